@@ -1,0 +1,5 @@
+//! Simulated clusters.
+
+mod job;
+
+pub use job::Demand;
