@@ -52,8 +52,10 @@ impl FromStr for Bytes {
                 (unit, None) => (prefixed(unit, &["B"]).ok_or(Fault::UnknownUnit)?.into(), 0),
             };
             match written.scaled(factor, power)? {
-                // "1.1MiB" means the nearest byte; "1.5" can only be a slip.
-                (_, true) if factor == 1 => Err(Fault::Fractional),
+                // "1.1MiB" means the nearest byte; "1.5" and "12b" can only be slips.
+                (_, true) if matches!(written.unit, "" | "B" | "b" | "bit") => {
+                    Err(Fault::Fractional)
+                }
                 (bytes, _) => u64::try_from(bytes).map(Self).map_err(|_| Fault::TooLarge),
             }
         };

@@ -40,7 +40,7 @@ pub(super) struct Written<'a> {
 }
 
 impl<'a> Written<'a> {
-    /// Further digits are dropped, so that any unit's factor still fits in 128 bits.
+    /// Further digits are dropped, so that the rest fit in 128 bits.
     const MOST_DIGITS: u128 = 10u128.pow(32);
 
     pub(super) fn read(text: &'a str) -> Result<Self, Fault> {
@@ -77,8 +77,12 @@ impl<'a> Written<'a> {
 
     /// The number times `factor` * 10^`power`, rounded, and whether rounding changed it.
     pub(super) fn scaled(&self, factor: u128, power: i32) -> Result<(u128, bool), Fault> {
-        let digits = self.digits.checked_mul(factor).ok_or(Fault::TooLarge)?;
-        let exponent = self.exponent.saturating_add(power);
+        let (mut digits, mut exponent) = (self.digits, self.exponent.saturating_add(power));
+        // A long fraction gives up its last digits to make room for a large factor.
+        while digits.checked_mul(factor).is_none() {
+            (digits, exponent) = (digits / 10, exponent.saturating_add(1));
+        }
+        let digits = digits * factor;
         let scale = 10u128.checked_pow(exponent.unsigned_abs());
         if exponent >= 0 && digits != 0 {
             let product = scale.and_then(|scale| digits.checked_mul(scale));
@@ -123,7 +127,7 @@ pub(super) fn picoseconds(text: &str) -> Result<u128, ParseQuantityError> {
             _ => return Err(Fault::UnknownUnit),
         };
         let (picos, _) = written.scaled(factor, power)?;
-        if picos < END { Ok(picos) } else { Err(Fault::TooLarge) }
+        if picos <= END { Ok(picos) } else { Err(Fault::TooLarge) }
     };
     read().map_err(|fault| fault.of(text, "seconds, or a time such as 45ms, 10min, 2h or 7d"))
 }

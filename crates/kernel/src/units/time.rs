@@ -61,6 +61,10 @@ macro_rules! picosecond_count {
             /// In seconds, as nearly as an `f64` can say.
             #[inline]
             pub fn as_secs_f64(self) -> f64 {
+                // One division rounds once, where a sum would turn 1.14 into 1.1400000000000001.
+                if self.0 < 1 << f64::MANTISSA_DIGITS {
+                    return self.0 as i64 as f64 / PICOS_PER_SEC as f64;
+                }
                 let (secs, picos) = split(self.0);
                 secs as f64 + picos as f64 / PICOS_PER_SEC as f64
             }
@@ -178,14 +182,19 @@ impl Span {
         self.0 == 0
     }
 
-    /// Scales the span. A factor of one changes nothing, however long the span.
+    /// Scales the span. A factor of one changes nothing, however long the span, and only a
+    /// factor of zero shortens [`Span::FOREVER`].
     ///
     /// # Panics
     /// If `factor` is negative or NaN.
     #[must_use]
     #[track_caller]
     pub fn mul_f64(self, factor: f64) -> Self {
-        if factor == 1.0 { self } else { Self::from_secs_f64(self.as_secs_f64() * factor) }
+        assert!(factor >= 0.0, "a span cannot be scaled by {factor}");
+        if factor == 1.0 || self.is_zero() || (self == Self::FOREVER && factor > 0.0) {
+            return self;
+        }
+        Self::from_secs_f64(self.as_secs_f64() * factor)
     }
 }
 
@@ -210,7 +219,7 @@ impl Div<u64> for Span {
     type Output = Self;
     #[inline]
     fn div(self, count: u64) -> Self {
-        Self(self.0 / u128::from(count))
+        if self == Self::FOREVER { self } else { Self(self.0 / u128::from(count)) }
     }
 }
 
