@@ -1,7 +1,83 @@
-//! The discrete-event kernel of gridweave.
+//! The discrete-event kernel of gridweave: exact time, typed messages and sequential processes.
+//!
+//! A model is a set of [entities](Entity), which react to messages, and [processes](Process), which
+//! run as `async` bodies. Both own their state and talk only by messages.
+//!
+//! ```
+//! use gridweave_kernel::{Context, Entity, Handle, Process, Query, Request, Simulation, Span, Time};
+//!
+//! struct Order;
+//! impl Query for Order {
+//!     type Answer = &'static str;
+//! }
+//!
+//! /// Makes one coffee at a time.
+//! struct Barista {
+//!     free_at: Time,
+//! }
+//!
+//! impl Entity for Barista {}
+//!
+//! impl Handle<Request<Order>> for Barista {
+//!     fn handle(&mut self, order: Request<Order>, ctx: &mut Context<'_, Self>) {
+//!         self.free_at = self.free_at.max(ctx.now()) + Span::from_secs(90);
+//!         ctx.reply(order.reply, "espresso", self.free_at - ctx.now());
+//!     }
+//! }
+//!
+//! let mut sim = Simulation::new(1);
+//! let barista = sim.add("barista", Barista { free_at: Time::ZERO });
+//! for name in ["first", "second"] {
+//!     sim.spawn(name, move |p: Process| async move {
+//!         p.request(barista, Order, Span::ZERO).await;
+//!         p.record("wait", p.now().as_secs_f64());
+//!     });
+//! }
+//! sim.run()?;
+//! assert_eq!(sim.statistics().accumulate("wait").mean(), Some(135.0));
+//! # Ok::<(), gridweave_kernel::RunError>(())
+//! ```
+//!
+//! # The order of events
+//!
+//! 1. Earlier times come first.
+//! 2. Within an instant, a message sent with no delay comes after all that were due when it was sent.
+//! 3. Otherwise senders go in the order in which they were added, and [`Simulation::send`] last.
+//!    Entities added during the run count as their [founder](EntityId).
+//! 4. One sender's messages go in the order of sending.
+//! 5. [Deferred](Context::defer) messages come when the instant has nothing else.
+//!
+//! # Tracing
+//!
+//! If a [`tracing`] subscriber enables the target `gridweave`, each event is handled inside a span
+//! `sim{time, entity}`, which gives the simulated time to whatever the model logs. At the level
+//! `TRACE` the kernel also logs each message's type. With no subscriber this costs nothing.
 
+mod address;
+mod agenda;
+mod context;
+mod directory;
+mod entity;
+mod error;
+mod event;
+mod executor;
+mod letter;
+mod process;
+mod queue;
 pub mod random;
+mod request;
+mod simulation;
 pub mod stats;
+mod timer;
 pub mod units;
+mod world;
 
+pub use address::{Address, EntityId, EntityRef};
+pub use context::Context;
+pub use entity::{Entity, Handle};
+pub use error::{RunError, Waiter};
+pub use process::{Process, Task};
+pub use request::{Query, Reply, Request};
+pub use simulation::{Progress, Simulation};
+pub use timer::Timer;
 pub use units::{Span, Time};

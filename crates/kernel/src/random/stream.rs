@@ -32,6 +32,11 @@ impl Stream {
         Self::new(self.clone().next_u64(), label)
     }
 
+    /// As [`fork`](Self::fork), but this stream advances, so that each child differs.
+    pub(crate) fn split(&mut self, label: &str) -> Self {
+        Self::new(self.next_u64(), label)
+    }
+
     /// Uniform in `[0, 1)`, from the top 53 bits of one word.
     #[inline]
     pub fn unit(&mut self) -> f64 {

@@ -1,0 +1,93 @@
+//! The entities of a simulation, by id.
+
+use rustc_hash::FxHashMap;
+
+use crate::address::{EntityId, Serial};
+use crate::context::Turn;
+use crate::entity::AnyEntity;
+use crate::random::Stream;
+use crate::world::World;
+
+/// All that a delivery needs is in one cache line.
+#[repr(align(64))]
+struct Founder {
+    /// Absent before it is placed, and after it retires.
+    entity: Option<Box<dyn AnyEntity>>,
+    random: Stream,
+    /// Counts the events of its whole family.
+    serial: Serial,
+}
+
+struct Member {
+    entity: Box<dyn AnyEntity>,
+    random: Stream,
+}
+
+#[derive(Default)]
+pub(crate) struct Directory {
+    founders: Vec<Founder>,
+    members: FxHashMap<EntityId, Member>,
+}
+
+impl Directory {
+    pub(crate) fn found_family(&mut self, random: Stream) -> EntityId {
+        let family = self.founders.len();
+        assert!(family < Serial::OUTSIDE, "a simulation cannot start with 2^24 entities");
+        self.founders.push(Founder { entity: None, random, serial: Serial::first_of(family) });
+        EntityId::founder(family)
+    }
+
+    /// Returns the serial for the founder's start.
+    pub(crate) fn place(&mut self, id: EntityId, entity: Box<dyn AnyEntity>) -> Serial {
+        let founder = &mut self.founders[id.family()];
+        founder.entity = Some(entity);
+        founder.serial.advance()
+    }
+
+    pub(crate) fn join(&mut self, id: EntityId, entity: Box<dyn AnyEntity>, random: Stream) {
+        self.members.insert(id, Member { entity, random });
+    }
+
+    pub(crate) fn remove(&mut self, id: EntityId) {
+        if id.is_founder() {
+            self.founders[id.family()].entity = None;
+        } else {
+            self.members.remove(&id);
+        }
+    }
+
+    pub(crate) fn knows_family_of(&self, id: EntityId) -> bool {
+        id.family() < self.founders.len()
+    }
+
+    pub(crate) fn get(&self, id: EntityId) -> Option<&dyn AnyEntity> {
+        if id.is_founder() {
+            self.founders.get(id.family())?.entity.as_deref()
+        } else {
+            self.members.get(&id).map(|member| &*member.entity)
+        }
+    }
+
+    /// The entity, and what it needs to take a turn.
+    #[inline]
+    pub(crate) fn turn_of<'a>(
+        &'a mut self,
+        id: EntityId,
+        world: &'a mut World,
+    ) -> Option<(&'a mut dyn AnyEntity, Turn<'a>)> {
+        let Founder { entity, random, serial } = self.founders.get_mut(id.family())?;
+        let (entity, random) = if id.is_founder() {
+            (entity.as_deref_mut()?, random)
+        } else {
+            let member = self.members.get_mut(&id)?;
+            (&mut *member.entity, &mut member.random)
+        };
+        Some((entity, Turn { world, id, serial, random }))
+    }
+
+    /// In no particular order.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (EntityId, &dyn AnyEntity)> {
+        let founders = (0..self.founders.len()).map(EntityId::founder);
+        founders.chain(self.members.keys().copied()).filter_map(|id| Some((id, self.get(id)?)))
+    }
+}

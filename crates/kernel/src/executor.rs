@@ -1,0 +1,126 @@
+//! The loop that delivers events.
+
+use std::any::Any;
+use std::mem;
+use std::panic::{self, AssertUnwindSafe};
+
+use tracing::{Level, error_span, span_enabled, trace, warn};
+
+use crate::Time;
+use crate::address::EntityId;
+use crate::directory::Directory;
+use crate::error::{Fault, RunError, Waiter};
+use crate::letter::Letter;
+use crate::world::{Change, World};
+
+/// A set of entities with their events, run on one thread.
+pub(crate) struct Executor {
+    pub(crate) directory: Directory,
+    pub(crate) world: World,
+    pub(crate) delivered: u64,
+    pub(crate) zero_delay_limit: u32,
+    /// Whose turn it is, to name in an error.
+    current: EntityId,
+}
+
+impl Executor {
+    pub(crate) fn new(zero_delay_limit: u32) -> Self {
+        Self {
+            directory: Directory::default(),
+            world: World::default(),
+            delivered: 0,
+            zero_delay_limit,
+            current: EntityId::founder(0),
+        }
+    }
+
+    /// Delivers up to `most` events that are due by `bound`. Returns whether it reached `most`.
+    pub(crate) fn run(&mut self, bound: Time, most: u64) -> Result<bool, RunError> {
+        // The span is at the top level so that it gives its time to records of every level.
+        let traced = span_enabled!(target: "gridweave", Level::ERROR);
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
+            if traced {
+                self.deliver::<true>(bound, most)
+            } else {
+                self.deliver::<false>(bound, most)
+            }
+        }));
+        outcome.unwrap_or_else(|panic| Err(Fault::Panicked(message_of(&*panic)))).map_err(|fault| {
+            fault.of(self.world.names.of(self.current), self.world.agenda.now().time())
+        })
+    }
+
+    pub(crate) fn waiters(&self) -> Vec<Waiter> {
+        let mut waiting: Vec<_> = self
+            .directory
+            .iter()
+            .filter_map(|(id, entity)| Some((id, entity.waiting_for()?)))
+            .collect();
+        waiting.sort_unstable();
+        let named =
+            |(id, waiting_for)| Waiter { entity: self.world.names.of(id).into(), waiting_for };
+        waiting.into_iter().map(named).collect()
+    }
+
+    fn deliver<const TRACED: bool>(&mut self, bound: Time, most: u64) -> Result<bool, Fault> {
+        for _ in 0..most {
+            let Some((target, letter)) = self.world.agenda.next_until(bound) else {
+                return Ok(false);
+            };
+            self.current = target;
+            self.delivered += 1;
+            if self.world.agenda.now().depth() > self.zero_delay_limit {
+                return Err(Fault::ZeroDelayLoop(self.zero_delay_limit));
+            }
+            let _span = TRACED.then(|| self.enter_span(letter.as_ref()));
+            match (self.directory.turn_of(target, &mut self.world), letter) {
+                (Some((entity, turn)), Some(letter)) => letter.deliver(entity, turn),
+                (Some((entity, turn)), None) => entity.start(turn),
+                (None, _) => self.miss()?,
+            }
+            if !self.world.requests.is_empty() {
+                self.apply_changes()?;
+            }
+        }
+        Ok(true)
+    }
+
+    fn enter_span(&self, letter: Option<&Letter>) -> tracing::span::EnteredSpan {
+        let (time, entity) = (self.world.agenda.now().time(), self.world.names.of(self.current));
+        let span = error_span!(target: "gridweave", "sim", %time, entity).entered();
+        trace!(target: "gridweave", event = letter.map_or("start", Letter::type_name));
+        span
+    }
+
+    #[cold]
+    fn miss(&mut self) -> Result<(), Fault> {
+        if !self.directory.knows_family_of(self.current) {
+            return Err(Fault::ForeignAddress);
+        }
+        warn!(target: "gridweave", "a message came for an entity that has retired");
+        self.world.undelivered += 1;
+        Ok(())
+    }
+
+    #[cold]
+    fn apply_changes(&mut self) -> Result<(), Fault> {
+        let mut retire = false;
+        for change in mem::take(&mut self.world.requests) {
+            match change {
+                Change::Add(id, entity, random) => self.directory.join(id, entity, random),
+                Change::Retire => retire = true,
+                Change::Halt(fault) => return Err(fault),
+            }
+        }
+        if retire {
+            self.directory.remove(self.current);
+            self.world.names.members.remove(&self.current);
+        }
+        Ok(())
+    }
+}
+
+fn message_of(panic: &(dyn Any + Send)) -> String {
+    let literal = panic.downcast_ref::<&str>().copied();
+    literal.or_else(|| Some(panic.downcast_ref::<String>()?)).unwrap_or("no message").to_owned()
+}

@@ -1,0 +1,130 @@
+//! A message of any type, kept inside its event when it is small.
+//!
+//! The one invariant: a [`Letter`]'s body holds a live `M`, inline or boxed as [`is_inline`] says,
+//! for the `M` that its [`Table`] was made for. [`Port`] carries that `M` in its type.
+#![allow(unsafe_code)]
+
+use std::any::{Any, type_name};
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::mem::{ManuallyDrop, MaybeUninit};
+
+use crate::context::Turn;
+use crate::entity::AnyEntity;
+use crate::error::Fault;
+
+/// With 24 bytes of body an event fills one cache line.
+type Body = MaybeUninit<[u64; 3]>;
+
+/// A way of handing an `M` to an entity.
+pub(crate) trait Recipient<M> {
+    type Entity: Any;
+    fn receive(entity: &mut Self::Entity, message: M, turn: Turn<'_>);
+}
+
+struct Table {
+    deliver: unsafe fn(&Body, &mut dyn AnyEntity, Turn<'_>),
+    discard: unsafe fn(&Body),
+    name: fn() -> &'static str,
+}
+
+/// Seals messages of type `M` for one kind of recipient.
+pub(crate) struct Port<M> {
+    table: &'static Table,
+    invariant: PhantomData<fn(M) -> M>,
+}
+
+impl<M> Clone for Port<M> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<M> Copy for Port<M> {}
+
+impl<M: Send + 'static> Port<M> {
+    #[inline]
+    pub(crate) fn to<R: Recipient<M>>() -> Self {
+        let table = const {
+            &Table { deliver: deliver::<M, R>, discard: discard::<M>, name: type_name::<M> }
+        };
+        Self { table, invariant: PhantomData }
+    }
+
+    #[inline]
+    pub(crate) fn seal(self, message: M) -> Letter {
+        let mut body = Body::uninit();
+        if is_inline::<M>() {
+            // SAFETY: `is_inline` checked the size and alignment.
+            unsafe { body.as_mut_ptr().cast::<M>().write(message) };
+        } else {
+            // SAFETY: a thin pointer fits, and needs no more alignment than a `u64`.
+            unsafe { body.as_mut_ptr().cast::<Box<M>>().write(Box::new(message)) };
+        }
+        Letter { table: self.table, body, not_sync: PhantomData }
+    }
+}
+
+/// A message with the code that delivers it. It is `Send` because every sealed `M` is.
+pub(crate) struct Letter {
+    table: &'static Table,
+    body: Body,
+    not_sync: PhantomData<Cell<()>>,
+}
+
+impl Letter {
+    #[inline]
+    pub(crate) fn deliver(self, entity: &mut dyn AnyEntity, turn: Turn<'_>) {
+        let letter = ManuallyDrop::new(self);
+        // SAFETY: the table matches the body, which is not dropped or read again.
+        unsafe { (letter.table.deliver)(&letter.body, entity, turn) }
+    }
+
+    pub(crate) fn type_name(&self) -> &'static str {
+        (self.table.name)()
+    }
+}
+
+impl Drop for Letter {
+    fn drop(&mut self) {
+        // SAFETY: the table matches the body, which was not delivered and is not read again.
+        unsafe { (self.table.discard)(&self.body) }
+    }
+}
+
+const fn is_inline<M>() -> bool {
+    size_of::<M>() <= size_of::<Body>() && align_of::<M>() <= align_of::<Body>()
+}
+
+/// # Safety
+/// `body` was sealed by a `Port<M>`, and is not used afterwards.
+#[inline]
+unsafe fn open<M>(body: &Body) -> M {
+    // SAFETY: this reads back what `seal` wrote, once.
+    unsafe {
+        if is_inline::<M>() {
+            body.as_ptr().cast::<M>().read()
+        } else {
+            *body.as_ptr().cast::<Box<M>>().read()
+        }
+    }
+}
+
+/// # Safety
+/// As for [`open`].
+unsafe fn deliver<M, R: Recipient<M>>(body: &Body, entity: &mut dyn AnyEntity, turn: Turn<'_>) {
+    // SAFETY: the caller's promise.
+    let message = unsafe { open::<M>(body) };
+    // An address from another simulation may lead to an entity of another type.
+    match (entity as &mut dyn Any).downcast_mut() {
+        Some(entity) => R::receive(entity, message, turn),
+        None => turn.world.report(Fault::ForeignAddress),
+    }
+}
+
+/// # Safety
+/// As for [`open`].
+unsafe fn discard<M>(body: &Body) {
+    // SAFETY: the caller's promise.
+    drop(unsafe { open::<M>(body) });
+}

@@ -1,0 +1,69 @@
+//! Lends a process its turn while its body is being polled.
+//!
+//! A body's future outlives every turn, so it cannot hold the reference itself. This is the usual
+//! scoped thread-local: it holds nothing between polls, and simulations share nothing through it.
+#![allow(unsafe_code)]
+
+use std::any::Any;
+use std::cell::Cell;
+use std::ptr::{self, NonNull};
+
+use super::waits::Waits;
+use crate::context::Turn;
+
+pub(super) struct Scope<'a> {
+    pub(super) turn: Turn<'a>,
+    /// A `Mailbox<M>`.
+    pub(super) mailbox: &'a mut dyn Any,
+    pub(super) waits: &'a mut Waits,
+}
+
+/// Tells one live process from every other, in any simulation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Owner(usize);
+
+impl Owner {
+    /// A started process is boxed and stays where it is.
+    pub(super) fn of(waits: &Waits) -> Self {
+        Self(ptr::from_ref(waits).addr())
+    }
+
+    /// Runs `action` in the process's scope, if this thread is now polling that process.
+    #[inline]
+    pub(super) fn try_with<R>(self, action: impl FnOnce(&mut Scope<'_>) -> R) -> Option<R> {
+        let lent = Restore(CURRENT.take());
+        // SAFETY: the pointer is set only while `enter` holds the scope's `&mut` without using it,
+        // further up this thread's stack. It is out of the cell until `lent` drops, so this is the
+        // only reference, and `action` takes any lifetime, so it can neither keep it nor store
+        // shorter-lived references in it.
+        let scope = unsafe { lent.0?.cast::<Scope<'_>>().as_mut() };
+        (Self::of(scope.waits) == self).then(|| action(scope))
+    }
+
+    #[inline]
+    #[track_caller]
+    pub(super) fn with<R>(self, action: impl FnOnce(&mut Scope<'_>) -> R) -> R {
+        self.try_with(action).expect("a `Process` can only be used within its own body")
+    }
+}
+
+thread_local! {
+    static CURRENT: Cell<Option<NonNull<()>>> = const { Cell::new(None) };
+}
+
+/// Puts a value back in [`CURRENT`], after a panic too.
+struct Restore(Option<NonNull<()>>);
+
+impl Drop for Restore {
+    #[inline]
+    fn drop(&mut self) {
+        CURRENT.set(self.0);
+    }
+}
+
+/// Takes the scope by value, so that nobody can look at it after it has been lent.
+#[inline]
+pub(super) fn enter<R>(mut scope: Scope<'_>, poll: impl FnOnce() -> R) -> R {
+    let _outer = Restore(CURRENT.replace(Some(NonNull::from(&mut scope).cast())));
+    poll()
+}

@@ -1,0 +1,91 @@
+//! The pending events: a radix wheel for the future, and a sorted front for what comes next.
+//!
+//! An event is copied once for each level of the wheel that it descends, and is compared only with
+//! the few others of its last bucket. So the cost of an event hardly depends on how many are pending.
+
+mod front;
+#[cfg(test)]
+mod tests;
+mod wheel;
+
+use front::Front;
+use wheel::Wheel;
+
+use crate::Time;
+use crate::event::Event;
+
+/// A bucket up to this size is sorted; a larger one is dealt into finer buckets.
+const MOST_TO_SORT: usize = 1024;
+
+/// No event may be pushed for a time before that of the last one popped or, if the last `pop_until`
+/// returned nothing while events remained, before its bound.
+#[derive(Default)]
+pub(crate) struct Queue {
+    wheel: Wheel,
+    front: Front,
+    /// Events due before this many picoseconds are in the front, and all others in the wheel.
+    horizon: u128,
+    len: usize,
+}
+
+impl Queue {
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, event: Event) {
+        self.len += 1;
+        if event.due.picos() >= self.horizon {
+            self.wheel.push(event);
+        } else {
+            self.front.push(event);
+            if self.front.is_crowded() && self.horizon - self.wheel.base() > 1 {
+                self.narrow_front();
+            }
+        }
+    }
+
+    /// The next event, if it is due at or before `bound`.
+    #[inline]
+    pub(crate) fn pop_until(&mut self, bound: Time) -> Option<Event> {
+        if self.front.is_empty() && !self.refill(bound.as_picos()) {
+            return None;
+        }
+        let event = self.front.pop_until(bound.as_picos())?;
+        self.len -= 1;
+        Some(event)
+    }
+
+    pub(crate) fn retain(&mut self, keep: impl Fn(&Event) -> bool) {
+        self.len = self.front.retain(&keep) + self.wheel.retain(&keep);
+    }
+
+    /// The front's bucket has turned out to be busy, so its events go back to be dealt finer.
+    #[cold]
+    fn narrow_front(&mut self) {
+        for event in self.front.drain() {
+            self.wheel.push(event);
+        }
+        self.horizon = self.wheel.base();
+    }
+
+    fn refill(&mut self, bound: u128) -> bool {
+        while let Some(next) = self.wheel.first_bucket() {
+            if next.start > bound {
+                return false;
+            }
+            if next.len <= MOST_TO_SORT || next.bits == 0 {
+                self.horizon = next.start + (1 << next.bits);
+                self.front.load(next.start, next.bits, |events| self.wheel.take(&next, events));
+                return true;
+            }
+            self.horizon = next.start;
+            self.wheel.deal(&next);
+        }
+        // Cancelled timers may have carried the wheel past the clock.
+        self.wheel.rewind();
+        self.horizon = 0;
+        false
+    }
+}

@@ -1,0 +1,265 @@
+//! Building a simulation, running it and reading its results.
+
+use std::any::Any;
+use std::collections::BTreeSet;
+use std::fmt;
+
+use rustc_hash::FxHashSet;
+
+use crate::address::{Address, EntityId, EntityRef, Serial};
+use crate::entity::Entity;
+use crate::error::RunError;
+use crate::event::{Content, Signal};
+use crate::executor::Executor;
+use crate::process::{Process, Task};
+use crate::random::Stream;
+use crate::stats::Statistics;
+use crate::{Span, Time};
+
+const DEFAULT_ZERO_DELAY_LIMIT: u32 = 20_000_000;
+
+/// A model's entities, its clock and its pending events.
+///
+/// Simulations share nothing, so a program may hold any number, on any threads.
+pub struct Simulation {
+    seed: u64,
+    executor: Executor,
+    /// Counts the events sent by [`Simulation::send`].
+    outside: Serial,
+    taken_names: FxHashSet<Box<str>>,
+    unplaced: BTreeSet<EntityId>,
+    halted: Option<RunError>,
+}
+
+/// Why [`Simulation::advance`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Progress {
+    /// No events are left.
+    Finished,
+    /// The clock has reached the time given, and later events are pending.
+    TimeReached,
+    /// As many events were delivered as were allowed.
+    EventsReached,
+}
+
+impl Simulation {
+    /// An empty simulation at time zero. One seed always gives one result.
+    pub fn new(seed: u64) -> Self {
+        Self {
+            seed,
+            executor: Executor::new(DEFAULT_ZERO_DELAY_LIMIT),
+            outside: Serial::first_of(Serial::OUTSIDE),
+            taken_names: FxHashSet::default(),
+            unplaced: BTreeSet::new(),
+            halted: None,
+        }
+    }
+
+    /// Sets how long a chain of sends with no delay may grow before it counts as an endless loop.
+    /// The default is 20 million.
+    pub fn set_zero_delay_limit(&mut self, sends: u32) {
+        self.executor.zero_delay_limit = sends.min(u32::MAX - 1);
+    }
+
+    /// Adds an entity, which starts at the present time.
+    ///
+    /// The name seeds its random stream, so running fails if another entity has it too.
+    pub fn add<E: Entity>(&mut self, name: &str, entity: E) -> EntityRef<E> {
+        let reference = self.found(name);
+        self.start(reference, entity);
+        reference
+    }
+
+    /// Adds a sequential process, which starts at the present time. See [`Process`].
+    pub fn spawn<M, F>(
+        &mut self,
+        name: &str,
+        body: impl FnOnce(Process<M>) -> F + Send + 'static,
+    ) -> EntityRef<Task<M, F::Output>>
+    where
+        M: Send + 'static,
+        F: Future<Output: Send> + Send + 'static,
+    {
+        self.add(name, Task::new(body))
+    }
+
+    /// Names an entity that [`place`](Self::place) will supply, so that entities can be built with
+    /// each other's addresses.
+    pub fn reserve<E: Entity>(&mut self, name: &str) -> EntityRef<E> {
+        let reference = self.found(name);
+        self.unplaced.insert(reference.id());
+        reference
+    }
+
+    /// Supplies the entity for a [reserved](Self::reserve) name.
+    ///
+    /// # Panics
+    /// If `reserved` does not await an entity in this simulation.
+    #[track_caller]
+    pub fn place<E: Entity>(&mut self, reserved: EntityRef<E>, entity: E) {
+        assert!(self.unplaced.remove(&reserved.id()), "this place is not reserved");
+        self.start(reserved, entity);
+    }
+
+    /// Sends a message from outside the model, to arrive after `delay`.
+    pub fn send<M: Send + 'static>(&mut self, to: impl Into<Address<M>>, message: M, delay: Span) {
+        let to = to.into();
+        let content = Content::Letter(to.port.seal(message));
+        self.executor.world.agenda.post(self.outside.advance(), to.id, content, delay);
+    }
+
+    /// Runs until no events are left.
+    ///
+    /// # Errors
+    /// If an entity fails, loops or is left waiting. See [`RunError`].
+    pub fn run(&mut self) -> Result<(), RunError> {
+        self.advance(Time::NEVER, u64::MAX).map(drop)
+    }
+
+    /// Delivers every event due up to and at `time`, and moves the clock there.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run), except that entities may be left waiting: the caller can still send
+    /// them what they wait for.
+    pub fn run_until(&mut self, time: Time) -> Result<(), RunError> {
+        self.deliver(time, u64::MAX)?;
+        if time != Time::NEVER {
+            self.executor.world.agenda.idle_until(time);
+        }
+        Ok(())
+    }
+
+    /// Delivers one event. Returns false if there was none.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run).
+    pub fn step(&mut self) -> Result<bool, RunError> {
+        Ok(self.advance(Time::NEVER, 1)? == Progress::EventsReached)
+    }
+
+    /// Runs until `time`, for `events` events, or to the end, whichever comes first.
+    ///
+    /// Use it to report progress or write results as a long run goes. Pauses change no result.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run).
+    pub fn advance(&mut self, time: Time, events: u64) -> Result<Progress, RunError> {
+        if self.deliver(time, events)? {
+            return Ok(Progress::EventsReached);
+        }
+        if self.pending_events() > 0 {
+            self.executor.world.agenda.idle_until(time);
+            return Ok(Progress::TimeReached);
+        }
+        // Cancelled timers before `time` may have carried the queue past the clock.
+        self.executor.run(Time::NEVER, 1)?;
+        let waiting = self.executor.waiters();
+        if waiting.is_empty() {
+            Ok(Progress::Finished)
+        } else {
+            Err(RunError::Stuck { time: self.now(), waiting })
+        }
+    }
+
+    /// The simulated time.
+    pub fn now(&self) -> Time {
+        self.executor.world.agenda.now().time()
+    }
+
+    /// The seed given to [`new`](Self::new).
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// How many events have been delivered, entities' starts included.
+    pub fn delivered_events(&self) -> u64 {
+        self.executor.delivered
+    }
+
+    /// How many events are yet to be delivered.
+    pub fn pending_events(&self) -> usize {
+        self.executor.world.agenda.pending()
+    }
+
+    /// How many messages came for an entity that had retired, or a process that had ended.
+    pub fn undelivered(&self) -> u64 {
+        self.executor.world.undelivered
+    }
+
+    /// What entities and processes have [recorded](crate::Context::record).
+    pub fn statistics(&self) -> &Statistics {
+        &self.executor.world.statistics
+    }
+
+    /// The name of an entity of this simulation.
+    pub fn name_of(&self, id: EntityId) -> Option<&str> {
+        self.executor.world.names.get(id)
+    }
+
+    /// An entity, unless it has retired or was never placed. `sim[entity]` is the short form.
+    pub fn get<E: Entity>(&self, entity: EntityRef<E>) -> Option<&E> {
+        (self.executor.directory.get(entity.id())? as &dyn Any).downcast_ref()
+    }
+
+    /// As [`get`](Self::get), to change the entity or take results from it.
+    pub fn get_mut<E: Entity>(&mut self, entity: EntityRef<E>) -> Option<&mut E> {
+        let Executor { directory, world, .. } = &mut self.executor;
+        (directory.turn_of(entity.id(), world)?.0 as &mut dyn Any).downcast_mut()
+    }
+
+    fn found<E>(&mut self, name: &str) -> EntityRef<E> {
+        if !self.taken_names.insert(name.into()) {
+            self.halted.get_or_insert(RunError::DuplicateName(name.into()));
+        }
+        self.executor.world.names.founders.push(name.into());
+        EntityRef::new(self.executor.directory.found_family(Stream::new(self.seed, name)))
+    }
+
+    fn start<E: Entity>(&mut self, reference: EntityRef<E>, entity: E) {
+        let serial = self.executor.directory.place(reference.id(), Box::new(entity));
+        let start = Content::Signal(Signal::Start);
+        self.executor.world.agenda.post(serial, reference.id(), start, Span::ZERO);
+    }
+
+    fn deliver(&mut self, bound: Time, most: u64) -> Result<bool, RunError> {
+        if let Some(&id) = self.unplaced.first() {
+            self.halted.get_or_insert(RunError::Unplaced(self.executor.world.names.of(id).into()));
+        }
+        if let Some(error) = &self.halted {
+            return Err(error.clone());
+        }
+        if bound < self.now() {
+            return Ok(false);
+        }
+        self.executor.run(bound, most).inspect_err(|error| self.halted = Some(error.clone()))
+    }
+}
+
+const GONE: &str = "the entity has retired, was never placed, or belongs to another simulation";
+
+impl<E: Entity> std::ops::Index<EntityRef<E>> for Simulation {
+    type Output = E;
+
+    #[track_caller]
+    fn index(&self, entity: EntityRef<E>) -> &E {
+        self.get(entity).expect(GONE)
+    }
+}
+
+impl<E: Entity> std::ops::IndexMut<EntityRef<E>> for Simulation {
+    #[track_caller]
+    fn index_mut(&mut self, entity: EntityRef<E>) -> &mut E {
+        self.get_mut(entity).expect(GONE)
+    }
+}
+
+impl fmt::Debug for Simulation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Simulation")
+            .field("seed", &self.seed)
+            .field("now", &self.now())
+            .field("pending_events", &self.pending_events())
+            .finish_non_exhaustive()
+    }
+}
