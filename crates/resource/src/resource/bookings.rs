@@ -1,0 +1,106 @@
+//! Making, using and ending advance reservations.
+
+use gridweave_kernel::{Handle, Request, Span, Time};
+
+use super::control::answer_with;
+use super::{Ctx, Mode, Resource};
+use crate::schedule::Outlook;
+use crate::{
+    Book, BookingError, CountFree, FindSlot, JobState, Reason, ReservationId, Slot, Unbook,
+};
+
+answer_with!(CountFree => count_free, FindSlot => find_slot, Book => book, Unbook => unbook);
+
+impl Resource {
+    /// Machines under repair count, since they may well be back in time. Waiting jobs do not, nor
+    /// time-shared ones: they make way.
+    fn bookable(&mut self, ctx: &mut Ctx<'_>) -> Outlook<'_> {
+        self.catch_up(ctx);
+        self.floor.outlook(self.pool.surviving(), self.ledger.booked())
+    }
+
+    fn count_free(&mut self, CountFree { start, duration }: CountFree, ctx: &mut Ctx<'_>) -> u32 {
+        if start < ctx.now() { 0 } else { self.bookable(ctx).least_free(start, duration) }
+    }
+
+    fn find_slot(&mut self, FindSlot(slot): FindSlot, ctx: &mut Ctx<'_>) -> Option<Slot> {
+        let from = slot.start.max(ctx.now());
+        let opening = self.bookable(ctx).earliest(slot.pes, from, slot.duration)?;
+        Some(Slot { start: opening.time, ..slot })
+    }
+
+    fn book(&mut self, Book(slot): Book, ctx: &mut Ctx<'_>) -> Result<ReservationId, BookingError> {
+        if slot.pes == 0 || slot.end() == slot.start {
+            return Err(BookingError::Empty);
+        }
+        if slot.start < ctx.now() {
+            return Err(BookingError::Past);
+        }
+        let free = self.bookable(ctx).least_free(slot.start, slot.duration);
+        if free < slot.pes {
+            return Err(BookingError::Taken { free });
+        }
+        let id = self.ledger.book(slot);
+        self.capacity_changed(ctx);
+        // The slot may begin at once.
+        self.catch_up(ctx);
+        Ok(id)
+    }
+
+    fn unbook(&mut self, Unbook(id): Unbook, ctx: &mut Ctx<'_>) -> Result<(), BookingError> {
+        self.catch_up(ctx);
+        self.ledger.get_mut(id).ok_or(BookingError::Unknown)?;
+        self.close(id, |_| Reason::ReservationCancelled, ctx);
+        self.capacity_changed(ctx);
+        Ok(())
+    }
+
+    pub(super) fn capacity_changed(&mut self, ctx: &mut Ctx<'_>) {
+        self.floor.changes.capacity = true;
+        self.decide_soon(ctx);
+    }
+
+    /// Opens and closes the reservations that begin or end at `time`.
+    pub(super) fn pass_boundaries(&mut self, time: Time, ctx: &mut Ctx<'_>) {
+        while let Some(id) = self.ledger.pop_ending_at(time) {
+            let reason = |state| match state {
+                JobState::Running => Reason::ReservationEnded,
+                _ => Reason::ReservationMissed,
+            };
+            self.close(id, reason, ctx);
+        }
+        self.decide_soon(ctx);
+    }
+
+    fn close(&mut self, id: ReservationId, reason: fn(JobState) -> Reason, ctx: &mut Ctx<'_>) {
+        while let Some((_, seat)) =
+            self.ledger.get_mut(id).and_then(|booking| booking.members.pop_first())
+        {
+            if !self.end_if_due(seat, ctx) {
+                self.send_home(seat, Some(reason(self.tenants[seat].state())), ctx);
+            }
+        }
+        self.ledger.close(id, ctx.now());
+        if let Mode::Time(_) = self.mode {
+            self.floor.changes.capacity = true;
+        }
+    }
+
+    /// Within a reservation, jobs start in their order of arrival.
+    pub(super) fn start_reserved_jobs(&mut self, ctx: &mut Ctx<'_>) {
+        if let Mode::Time(shared) = &mut self.mode {
+            shared.vacate(&mut self.pool, ctx.now());
+        }
+        for id in self.ledger.open() {
+            while let Some(booking) = self.ledger.get_mut(id)
+                && let Some(head) = booking.queue.first_entry()
+                && let pes = self.tenants[*head.get()].job.pes
+                && pes <= booking.idle.min(self.pool.free())
+            {
+                let seat = head.remove();
+                booking.idle -= pes;
+                self.launch(seat, None, ctx);
+            }
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Conservative backfilling.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use gridweave_kernel::Time;
+
+use super::{Decision, Profile, Scheduler, Waiting};
+
+/// Promises every job, on arrival, the earliest start that delays no other.
+///
+/// When a job ends or is withdrawn, each waiting job in turn, oldest first, moves as early as it
+/// can. No job ever moves later, unless an outage or a reservation changes the capacity.
+#[derive(Clone, Debug, Default)]
+pub struct Conservative {
+    /// The PEs that neither running jobs nor promises take.
+    unpromised: Option<Profile>,
+    /// A job that is wider than the machines now up is promised [`Time::NEVER`].
+    promises: BTreeMap<Waiting, Time>,
+    by_start: BTreeSet<(Time, Waiting)>,
+    /// The last pass moved a job, so another might move more.
+    has_gaps: bool,
+}
+
+impl Conservative {
+    /// The policy.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    fn promise(&mut self, job: Waiting, free: &mut Profile, now: Time) {
+        let start = free.earliest(job.pes(), now, job.estimate()).unwrap_or(Time::NEVER);
+        free.take(job.pes(), start, job.estimate());
+        self.promises.insert(job, start);
+        self.by_start.insert((start, job));
+    }
+
+    /// Frees what ended and withdrawn jobs no longer need.
+    fn reclaim(&mut self, decision: &Decision<'_>, free: &mut Profile) {
+        let now = decision.now();
+        for job in decision.ended().iter().filter(|job| job.expected_end() > now) {
+            free.give_back(job.pes(), now, job.expected_end() - now);
+            self.has_gaps = true;
+        }
+        for job in decision.withdrawn() {
+            if let Some(start) = self.promises.remove(job) {
+                self.by_start.remove(&(start, *job));
+                free.give_back(job.pes(), start, job.estimate());
+                self.has_gaps = true;
+            }
+        }
+    }
+
+    fn move_earlier(&mut self, free: &mut Profile, now: Time) {
+        self.has_gaps = false;
+        for (job, start) in self.promises.iter_mut().filter(|(_, start)| **start != Time::NEVER) {
+            if let Some(earlier) = free.earliest_before(job.pes(), now, job.estimate(), *start) {
+                free.give_back(job.pes(), *start, job.estimate());
+                free.take(job.pes(), earlier, job.estimate());
+                self.by_start.remove(&(*start, *job));
+                self.by_start.insert((earlier, *job));
+                *start = earlier;
+                self.has_gaps = true;
+            }
+        }
+    }
+}
+
+impl Scheduler for Conservative {
+    fn schedule(&mut self, decision: &mut Decision<'_>) {
+        let now = decision.now();
+        let kept = self.unpromised.take().filter(|_| !decision.capacity_changed());
+        let free = if let Some(mut free) = kept {
+            free.forget_before(now);
+            self.reclaim(decision, &mut free);
+            if self.has_gaps && !(decision.ended().is_empty() && decision.withdrawn().is_empty()) {
+                self.move_earlier(&mut free, now);
+            }
+            decision.arrived().for_each(|job| self.promise(job, &mut free, now));
+            free
+        } else {
+            *self = Self::default();
+            let mut free = decision.profile();
+            decision.queue().for_each(|job| self.promise(job, &mut free, now));
+            free
+        };
+        while let Some(&(start, job)) = self.by_start.first() {
+            if start > now {
+                decision.wake_at(start);
+                break;
+            }
+            let started = decision.start(&job);
+            assert!(started, "a promise was made for PEs that are not free");
+            self.by_start.pop_first();
+            self.promises.remove(&job);
+        }
+        self.unpromised = Some(free);
+    }
+}
