@@ -26,6 +26,16 @@ impl EntityId {
     }
 
     #[inline]
+    pub(crate) fn to_bits(self) -> u64 {
+        self.0.0
+    }
+
+    #[inline]
+    pub(crate) fn from_bits(bits: u64) -> Self {
+        Self(Serial(bits))
+    }
+
+    #[inline]
     pub(crate) fn family(self) -> usize {
         (self.0.0 >> Serial::COUNT_BITS) as usize
     }

@@ -1,7 +1,7 @@
 //! The clock, and everything that is yet to happen.
 
 use crate::address::{EntityId, Serial};
-use crate::event::{Content, Event, Moment, Signal};
+use crate::event::{Event, Moment};
 use crate::letter::Letter;
 use crate::queue::Queue;
 use crate::timer::{Timer, Timers};
@@ -17,8 +17,8 @@ pub(crate) struct Agenda {
     timers: Timers,
     /// Cancelled timers that are still in the queue.
     dead: usize,
-    /// Events that wait for the queue to hold nothing more for this instant.
-    deferred: Vec<Event>,
+    /// Timers that wait for the queue to hold nothing more for this instant.
+    deferred: Vec<Timer>,
 }
 
 impl Agenda {
@@ -32,16 +32,17 @@ impl Agenda {
     }
 
     #[inline]
-    pub(crate) fn post(&mut self, serial: Serial, target: EntityId, content: Content, delay: Span) {
-        if let Some(due) = self.due_after(delay) {
-            self.queue.push(Event { due, serial, target, content });
+    pub(crate) fn post(&mut self, serial: Serial, target: EntityId, letter: Letter, delay: Span) {
+        if let Some(place) = self.place_for_letter(serial, target, delay) {
+            letter.put_in(place);
         }
     }
 
     #[inline]
     pub(crate) fn defer(&mut self, serial: Serial, target: EntityId, letter: Letter) {
-        let content = Content::Letter(letter);
-        self.deferred.push(Event { due: self.now, serial, target, content });
+        let (timer, place) = self.timers.claim(serial, target);
+        letter.put_in(place);
+        self.deferred.push(timer);
     }
 
     #[inline]
@@ -53,46 +54,54 @@ impl Agenda {
         delay: Span,
     ) -> Timer {
         let Some(due) = self.due_after(delay) else { return Timer::never(serial) };
-        let timer = self.timers.insert(serial, letter);
-        let content = Content::Signal(Signal::Timer(timer));
-        self.queue.push(Event { due, serial, target, content });
+        let (timer, place) = self.timers.claim(serial, target);
+        letter.put_in(place);
+        self.queue_timer(timer, due);
         timer
     }
 
     #[inline]
     pub(crate) fn cancel(&mut self, timer: Timer) -> bool {
-        let was_live = self.timers.remove(timer).is_some();
-        self.dead += usize::from(was_live);
+        let Some(slot) = self.timers.release(timer) else { return false };
+        slot.letter = None;
+        self.dead += 1;
         if self.dead > TOLERATED_DEAD && self.dead > self.queue.len() / 2 {
             self.sweep_dead();
         }
-        was_live
+        true
     }
 
     /// Moves the clock to the next event due by `bound`, and returns its target and its letter.
-    /// An event with no letter starts its target.
     #[inline]
-    pub(crate) fn next_until(&mut self, bound: Time) -> Option<(EntityId, Option<Letter>)> {
-        loop {
-            let event = if self.deferred.is_empty() {
-                self.queue.pop_until(bound)?
-            } else {
-                self.next_of_this_instant()?
-            };
-            let letter = match event.content {
-                Content::Letter(letter) => Some(letter),
-                Content::Signal(Signal::Timer(timer)) => {
-                    let Some(letter) = self.timers.remove(timer) else {
-                        self.dead -= 1;
-                        continue;
-                    };
-                    Some(letter)
+    pub(crate) fn next_until(&mut self, bound: Time) -> Option<(EntityId, &mut Option<Letter>)> {
+        let timer = loop {
+            let bound = if self.deferred.is_empty() { bound } else { self.now.time() };
+            if !self.queue.has_until(bound) {
+                match self.deferred.len() {
+                    0 => return None,
+                    // The usual case needs no sorting, and so no queue.
+                    1 => {
+                        self.now = self.now.deeper();
+                        break self.deferred.pop()?;
+                    }
+                    _ => self.queue_deferred(),
                 }
-                Content::Signal(Signal::Start | Signal::Taken) => None,
-            };
-            self.now = event.due;
-            return Some((event.target, letter));
-        }
+                continue;
+            }
+            let &Event { due, serial, handle, ref letter } = self.queue.peek();
+            if letter.is_some() {
+                self.now = due;
+                return Some((EntityId::from_bits(handle), &mut self.queue.pop().letter));
+            }
+            self.queue.pop();
+            let timer = Timer { slot: handle, serial };
+            if self.timers.is_live(timer) {
+                self.now = due;
+                break timer;
+            }
+            self.dead -= 1;
+        };
+        self.timers.release(timer).map(|slot| (slot.target, &mut slot.letter))
     }
 
     /// Lets time pass in which nothing is due.
@@ -109,26 +118,34 @@ impl Agenda {
         (time != Time::NEVER).then(|| Moment::opening(time))
     }
 
-    fn next_of_this_instant(&mut self) -> Option<Event> {
-        let (time, due) = (self.now.time(), self.now.deeper());
-        if let Some(event) = self.queue.pop_until(time) {
-            return Some(event);
+    #[inline(never)]
+    fn place_for_letter(
+        &mut self,
+        serial: Serial,
+        target: EntityId,
+        delay: Span,
+    ) -> Option<&mut Option<Letter>> {
+        let due = self.due_after(delay)?;
+        Some(&mut self.queue.push(due, serial, target.to_bits()).letter)
+    }
+
+    #[inline(never)]
+    fn queue_timer(&mut self, timer: Timer, due: Moment) {
+        self.queue.push(due, timer.serial, timer.slot);
+    }
+
+    #[cold]
+    fn queue_deferred(&mut self) {
+        while let Some(timer) = self.deferred.pop() {
+            self.queue_timer(timer, self.now.deeper());
         }
-        if self.deferred.len() == 1 {
-            return self.deferred.pop().map(|event| Event { due, ..event });
-        }
-        for event in self.deferred.drain(..) {
-            self.queue.push(Event { due, ..event });
-        }
-        self.queue.pop_until(time)
     }
 
     #[cold]
     fn sweep_dead(&mut self) {
-        self.queue.retain(|event| match event.content {
-            Content::Signal(Signal::Timer(timer)) => self.timers.is_live(timer),
-            _ => true,
-        });
+        let is_live =
+            |event: &Event| self.timers.is_live(Timer { slot: event.handle, serial: event.serial });
+        self.queue.retain(|event| event.letter.is_some() || is_live(event));
         self.dead = 0;
     }
 }

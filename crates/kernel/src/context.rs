@@ -5,9 +5,8 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use crate::address::{Address, EntityId, EntityRef, Serial};
-use crate::entity::{Entity, Handle};
+use crate::entity::{Entity, Handle, start_letter};
 use crate::error::Fault;
-use crate::event::{Content, Signal};
 use crate::process::{Process, Task};
 use crate::random::Stream;
 use crate::request::Reply;
@@ -36,8 +35,7 @@ impl Turn<'_> {
 
     #[inline]
     pub(crate) fn send<M: Send + 'static>(&mut self, to: Address<M>, message: M, delay: Span) {
-        let content = Content::Letter(to.port.seal(message));
-        self.world.agenda.post(self.serial.advance(), to.id, content, delay);
+        self.world.agenda.post(self.serial.advance(), to.id, to.port.seal(message), delay);
     }
 
     #[inline]
@@ -59,7 +57,7 @@ impl Turn<'_> {
         let serial = self.serial.advance();
         let id = EntityId::member(serial);
         self.world.names.members.insert(id, name.into());
-        self.world.agenda.post(serial, id, Content::Signal(Signal::Start), Span::ZERO);
+        self.world.agenda.post(serial, id, start_letter::<E>(), Span::ZERO);
         self.world.requests.push(Change::Add(id, Box::new(entity), random));
         EntityRef::new(id)
     }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::marker::PhantomData;
 
 use crate::context::{Context, Turn};
-use crate::letter::Recipient;
+use crate::letter::{Letter, Port, Recipient};
 
 /// A part of a model. It owns its state, and affects others only by sending them messages.
 pub trait Entity: Any + Send + Sized {
@@ -32,17 +32,29 @@ pub trait Handle<M>: Entity {
 
 /// An entity of any type.
 pub(crate) trait AnyEntity: Any + Send {
-    fn start(&mut self, turn: Turn<'_>);
     fn waiting_for(&self) -> Option<String>;
 }
 
 impl<E: Entity> AnyEntity for E {
-    fn start(&mut self, turn: Turn<'_>) {
-        Entity::start(self, &mut Context::new(turn));
-    }
-
     fn waiting_for(&self) -> Option<String> {
         Entity::waiting_for(self)
+    }
+}
+
+/// The letter that starts an `E`.
+pub(crate) fn start_letter<E: Entity>() -> Letter {
+    Port::to::<ByStart<E>>().seal(Start)
+}
+
+struct Start;
+
+struct ByStart<E>(PhantomData<E>);
+
+impl<E: Entity> Recipient<Start> for ByStart<E> {
+    type Entity = E;
+
+    fn receive(entity: &mut E, _: Start, turn: Turn<'_>) {
+        entity.start(&mut Context::new(turn));
     }
 }
 

@@ -1,11 +1,8 @@
 //! Events, and the order in which they are delivered.
 
-use std::cmp::Ordering;
-
 use crate::Time;
-use crate::address::{EntityId, Serial};
+use crate::address::Serial;
 use crate::letter::Letter;
-use crate::timer::Timer;
 
 /// A time, and below it the depth: how many zero-delay sends led here within that instant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,25 +36,16 @@ impl Moment {
     }
 }
 
+/// One cache line.
+///
+/// The queue makes room for an event and lends it out, and the letter is written and read in
+/// place. Passing whole events by value cost a third of the time, in stalled copies.
 pub(crate) struct Event {
     pub(crate) due: Moment,
     pub(crate) serial: Serial,
-    pub(crate) target: EntityId,
-    pub(crate) content: Content,
-}
-
-pub(crate) enum Content {
-    Letter(Letter),
-    Signal(Signal),
-}
-
-/// Apart from [`Content`], so that the compiler hides the tag in a letter's pointer.
-#[derive(Clone, Copy)]
-pub(crate) enum Signal {
-    Start,
-    Timer(Timer),
-    /// Left behind in the queue's array when an event is taken out of it.
-    Taken,
+    /// With a letter, the bits of its target's id. Without, the slot of the timer that has both.
+    pub(crate) handle: u64,
+    pub(crate) letter: Option<Letter>,
 }
 
 const _: () = assert!(size_of::<Event>() <= 64);
@@ -70,30 +58,6 @@ impl Event {
 
     #[inline]
     pub(crate) fn take(&mut self) -> Self {
-        let content = std::mem::replace(&mut self.content, Content::Signal(Signal::Taken));
-        Self { content, ..*self }
-    }
-}
-
-impl PartialEq for Event {
-    fn eq(&self, other: &Self) -> bool {
-        self.key() == other.key()
-    }
-}
-
-impl Eq for Event {}
-
-impl PartialOrd for Event {
-    #[inline]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-/// Sooner is greater, which suits both `BinaryHeap` and popping from a sorted `Vec`.
-impl Ord for Event {
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.key().cmp(&self.key())
+        Self { letter: self.letter.take(), ..*self }
     }
 }

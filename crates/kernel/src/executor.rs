@@ -10,7 +10,6 @@ use crate::Time;
 use crate::address::EntityId;
 use crate::directory::Directory;
 use crate::error::{Fault, RunError, Waiter};
-use crate::letter::Letter;
 use crate::world::{Change, World};
 
 /// A set of entities with their events, run on one thread.
@@ -64,19 +63,22 @@ impl Executor {
 
     fn deliver<const TRACED: bool>(&mut self, bound: Time, most: u64) -> Result<bool, Fault> {
         for _ in 0..most {
-            let Some((target, letter)) = self.world.agenda.next_until(bound) else {
+            let next = self.world.agenda.next_until(bound);
+            let Some((target, Some(letter))) = next.map(|(target, place)| (target, place.take()))
+            else {
                 return Ok(false);
             };
             self.current = target;
             self.delivered += 1;
+            let _span = TRACED.then(|| self.enter_span(letter.type_name()));
+            if let Some((entity, mut turn)) = self.directory.turn_of(target, &mut self.world) {
+                letter.deliver(entity, &mut turn);
+            } else {
+                drop(letter);
+                self.miss()?;
+            }
             if self.world.agenda.now().depth() > self.zero_delay_limit {
                 return Err(Fault::ZeroDelayLoop(self.zero_delay_limit));
-            }
-            let _span = TRACED.then(|| self.enter_span(letter.as_ref()));
-            match (self.directory.turn_of(target, &mut self.world), letter) {
-                (Some((entity, turn)), Some(letter)) => letter.deliver(entity, turn),
-                (Some((entity, turn)), None) => entity.start(turn),
-                (None, _) => self.miss()?,
             }
             if !self.world.requests.is_empty() {
                 self.apply_changes()?;
@@ -85,10 +87,10 @@ impl Executor {
         Ok(true)
     }
 
-    fn enter_span(&self, letter: Option<&Letter>) -> tracing::span::EnteredSpan {
+    fn enter_span(&self, message: &str) -> tracing::span::EnteredSpan {
         let (time, entity) = (self.world.agenda.now().time(), self.world.names.of(self.current));
         let span = error_span!(target: "gridweave", "sim", %time, entity).entered();
-        trace!(target: "gridweave", event = letter.map_or("start", Letter::type_name));
+        trace!(target: "gridweave", event = message);
         span
     }
 

@@ -14,7 +14,8 @@ use crate::entity::AnyEntity;
 use crate::error::Fault;
 
 /// With 24 bytes of body an event fills one cache line.
-type Body = MaybeUninit<[u64; 3]>;
+type Body = [Word; 3];
+type Word = MaybeUninit<u64>;
 
 /// A way of handing an `M` to an entity.
 pub(crate) trait Recipient<M> {
@@ -23,7 +24,8 @@ pub(crate) trait Recipient<M> {
 }
 
 struct Table {
-    deliver: unsafe fn(&Body, &mut dyn AnyEntity, Turn<'_>),
+    /// Takes the body word by word, so that it travels in registers.
+    deliver: unsafe fn(Word, Word, Word, &mut dyn AnyEntity, &mut Turn<'_>),
     discard: unsafe fn(&Body),
     name: fn() -> &'static str,
 }
@@ -53,7 +55,7 @@ impl<M: Send + 'static> Port<M> {
 
     #[inline]
     pub(crate) fn seal(self, message: M) -> Letter {
-        let mut body = Body::uninit();
+        let mut body = [Word::uninit(); 3];
         if is_inline::<M>() {
             // SAFETY: `is_inline` checked the size and alignment.
             unsafe { body.as_mut_ptr().cast::<M>().write(message) };
@@ -74,10 +76,17 @@ pub(crate) struct Letter {
 
 impl Letter {
     #[inline]
-    pub(crate) fn deliver(self, entity: &mut dyn AnyEntity, turn: Turn<'_>) {
-        let letter = ManuallyDrop::new(self);
+    pub(crate) fn deliver(self, entity: &mut dyn AnyEntity, turn: &mut Turn<'_>) {
+        let Self { table, body: [first, second, third], .. } = *ManuallyDrop::new(self);
         // SAFETY: the table matches the body, which is not dropped or read again.
-        unsafe { (letter.table.deliver)(&letter.body, entity, turn) }
+        unsafe { (table.deliver)(first, second, third, entity, turn) }
+    }
+
+    /// Fills an empty place, with no code to drop what was there.
+    #[inline]
+    pub(crate) fn put_in(self, place: &mut Option<Self>) {
+        debug_assert!(place.is_none());
+        std::mem::forget(place.replace(self));
     }
 
     pub(crate) fn type_name(&self) -> &'static str {
@@ -112,12 +121,18 @@ unsafe fn open<M>(body: &Body) -> M {
 
 /// # Safety
 /// As for [`open`].
-unsafe fn deliver<M, R: Recipient<M>>(body: &Body, entity: &mut dyn AnyEntity, turn: Turn<'_>) {
+unsafe fn deliver<M, R: Recipient<M>>(
+    first: Word,
+    second: Word,
+    third: Word,
+    entity: &mut dyn AnyEntity,
+    turn: &mut Turn<'_>,
+) {
     // SAFETY: the caller's promise.
-    let message = unsafe { open::<M>(body) };
+    let message = unsafe { open::<M>(&[first, second, third]) };
     // An address from another simulation may lead to an entity of another type.
     match (entity as &mut dyn Any).downcast_mut() {
-        Some(entity) => R::receive(entity, message, turn),
+        Some(entity) => R::receive(entity, message, turn.reborrow()),
         None => turn.world.report(Fault::ForeignAddress),
     }
 }

@@ -7,9 +7,8 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 
 use crate::address::{Address, EntityId, EntityRef, Serial};
-use crate::entity::Entity;
+use crate::entity::{Entity, start_letter};
 use crate::error::RunError;
-use crate::event::{Content, Signal};
 use crate::executor::Executor;
 use crate::process::{Process, Task};
 use crate::random::Stream;
@@ -59,7 +58,7 @@ impl Simulation {
     /// Sets how long a chain of sends with no delay may grow before it counts as an endless loop.
     /// The default is 20 million.
     pub fn set_zero_delay_limit(&mut self, sends: u32) {
-        self.executor.zero_delay_limit = sends.min(u32::MAX - 1);
+        self.executor.zero_delay_limit = sends.min(u32::MAX - 2);
     }
 
     /// Adds an entity, which starts at the present time.
@@ -105,8 +104,8 @@ impl Simulation {
     /// Sends a message from outside the model, to arrive after `delay`.
     pub fn send<M: Send + 'static>(&mut self, to: impl Into<Address<M>>, message: M, delay: Span) {
         let to = to.into();
-        let content = Content::Letter(to.port.seal(message));
-        self.executor.world.agenda.post(self.outside.advance(), to.id, content, delay);
+        let letter = to.port.seal(message);
+        self.executor.world.agenda.post(self.outside.advance(), to.id, letter, delay);
     }
 
     /// Runs until no events are left.
@@ -218,7 +217,7 @@ impl Simulation {
 
     fn start<E: Entity>(&mut self, reference: EntityRef<E>, entity: E) {
         let serial = self.executor.directory.place(reference.id(), Box::new(entity));
-        let start = Content::Signal(Signal::Start);
+        let start = start_letter::<E>();
         self.executor.world.agenda.post(serial, reference.id(), start, Span::ZERO);
     }
 

@@ -1,23 +1,26 @@
-//! The events of the bucket now being delivered.
+//! The events of the bucket now being delivered, in order.
 
-use std::collections::BinaryHeap;
-use std::mem;
+use std::cmp::Reverse;
 
-use crate::event::Event;
+use crate::address::Serial;
+use crate::event::{Event, Moment};
 
-/// The heap beats the wheel while it is no larger than this.
-const SMALL_HEAP: usize = 48;
+/// Inserting this near the end of the order is as cheap as using the wheel.
+const NEAR: usize = 32;
 
 #[derive(Default)]
 pub(super) struct Front {
-    /// The bucket as it came. Events are taken out in place, and never moved to sort them.
-    loaded: Vec<Event>,
-    /// What is left of `loaded`, soonest last: the leading bits of a time above an index.
+    /// Events stay where they are put: only their indices are sorted.
+    events: Vec<Event>,
+    /// Soonest last. An entry is an index, below the leading bits of a time that sorted it.
     order: Vec<u64>,
-    /// Events pushed since the bucket was sorted.
-    late: BinaryHeap<Event>,
-    /// The bucket is one picosecond wide.
-    one_instant: bool,
+    /// Indices of events that have been popped.
+    vacant: Vec<usize>,
+    /// Insertions since the last sort that were not near the end.
+    far_insertions: usize,
+    /// Events that a crowded instant has set off, to be sorted together when the first is due.
+    wave: Vec<Event>,
+    wave_due: Moment,
 }
 
 #[inline]
@@ -26,90 +29,111 @@ fn index(entry: u64) -> usize {
 }
 
 impl Front {
-    #[inline]
-    pub(super) fn is_empty(&self) -> bool {
-        self.order.is_empty() && self.late.is_empty()
-    }
-
-    /// Whether enough has come late to be worth sorting the rest again.
+    /// Whether insertions have cost more than sorting afresh would.
     #[inline]
     pub(super) fn is_crowded(&self) -> bool {
-        self.late.len() > SMALL_HEAP + self.order.len() / 4
+        self.far_insertions > NEAR
     }
 
     #[inline]
-    pub(super) fn push(&mut self, event: Event) {
-        self.late.push(event);
+    pub(super) fn insert(&mut self, due: Moment, serial: Serial, handle: u64) -> &mut Event {
+        let is_later = |&entry: &u64| self.events[index(entry)].key() > (due, serial);
+        let position = match self.order.split_last() {
+            Some((next, rest)) if !is_later(next) => rest.partition_point(is_later),
+            _ => self.order.len(),
+        };
+        self.far_insertions += usize::from(self.order.len() - position > NEAR);
+        let event = Event { due, serial, handle, letter: None };
+        let index = if let Some(index) = self.vacant.pop() {
+            self.events[index] = event;
+            index
+        } else {
+            self.events.push(event);
+            self.events.len() - 1
+        };
+        self.order.insert(position, index as u64);
+        &mut self.events[index]
     }
 
+    pub(super) fn join_wave(&mut self, due: Moment, serial: Serial, handle: u64) -> &mut Event {
+        self.wave_due = if self.wave.is_empty() { due } else { self.wave_due.min(due) };
+        self.wave.push_mut(Event { due, serial, handle, letter: None })
+    }
+
+    /// Whether an event is left. It must say so before each `peek` and `pop`.
     #[inline]
-    pub(super) fn pop_until(&mut self, bound: u128) -> Option<Event> {
-        let sorted = self.order.last().map(|&entry| &mut self.loaded[index(entry)]);
-        match (sorted, self.late.peek()) {
-            (Some(sorted), late) if late.is_none_or(|late| sorted.key() < late.key()) => {
-                (sorted.due.picos() <= bound).then(|| {
-                    self.order.pop();
-                    sorted.take()
-                })
-            }
-            (_, Some(late)) if late.due.picos() <= bound => {
-                if self.one_instant && self.is_crowded() {
-                    self.sort_wave()
-                } else {
-                    self.late.pop()
-                }
-            }
-            _ => None,
+    pub(super) fn has_next(&mut self) -> bool {
+        if !self.wave.is_empty() {
+            self.sort_wave_if_due();
         }
+        !self.order.is_empty()
+    }
+
+    #[inline]
+    pub(super) fn peek(&self) -> &Event {
+        &self.events[index(self.order[self.order.len() - 1])]
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self) -> &mut Event {
+        let index = index(self.order.pop().expect("the front has a next event"));
+        self.vacant.push(index);
+        &mut self.events[index]
     }
 
     /// Replaces an empty front by events due within 2^`bits` picoseconds from `start`.
-    #[inline]
     pub(super) fn load(&mut self, start: u128, bits: u32, fill: impl FnOnce(&mut Vec<Event>)) {
-        self.loaded.clear();
-        fill(&mut self.loaded);
-        self.one_instant = bits == 0;
-        if self.one_instant || self.loaded.len() == 1 {
-            return self.sort_in_place();
+        self.clear();
+        fill(&mut self.events);
+        if bits == 0 || self.events.len() == 1 {
+            self.events.sort_unstable_by_key(|event| Reverse(event.key()));
+            return self.order.extend(0..self.events.len() as u64);
         }
         // Plain integers sort several times faster than events do.
         let dropped = bits.saturating_sub(u32::BITS);
-        self.order.extend(self.loaded.iter().zip(0..).map(|(event, index)| {
+        self.order.extend(self.events.iter().zip(0..).map(|(event, index)| {
             let leading = ((event.due.picos() - start) >> dropped) as u32;
             u64::from(!leading) << u32::BITS | index
         }));
         self.order.sort_unstable();
         for tied in self.order.chunk_by_mut(|a, b| a >> u32::BITS == b >> u32::BITS) {
             if tied.len() > 1 {
-                tied.sort_unstable_by_key(|&entry| &self.loaded[index(entry)]);
+                tied.sort_unstable_by_key(|&entry| Reverse(self.events[index(entry)].key()));
             }
         }
     }
 
-    pub(super) fn drain(&mut self) -> impl Iterator<Item = Event> {
-        let loaded = &mut self.loaded;
-        self.order.drain(..).map(|entry| loaded[index(entry)].take()).chain(self.late.drain())
+    /// Takes out every event, in no order.
+    pub(super) fn drain(&mut self) -> Vec<Event> {
+        let mut all = std::mem::take(&mut self.wave);
+        all.extend(self.order.iter().map(|&entry| self.events[index(entry)].take()));
+        self.clear();
+        all
     }
 
     /// Returns how many events are left.
     pub(super) fn retain(&mut self, keep: &impl Fn(&Event) -> bool) -> usize {
-        self.order.retain(|&entry| keep(&self.loaded[index(entry)]));
-        self.late.retain(keep);
-        self.order.len() + self.late.len()
+        self.order.retain(|&entry| {
+            let is_kept = keep(&self.events[index(entry)]);
+            self.vacant.extend((!is_kept).then_some(index(entry)));
+            is_kept
+        });
+        self.wave.retain(keep);
+        self.order.len() + self.wave.len()
     }
 
-    /// A burst has set off a wave of zero-delay events: sorts them together, and pops the first.
+    fn clear(&mut self) {
+        self.events.clear();
+        self.order.clear();
+        self.vacant.clear();
+        self.far_insertions = 0;
+    }
+
     #[cold]
-    fn sort_wave(&mut self) -> Option<Event> {
-        let mut wave = mem::take(&mut self.late).into_vec();
-        wave.extend(self.drain());
-        self.loaded = wave;
-        self.sort_in_place();
-        self.order.pop().map(|entry| self.loaded[index(entry)].take())
-    }
-
-    fn sort_in_place(&mut self) {
-        self.loaded.sort_unstable();
-        self.order.extend(0..self.loaded.len() as u64);
+    fn sort_wave_if_due(&mut self) {
+        if self.order.last().is_none_or(|&next| self.events[index(next)].due >= self.wave_due) {
+            let all = self.drain();
+            self.load(0, 0, |events| *events = all);
+        }
     }
 }

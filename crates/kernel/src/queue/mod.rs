@@ -12,13 +12,14 @@ use front::Front;
 use wheel::Wheel;
 
 use crate::Time;
-use crate::event::Event;
+use crate::address::Serial;
+use crate::event::{Event, Moment};
 
 /// A bucket up to this size is sorted; a larger one is dealt into finer buckets.
 const MOST_TO_SORT: usize = 1024;
 
-/// No event may be pushed for a time before that of the last one popped or, if the last `pop_until`
-/// returned nothing while events remained, before its bound.
+/// No event may be pushed for a time before that of the last one popped or, if the last `has_until`
+/// found nothing while events remained, before its bound.
 #[derive(Default)]
 pub(crate) struct Queue {
     wheel: Wheel,
@@ -33,28 +34,40 @@ impl Queue {
         self.len
     }
 
+    /// Adds an event with no letter, which the caller may then give it.
     #[inline]
-    pub(crate) fn push(&mut self, event: Event) {
+    pub(crate) fn push(&mut self, due: Moment, serial: Serial, handle: u64) -> &mut Event {
         self.len += 1;
-        if event.due.picos() >= self.horizon {
-            self.wheel.push(event);
-        } else {
-            self.front.push(event);
-            if self.front.is_crowded() && self.horizon - self.wheel.base() > 1 {
-                self.narrow_front();
+        if due.picos() < self.horizon {
+            if !self.front.is_crowded() {
+                return self.front.insert(due, serial, handle);
             }
+            if self.horizon - self.wheel.base() == 1 {
+                return self.front.join_wave(due, serial, handle);
+            }
+            self.narrow_front();
         }
+        self.wheel.chunk_for(due.picos()).push_mut(Event { due, serial, handle, letter: None })
     }
 
-    /// The next event, if it is due at or before `bound`.
+    /// Whether an event is due at or before `bound`.
     #[inline]
-    pub(crate) fn pop_until(&mut self, bound: Time) -> Option<Event> {
-        if self.front.is_empty() && !self.refill(bound.as_picos()) {
-            return None;
-        }
-        let event = self.front.pop_until(bound.as_picos())?;
+    pub(crate) fn has_until(&mut self, bound: Time) -> bool {
+        (self.front.has_next() || self.refill(bound.as_picos()))
+            && self.peek().due.picos() <= bound.as_picos()
+    }
+
+    /// The event that `has_until` has just found.
+    #[inline]
+    pub(crate) fn peek(&self) -> &Event {
+        self.front.peek()
+    }
+
+    /// Removes that event. The caller takes its letter.
+    #[inline]
+    pub(crate) fn pop(&mut self) -> &mut Event {
         self.len -= 1;
-        Some(event)
+        self.front.pop()
     }
 
     pub(crate) fn retain(&mut self, keep: impl Fn(&Event) -> bool) {
@@ -70,6 +83,7 @@ impl Queue {
         self.horizon = self.wheel.base();
     }
 
+    #[inline(never)]
     fn refill(&mut self, bound: u128) -> bool {
         while let Some(next) = self.wheel.first_bucket() {
             if next.start > bound {

@@ -1,8 +1,8 @@
 use std::collections::BTreeSet;
 
 use super::Queue;
-use crate::address::{EntityId, Serial};
-use crate::event::{Content, Event, Moment, Signal};
+use crate::address::Serial;
+use crate::event::Moment;
 use crate::random::Stream;
 use crate::{Span, Time};
 
@@ -26,15 +26,14 @@ fn pops_in_the_order_of_a_sorted_set() {
                         delay => Moment::opening(now.time() + delay),
                     };
                     let serial = serials[random.below(5) as usize].advance();
-                    let content = Content::Signal(Signal::Start);
-                    queue.push(Event { due, serial, target: EntityId::founder(0), content });
+                    queue.push(due, serial, 0);
                     reference.insert((due, serial));
                     continue;
                 }
                 let bound = now.time() + Span::from_picos(1 << random.below(90));
                 let due = reference.first().is_some_and(|(due, _)| due.time() <= bound);
                 let expected = if due { reference.pop_first() } else { None };
-                assert_eq!(queue.pop_until(bound).map(|event| event.key()), expected);
+                assert_eq!(queue.has_until(bound).then(|| queue.pop().key()), expected);
                 now = match expected {
                     Some((due, _)) => due,
                     None if reference.is_empty() => now,
@@ -47,7 +46,7 @@ fn pops_in_the_order_of_a_sorted_set() {
             }
             assert_eq!(queue.len(), reference.len());
         }
-        let rest = std::iter::from_fn(|| queue.pop_until(Time::NEVER));
-        assert!(rest.map(|event| event.key()).eq(reference));
+        let rest = std::iter::from_fn(|| queue.has_until(Time::NEVER).then(|| queue.pop().key()));
+        assert!(rest.eq(reference));
     }
 }

@@ -70,7 +70,12 @@ impl Wheel {
 
     #[inline]
     pub(super) fn push(&mut self, event: Event) {
-        let picos = event.due.picos();
+        self.chunk_for(event.due.picos()).push(event);
+    }
+
+    /// The chunk onto which the caller pushes one event due at `picos`.
+    #[inline]
+    pub(super) fn chunk_for(&mut self, picos: u128) -> &mut Chunk {
         debug_assert!(picos >= self.base);
         let level = ((picos ^ self.base) | 1).ilog2() / DIGIT_BITS;
         let digit = (picos >> (level * DIGIT_BITS)) as usize % DIGITS;
@@ -78,7 +83,7 @@ impl Wheel {
         if self.buckets[index].open.len().is_multiple_of(CHUNK_LEN) {
             self.open_chunk(index);
         }
-        self.buckets[index].open.push(event);
+        &mut self.buckets[index].open
     }
 
     fn open_chunk(&mut self, index: usize) {
