@@ -1,0 +1,64 @@
+//! Reads input files into gridweave's types.
+//!
+//! A file is recognised by its content, never by its name. It may be gzipped, and may have any of
+//! the encodings and line ends that editors and spreadsheets save. What cannot be read is an
+//! [`Error`] that names the file and the line.
+//!
+//! A [`Workload`] is a list of jobs in one of several [`Format`]s. Records of a log that cannot be
+//! simulated stay in the list, each with its [`SkipReason`].
+//!
+//! ```
+//! use gridweave_formats::{Format, SkipReason, Workload};
+//! use gridweave_kernel::Span;
+//! use gridweave_resource::Demand;
+//!
+//! let log = "\
+//! ; MaxProcs: 64
+//! 1  0 -1 90 16 -1 -1 16 120 -1 1 1 1 -1 -1 -1 -1 -1
+//! 2 30 -1 -1  8 -1 -1  8 600 -1 5 2 1 -1 -1 -1 -1 -1
+//! ";
+//! let workload = Workload::from_bytes("monday.swf", log.as_bytes())?;
+//!
+//! assert_eq!((workload.format(), workload.pes()), (Format::Swf, Some(64)));
+//! assert_eq!(workload.get(0).demand(), Ok(Demand::Runtime(Span::from_secs(90))));
+//! assert_eq!(workload.get(1).demand(), Err(SkipReason::NoRuntime));
+//! # Ok::<(), gridweave_formats::Error>(())
+//! ```
+
+mod error;
+mod json;
+mod number;
+mod table;
+mod text;
+mod workload;
+
+use std::path::Path;
+
+pub use error::Error;
+use text::Text;
+pub use workload::{Format, Record, SkipReason, Workload};
+
+/// What an input file holds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Input {
+    /// Jobs to submit.
+    Workload(Workload),
+}
+
+/// Reads a file of any known format.
+///
+/// # Errors
+/// If the file cannot be read, is malformed, or [is of no known format](Error::is_unrecognised).
+pub fn read(path: &Path) -> Result<Input, Error> {
+    Workload::read(path).map(Input::Workload)
+}
+
+/// Reads a whole text file, gunzipped and decoded, with every line end turned into `\n`.
+///
+/// # Errors
+/// If the file cannot be read, is not text, or holds more than 1 GiB of it.
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    let text = Text::open(path).and_then(|mut text| text.read_to_end());
+    text.map_err(|problem| problem.in_file(path.display()))
+}

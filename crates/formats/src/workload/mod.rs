@@ -1,0 +1,188 @@
+//! Lists of jobs.
+
+mod batsim;
+mod builder;
+mod jobs;
+mod record;
+mod sacct;
+mod store;
+mod swf;
+
+use std::fmt;
+use std::path::Path;
+
+use crate::error::{Error, Problem, Quoted};
+use crate::json::Document;
+use crate::text::Text;
+use builder::Builder;
+pub use record::{Record, SkipReason};
+use store::Store;
+
+/// The kinds of file that hold a [`Workload`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// The Standard Workload Format of the Parallel Workloads Archive.
+    Swf,
+    /// Gridweave's own table of jobs.
+    Jobs,
+    /// The output of Slurm's `sacct`.
+    Sacct,
+    /// Batsim's JSON, of version 4 or 5.
+    Batsim,
+}
+
+impl Format {
+    /// A one-word name for programs to read: `swf`, `jobs`, `sacct` or `batsim`.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Swf => "swf",
+            Self::Jobs => "jobs",
+            Self::Sacct => "sacct",
+            Self::Batsim => "batsim",
+        }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Swf => "SWF log",
+            Self::Jobs => "jobs table",
+            Self::Sacct => "Slurm sacct export",
+            Self::Batsim => "Batsim workload",
+        })
+    }
+}
+
+/// The job records of one file, in the file's order, which need not be that of submission.
+#[derive(Clone)]
+pub struct Workload {
+    format: Format,
+    store: Store,
+    /// Sorted by reason.
+    skipped: Vec<(SkipReason, usize)>,
+    warnings: Vec<String>,
+    pes: Option<u32>,
+    epoch: Option<i64>,
+}
+
+impl Workload {
+    /// Reads a file in any [`Format`].
+    ///
+    /// # Errors
+    /// If the file cannot be read, is malformed, or [is no workload](Error::is_unrecognised).
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let name = path.display().to_string();
+        let workload = Text::open(path).and_then(|text| Self::from_text(&name, text));
+        workload.map_err(|problem| problem.in_file(name))
+    }
+
+    /// Reads the content of a file, which messages will call `name`.
+    ///
+    /// # Errors
+    /// If the content is malformed, or [is no workload](Error::is_unrecognised).
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
+        let workload = Text::new(bytes).and_then(|text| Self::from_text(name, text));
+        workload.map_err(|problem| problem.in_file(name))
+    }
+
+    fn from_text(name: &str, mut text: Text<'_>) -> Result<Self, Problem> {
+        let builder = read_any_format(&mut text)?;
+        builder.finish(name, text.guessed_encoding())
+    }
+
+    /// The format that the file turned out to have.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The number of records, usable or not.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.store.len()
+    }
+
+    /// Whether there are no records at all.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The number of records that can be simulated.
+    pub fn usable(&self) -> usize {
+        self.len() - self.skipped().map(|(_, count)| count).sum::<usize>()
+    }
+
+    /// The record at `index`, in constant time.
+    ///
+    /// # Panics
+    /// If `index` is not less than [`len`](Self::len).
+    #[inline]
+    #[track_caller]
+    pub fn get(&self, index: usize) -> Record<'_> {
+        Record::new(&self.store, index)
+    }
+
+    /// Every record.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Record<'_>> + ExactSizeIterator + Clone {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// Each reason for which records are unusable, in order, with the number of those records.
+    pub fn skipped(&self) -> impl ExactSizeIterator<Item = (SkipReason, usize)> {
+        self.skipped.iter().copied()
+    }
+
+    /// What the user should know about how the file was read. Each starts like an [`Error`].
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The size of the machine, if the file states it.
+    pub fn pes(&self) -> Option<u32> {
+        self.pes
+    }
+
+    /// The Unix time of the file's time zero, if it is known.
+    pub fn epoch(&self) -> Option<i64> {
+        self.epoch
+    }
+}
+
+impl fmt::Debug for Workload {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Workload")
+            .field("format", &self.format)
+            .field("len", &self.len())
+            .field("skipped", &self.skipped)
+            .finish_non_exhaustive()
+    }
+}
+
+fn read_any_format(text: &mut Text<'_>) -> Result<Builder, Problem> {
+    let head = text.head();
+    if head.trim_start().starts_with('{') {
+        let source = text.read_to_end()?;
+        let document = Document::new(&source);
+        let root = document.root()?.object()?;
+        if !batsim::recognises(&root) {
+            return Err(Problem::unrecognised("is JSON, but has no `jobs` with `profiles`"));
+        }
+        batsim::read(&root)
+    } else if swf::recognises(head) {
+        // Tried before the tables, for a log's comments may well list its columns.
+        swf::read(text)
+    } else if let Some(header) = sacct::find_header(head) {
+        sacct::read(text, &header)
+    } else if let Some(header) = jobs::find_header(head) {
+        jobs::read(text, &header)
+    } else {
+        Err(match head.trim_start().lines().next() {
+            Some(first) => Problem::unrecognised(format_args!(
+                "is of no known format (it starts with {})",
+                Quoted(first)
+            )),
+            None => Problem::unrecognised("is empty"),
+        })
+    }
+}
