@@ -89,7 +89,7 @@ impl Row {
             self.cells.clear();
         }
         match *layout {
-            Layout::Csv(separator) if self.is_open() || line.text.contains('"') => {
+            Layout::Csv(separator) if self.is_open() || has_quote(line.text) => {
                 self.split_quoted(line.text, separator.into())
             }
             Layout::Csv(separator) | Layout::Unquoted(separator) => {
@@ -180,6 +180,10 @@ impl Row {
         }
         is_blank(self.text.get(previous_end..))
     }
+}
+
+fn has_quote(line: &str) -> bool {
+    memchr::memchr(b'"', line.as_bytes()).is_some()
 }
 
 /// [`str::trim`], which need not decode characters for the usual cell with nothing to trim.

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use gridweave_kernel::units::ParseQuantityError;
+use gridweave_kernel::units::{ParseQuantityError, Span, Time, Work};
 
 use super::decimal::DecimalMarks;
 use super::{Column, Header, Row, Rows};
@@ -46,13 +46,37 @@ impl<'t, 'a> StrictTable<'t, 'a> {
         } else {
             return Ok(Some(Cells { row, marks: &mut self.marks }));
         };
-        let message = format_args!("the row has {found} cells and the header {width}; {advice}");
+        let message = format_args!("the header has {width} cells and this row {found}; {advice}");
         Err(Problem::at(row.line(), message))
     }
 
     /// Makes the checks that need every row to have been seen.
     pub(crate) fn finish(self) -> Result<(), Problem> {
         self.marks.finish()
+    }
+}
+
+/// A value that a cell gives with or without a unit.
+pub(crate) trait Quantity: FromStr<Err = ParseQuantityError> {
+    /// What parsing a bare whole number would give, at a fraction of the cost.
+    fn from_whole(whole: u32) -> Self;
+}
+
+impl Quantity for Time {
+    fn from_whole(secs: u32) -> Self {
+        Self::from_secs(secs.into())
+    }
+}
+
+impl Quantity for Span {
+    fn from_whole(secs: u32) -> Self {
+        Self::from_secs(secs.into())
+    }
+}
+
+impl Quantity for Work {
+    fn from_whole(mi: u32) -> Self {
+        Self::from_mi(mi.into())
     }
 }
 
@@ -76,23 +100,33 @@ impl<'a> Cells<'a> {
         Ok(Some(cell))
     }
 
-    pub(crate) fn quantity<T>(&mut self, column: Option<Column>) -> Result<Option<T>, Problem>
-    where
-        T: FromStr<Err = ParseQuantityError>,
-    {
+    #[inline]
+    pub(crate) fn quantity<T: Quantity>(
+        &mut self,
+        column: Option<Column>,
+    ) -> Result<Option<T>, Problem> {
         let Some((field, cell)) = self.filled(column) else { return Ok(None) };
+        match cell.parse() {
+            Ok(whole) => Ok(Some(T::from_whole(whole))),
+            Err(_) => self.written_quantity(field, cell).map(Some),
+        }
+    }
+
+    fn written_quantity<T: Quantity>(&mut self, field: &str, cell: &str) -> Result<T, Problem> {
         let line = self.line();
-        let quantity = self.marks.with_point(cell, line)?.parse().map_err(|error| {
+        self.marks.with_point(cell, line)?.parse().map_err(|error| {
             // The error repeats the cell, which must not reach a terminal as it is.
             let error = format!("{error}").replace(char::is_control, "\u{fffd}");
             Problem::at(line, format_args!("{field} {error}"))
-        })?;
-        Ok(Some(quantity))
+        })
     }
 
     /// A positive whole number.
     pub(crate) fn count(&mut self, column: Option<Column>) -> Result<Option<u32>, Problem> {
         let Some((field, cell)) = self.filled(column) else { return Ok(None) };
+        if let Ok(count @ 1..) = cell.parse() {
+            return Ok(Some(count));
+        }
         let line = self.line();
         match number::count(&self.marks.with_point(cell, line)?) {
             Ok(Some(count)) => Ok(Some(count)),

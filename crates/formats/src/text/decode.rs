@@ -131,7 +131,7 @@ fn detect(head: &[u8]) -> Result<(&'static Encoding, usize), &'static str> {
         // Every format opens with ASCII, which unmarked UTF-16 interleaves with zeros.
         ([1..=255, 0, 1..=255, 0, ..], _) => Ok((UTF_16LE, 0)),
         ([0, 1..=255, 0, 1..=255, ..], _) => Ok((UTF_16BE, 0)),
-        _ if head.iter().take(512).any(|&byte| byte == 0) => Err("not text"),
+        _ if head.iter().take(512).any(|&byte| byte == 0) => Err("not text (it has zero bytes)"),
         _ => Ok((UTF_8, 0)),
     }
 }

@@ -78,6 +78,15 @@ impl<'a> Text<'a> {
 
     #[inline]
     pub(crate) fn next_line(&mut self) -> Result<Option<Line<'_>>, Problem> {
+        Ok(self.next_line_with_lookahead()?.map(|(line, _)| line))
+    }
+
+    /// Also gives the window from the line's start on, for a parser that loads whole words.
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "a call costs as much as the work")]
+    pub(crate) fn next_line_with_lookahead(
+        &mut self,
+    ) -> Result<Option<(Line<'_>, &[u8])>, Problem> {
         let (length, line_end) = loop {
             let unread = &self.window.as_bytes()[self.start..];
             match (memchr::memchr(b'\n', unread), unread.len()) {
@@ -93,9 +102,9 @@ impl<'a> Text<'a> {
             let message = "this line is longer than 1 MiB; expected one record a line";
             return Err(Problem::at(self.lines_read, message));
         }
-        let text = &self.window[self.start..self.start + length];
+        let ahead = &self.window[self.start..];
         self.start += length + line_end;
-        Ok(Some(Line { text, number: self.lines_read }))
+        Ok(Some((Line { text: &ahead[..length], number: self.lines_read }, ahead.as_bytes())))
     }
 
     /// All the unread text, however long its lines.

@@ -6,7 +6,7 @@ use gridweave_kernel::{Span, Time};
 use gridweave_resource::Demand;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::store::{Job, Store};
+use super::store::{Job, PlainJob, Store};
 use super::{Format, SkipReason, Workload};
 use crate::error::{Problem, Quoted};
 
@@ -44,6 +44,10 @@ impl Builder {
         }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.store.len() == 0
+    }
+
     #[inline]
     pub(super) fn push(&mut self, job: &Job<'_>) -> Result<(), Problem> {
         if let Err(reason) = job.demand {
@@ -53,6 +57,10 @@ impl Builder {
     }
 
     #[inline]
+    pub(super) fn push_plain(&mut self, job: &PlainJob<'_>) -> Result<(), Problem> {
+        self.store.push_plain(job)
+    }
+
     pub(super) fn push_logged(&mut self, logged: &Logged<'_>) -> Result<(), Problem> {
         let &Logged { id, line, submit, runtime, pes, walltime } = logged;
         let demand = match runtime {

@@ -23,6 +23,16 @@ pub(super) struct Job<'a> {
     pub(super) reservation: Option<&'a str>,
 }
 
+/// A usable record in whole seconds, which is stored with no detour through picoseconds.
+pub(super) struct PlainJob<'a> {
+    pub(super) id: &'a str,
+    pub(super) line: u32,
+    pub(super) submit: u32,
+    pub(super) pes: NonZeroU32,
+    pub(super) runtime: NonZeroU32,
+    pub(super) walltime: Option<NonZeroU32>,
+}
+
 /// Whole seconds below 2^31, as nearly all times in logs are; or else a place in [`Store::wide`].
 #[derive(Clone, Copy)]
 struct Slot(u32);
@@ -111,6 +121,24 @@ impl Store {
         Ok(())
     }
 
+    #[inline]
+    pub(super) fn push_plain(&mut self, job: &PlainJob<'_>) -> Result<(), Problem> {
+        let (id_start, id_end) = self.push_id(job.id)?;
+        let entry = Entry {
+            line: job.line,
+            pes: Some(job.pes),
+            submit: self.pack_secs(job.submit),
+            amount: self.pack_secs(job.runtime.get()),
+            walltime: job.walltime.map_or(Slot(Slot::EMPTY), |secs| self.pack_secs(secs.get())),
+            id_start,
+            id_end,
+            reservation_length: 0,
+            kind: Kind::Runtime,
+        };
+        self.entries.push(entry);
+        Ok(())
+    }
+
     /// Gives another id to a record that has no reservation.
     pub(super) fn rename(&mut self, index: usize, id: &str) -> Result<(), Problem> {
         let place = self.push_id(id)?;
@@ -168,6 +196,14 @@ impl Store {
     }
 
     #[inline]
+    fn pack_secs(&mut self, secs: u32) -> Slot {
+        match secs {
+            ..Slot::FIRST_WIDE => Slot(secs),
+            _ => self.pack_wide(u128::from(secs) * PICOS_PER_SEC),
+        }
+    }
+
+    #[inline]
     fn pack(&mut self, value: Option<u128>) -> Slot {
         let Some(value) = value else { return Slot(Slot::EMPTY) };
         // 2^12 divides 10^12, and shifting it out first spares a 128-bit division.
@@ -175,6 +211,10 @@ impl Store {
         if secs < Slot::FIRST_WIDE.into() && u128::from(secs) * PICOS_PER_SEC == value {
             return Slot(secs as u32);
         }
+        self.pack_wide(value)
+    }
+
+    fn pack_wide(&mut self, value: u128) -> Slot {
         // Each value took over two bytes of at most 4 GiB of text, so its place fits in 31 bits.
         let place = self.wide.len() as u32;
         self.wide.push(value);

@@ -72,15 +72,22 @@ pub(super) fn read(text: &mut Text<'_>, header: &Header) -> Result<Builder, Prob
     builder.epoch = Some(0);
     let columns = Columns::new(header)?;
     let mut rows = Rows::new(text, header, &mut builder.warnings)?;
+    let mut first_step = None;
     while let Some(row) = rows.next_row()? {
         // Exports that were joined repeat the title line, and its dashes.
         let is_rule = row.cells().all(|cell| cell.bytes().all(|byte| byte == b'-'));
         if is_rule || row.cells().eq(header.names().cells()) {
             continue;
         }
-        if let Some(job) = columns.read(row)? {
-            builder.push_logged(&job)?;
+        match columns.read(row)? {
+            Some(job) => builder.push_logged(&job)?,
+            None => first_step = first_step.or(Some(row.line())),
         }
+    }
+    if let Some(line) = first_step.filter(|_| builder.is_empty()) {
+        let message =
+            "every id has a dot, which marks a step; expected jobs too, with ids like 1234";
+        return Err(Problem::at(line, message));
     }
     Ok(builder)
 }

@@ -10,9 +10,11 @@ use crate::workload::SkipReason;
 
 /// Whether the cell is empty, or has one of the words that stand in for a time.
 fn is_unknown(cell: &str) -> bool {
-    const WORDS: [&str; 7] =
-        ["", "Unknown", "None", "INVALID", "UNLIMITED", "Partition_Limit", "Partition_+"];
-    WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
+    const WORDS: [&str; 6] = ["", "Unknown", "None", "INVALID", "UNLIMITED", "Partition_Limit"];
+    WORDS.iter().any(|word| match cell.strip_suffix('+') {
+        Some(cut_short) => !cut_short.is_empty() && word.starts_with(cut_short),
+        None => word.eq_ignore_ascii_case(cell),
+    })
 }
 
 fn digits(text: &str) -> Option<u64> {
@@ -38,7 +40,9 @@ pub(super) fn date(cell: &str) -> Result<Option<Span>, Expected> {
         return Ok(None);
     }
     let Some((_, clock)) = cell.split_once(':') else {
-        return number::seconds(cell).map_err(|_| EXPECTED);
+        // Unix time is whole. A fraction betrays a spreadsheet's count of days.
+        let secs: i64 = cell.parse().map_err(|_| EXPECTED)?;
+        return Ok(u64::try_from(secs).ok().map(Span::from_secs));
     };
     let instant = if clock.contains(['Z', 'z', '+', '-']) {
         cell.parse::<Timestamp>()

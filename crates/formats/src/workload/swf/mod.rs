@@ -29,15 +29,17 @@ pub(super) fn recognises(head: &str) -> bool {
     false
 }
 
+// On its own, the loop keeps more of its state in registers.
+#[inline(never)]
 pub(super) fn read(text: &mut Text<'_>) -> Result<Builder, Problem> {
     let mut builder = Builder::new(Format::Swf);
     let mut max_nodes = None;
     // Some logs add fields of their own. Holding every record to the first one's width allows
     // that, yet catches two lines run together.
     let mut width = None;
-    while let Some(line) = text.next_line()? {
-        if let Some(job) = width.and_then(|width| quick::read_record(line, width)) {
-            builder.push_logged(&job)?;
+    while let Some((line, ahead)) = text.next_line_with_lookahead()? {
+        if let Some(job) = width.and_then(|width| quick::read_record(line, ahead, width)) {
+            builder.push_plain(&job)?;
         } else if let Some(comment) = line.text.trim_start().strip_prefix(';') {
             let mut comment = Comment { text: comment, line, warnings: &mut builder.warnings };
             builder.pes = builder.pes.or_else(|| comment.size("MaxProcs"));

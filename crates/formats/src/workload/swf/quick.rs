@@ -1,107 +1,109 @@
-//! The usual SWF record, a short line of integers, read eight bytes at a time.
+//! The usual SWF record, a short line of integers, read many bytes at a time.
 //!
 //! Fields vary in length from line to line, so a loop over bytes spends most of its time on
 //! mispredicted branches. Here fields are found in a bit mask and converted by multiplication.
 //! Anything unusual is declined, for the general reader to accept or explain.
 
-use gridweave_kernel::Span;
+#![expect(clippy::inline_always, reason = "a call costs as much as the work")]
+
+use std::num::NonZeroU32;
 
 use crate::text::Line;
-use crate::workload::SkipReason;
-use crate::workload::builder::Logged;
+use crate::workload::store::PlainJob;
 
-/// One byte for each bit of the mask.
-const LONGEST: usize = u128::BITS as usize;
+const LONGEST: usize = 128;
 /// A one in every byte.
 const ONES: u64 = u64::MAX / 0xff;
 
-/// A line followed by blanks, enough for two words to be loaded from anywhere in it.
-struct Padded([u8; LONGEST + 24]);
+/// A line and what follows it. A fixed size lets loops vectorise, and spares bounds checks.
+#[derive(Clone, Copy)]
+struct Block<'a>(&'a [u8; LONGEST + 1]);
 
+/// Reads `line`, which is also the start of `ahead`.
 #[inline]
-pub(super) fn read_record(line: Line<'_>, width: usize) -> Option<Logged<'_>> {
-    if line.text.len() > LONGEST {
+pub(super) fn read_record<'a>(line: Line<'a>, ahead: &[u8], width: usize) -> Option<PlainJob<'a>> {
+    let block = Block(ahead.first_chunk()?);
+    if line.text.len() > LONGEST || block.count_fields(line.text.len()) != width {
         return None;
     }
-    let mut padded = Padded([b' '; _]);
-    padded.0[..line.text.len()].copy_from_slice(line.text.as_bytes());
-
-    let ink = padded.ink();
+    let ink = block.ink();
     let mut starts = ink & !(ink << 1);
-    if starts.count_ones() as usize != width {
-        return None;
-    }
     let [id, submit, _, runtime, allocated, _, _, requested, walltime] = [(); 9].map(|()| {
         let start = starts.trailing_zeros() as usize;
         starts &= starts.wrapping_sub(1);
         start
     });
-
-    let seconds = |start| Some(padded.field(start)?.map(Span::from_secs));
-    let count = |start| u32::try_from(padded.field(start)?.unwrap_or(0)).ok();
-    let pes = match count(allocated)? {
-        0 => count(requested)?,
-        allocated => allocated,
-    };
-    Some(Logged {
-        id: &line.text[id..padded.integer(id)?.1],
+    if walltime == u64::BITS as usize {
+        return None;
+    }
+    Some(PlainJob {
+        id: line.text.get(id..block.integer(id)?.1)?,
         line: line.number,
-        submit: seconds(submit)?,
-        runtime: seconds(runtime)?.ok_or(SkipReason::NoRuntime),
-        pes: (pes > 0).then_some(pes),
-        walltime: seconds(walltime)?,
+        submit: block.integer(submit)?.0,
+        runtime: block.positive(runtime)?,
+        pes: block.positive(if block.is_unknown(allocated) { requested } else { allocated })?,
+        walltime: if block.is_unknown(walltime) { None } else { Some(block.positive(walltime)?) },
     })
 }
 
-impl Padded {
-    /// A bit for each byte that is not blank.
+impl Block<'_> {
+    /// Counts the ends of fields in the first `length` bytes.
     #[inline]
-    fn ink(&self) -> u128 {
+    fn count_fields(self, length: usize) -> usize {
+        // Comparing each index with `length` would vectorise in lanes of 64 bits, not of 8.
+        static ONES_THEN_ZEROS: [[u8; LONGEST]; 2] = [[1; LONGEST], [0; LONGEST]];
+        let within = &ONES_THEN_ZEROS.as_flattened()[LONGEST - length..][..LONGEST];
+        let is_ink = |index: usize| u8::from(self.0[index] > b' ');
+        let ends_field = |index| within[index] & is_ink(index) & !is_ink(index + 1);
+        (0..LONGEST).map(ends_field).sum::<u8>().into()
+    }
+
+    /// A bit for each of the first 64 bytes, set if it is not blank.
+    #[inline]
+    fn ink(self) -> u64 {
         // Multiplying by this gathers the lowest bit of each byte in the highest byte.
         const GATHER: u64 = 0x0102_0408_1020_4080;
-        let flags: [u8; LONGEST] = std::array::from_fn(|index| u8::from(self.0[index] > b' '));
+        let flags: [u8; 64] = std::array::from_fn(|index| u8::from(self.0[index] > b' '));
         let (words, _) = flags.as_chunks();
-        u128::from_le_bytes(std::array::from_fn(|index| {
-            (u64::from_le_bytes(words[index]).wrapping_mul(GATHER) >> 56) as u8
-        }))
+        words.iter().fold(0, |ink, &word| {
+            ink >> 8 | u64::from_le_bytes(word).wrapping_mul(GATHER) & (0xff << 56)
+        })
     }
 
-    /// An integer, or `Some(None)` for the -1 that stands for an unknown value.
     #[inline]
-    #[expect(clippy::option_option, reason = "the outer one declines, as throughout this module")]
-    fn field(&self, start: usize) -> Option<Option<u64>> {
-        match self.integer(start) {
-            Some((value, _)) => Some(Some(value)),
-            None => matches!(self.0[start..], [b'-', b'1', ..=b' ', ..]).then_some(None),
+    fn is_unknown(self, start: usize) -> bool {
+        matches!(self.0[start..], [b'-', b'1', ..=b' ', ..])
+    }
+
+    #[inline(always)]
+    fn positive(self, start: usize) -> Option<NonZeroU32> {
+        NonZeroU32::new(self.integer(start)?.0)
+    }
+
+    /// The value and the end of a field that is all digits.
+    #[inline(always)]
+    fn integer(self, start: usize) -> Option<(u32, usize)> {
+        let (mut value, length) = leading_digits(*self.0[start..].first_chunk()?)?;
+        let mut end = start + length;
+        while self.0[end] > b' ' {
+            let digit = char::from(self.0[end]).to_digit(10)?;
+            value = value.checked_mul(10)?.checked_add(digit)?;
+            end += 1;
         }
+        Some((value, end))
     }
+}
 
-    /// The value and the end of a field of up to 16 digits.
-    #[inline]
-    fn integer(&self, start: usize) -> Option<(u64, usize)> {
-        const POWERS: [u64; 9] =
-            [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
-        let (mut value, mut length) = self.digits(start)?;
-        if length == 8
-            && let Some((rest, more)) = self.digits(start + 8)
-        {
-            value = value * POWERS[more] + rest;
-            length += more;
-        }
-        (self.0[start + length] <= b' ').then_some((value, start + length))
-    }
-
-    /// The value and the number of the one to eight digits at `start`.
-    #[inline]
-    fn digits(&self, start: usize) -> Option<(u64, usize)> {
-        let word = u64::from_le_bytes(*self.0[start..].first_chunk()?) ^ (ONES * u64::from(b'0'));
-        // Adding 0x76 sets the top bit of a byte over 9. Carries only disturb the bytes after one.
-        let non_digits = (word | word.wrapping_add(ONES * 0x76)) & (ONES * 0x80);
-        let length = non_digits.trailing_zeros() / 8;
-        let digits = word.checked_shl(8 * (8 - length))?;
-        // Neighbours merge three times: into numbers of two digits, of four, and of eight.
-        let pairs = (digits.wrapping_mul((10 << 8) + 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-        let quads = (pairs.wrapping_mul((100 << 16) + 1) >> 16) & 0x0000_ffff_0000_ffff;
-        Some((quads.wrapping_mul((10_000 << 32) + 1) >> 32, length as usize))
-    }
+/// The value and the number of the digits that `bytes` start with, if there are any.
+#[inline(always)]
+fn leading_digits(bytes: [u8; 8]) -> Option<(u32, usize)> {
+    let word = u64::from_le_bytes(bytes) ^ (ONES * u64::from(b'0'));
+    // Adding 0x76 sets the top bit of a byte over 9. Carries only disturb the bytes after one.
+    let non_digits = (word | word.wrapping_add(ONES * 0x76)) & (ONES * 0x80);
+    let length = non_digits.trailing_zeros() / 8;
+    let digits = word.checked_shl(8 * (8 - length))?;
+    // Neighbours merge three times: into numbers of two digits, of four, and of eight.
+    let pairs = (digits.wrapping_mul((10 << 8) + 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let quads = (pairs.wrapping_mul((100 << 16) + 1) >> 16) & 0x0000_ffff_0000_ffff;
+    Some(((quads.wrapping_mul((10_000 << 32) + 1) >> 32) as u32, length as usize))
 }
