@@ -109,7 +109,7 @@ impl Header {
             let unknown = Quoted(cell);
             if let Some(meant) = absent.iter().find(|name| is_near_miss_of(name, cell)) {
                 return Err(self.problem(format_args!(
-                    "unknown column {unknown}; did you mean `{meant}`? If not, give it a name less alike"
+                    "unknown column {unknown}; did you mean `{meant}`? If not, rename or remove it"
                 )));
             }
             let known = known.join(", ");

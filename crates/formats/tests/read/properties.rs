@@ -76,11 +76,13 @@ proptest! {
     #![proptest_config(config(200))]
 
     #[test]
-    fn swf_round_trips(jobs in jobs(), width in 0..12usize) {
+    fn swf_round_trips(jobs in jobs(), pad in 0..12usize) {
         let line = |id, Job { submit, runtime, pes, walltime }: &Job| {
-            format!("{id:width$} {submit:width$} -1 {runtime:width$} {pes} -1 -1 1 {walltime:width$}")
+            format!("{id:pad$} {submit:pad$} -1 {runtime:pad$} {pes} -1 -1 1 {walltime:pad$}")
         };
-        round_trip(&jobs, line, |lines| swf::log(&lines.iter().map(|it| &**it).collect::<Vec<_>>()));
+        round_trip(&jobs, line, |lines| {
+            swf::log(&lines.iter().map(String::as_str).collect::<Vec<_>>())
+        });
     }
 
     #[test]
@@ -109,14 +111,16 @@ proptest! {
     #[test]
     fn batsim_round_trips(jobs in jobs()) {
         let line = |id, Job { submit, pes, walltime, .. }: &Job| {
-            format!(r#"{{"id":{id},"subtime":{submit},"res":{pes},"walltime":{walltime},"profile":{id}}}"#)
+            let times = format!(r#""subtime":{submit},"walltime":{walltime}"#);
+            format!(r#"{{"id":{id},{times},"res":{pes},"profile":{id}}}"#)
         };
         let mut profiles = r#""unused":{}"#.to_owned();
         for (id, job) in jobs.iter().enumerate() {
             write!(profiles, r#","{id}":{{"type":"delay","delay":{}}}"#, job.runtime)?;
         }
-        let wrap = |lines: Vec<_>| format!(r#"{{"profiles":{{{profiles}}},"jobs":[{}]}}"#, lines.join(","));
-        round_trip(&jobs, line, wrap);
+        round_trip(&jobs, line, |lines| {
+            format!(r#"{{"profiles":{{{profiles}}},"jobs":[{}]}}"#, lines.join(","))
+        });
     }
 }
 
@@ -135,12 +139,12 @@ proptest! {
         match Workload::from_bytes("in", &bytes) {
             Err(error) => prop_assert!(error.to_string().starts_with("in:")),
             Ok(workload) => {
-                let mut ids = HashSet::new();
-                prop_assert!(workload.iter().all(|job| !job.id().is_empty() && ids.insert(job.id())));
+                let mut taken = HashSet::from([""]);
+                prop_assert!(workload.iter().all(|job| taken.insert(job.id())));
                 let usable: Vec<_> = workload.iter().filter(|job| job.demand().is_ok()).collect();
                 prop_assert_eq!(usable.len(), workload.usable());
                 for job in usable {
-                    prop_assert!(job.submit().is_some() && job.pes() > Some(0), "{}", describe(job));
+                    prop_assert!(job.submit().is_some() && job.pes() > Some(0));
                 }
             }
         }
