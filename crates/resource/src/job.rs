@@ -88,6 +88,12 @@ impl Job {
         Self { id, demand: demand.into(), pes: 1, walltime: Span::FOREVER, reservation: None }
     }
 
+    /// Replaces what it computes on each PE.
+    #[must_use]
+    pub fn with_demand(self, demand: impl Into<Demand>) -> Self {
+        Self { demand: demand.into(), ..self }
+    }
+
     /// Sets how many PEs it needs at once.
     #[must_use]
     #[inline]

@@ -1,0 +1,38 @@
+//! Turns a gridweave scenario file into a simulation, and its results into tables.
+//!
+//! ```
+//! use gridweave_scenario::Scenario;
+//!
+//! let text = r#"
+//!     [[resource]]
+//!     name = "cluster"
+//!     pes = 2
+//!
+//!     [[jobs]]
+//!     generate = { count = 10, interval = 0, runtime = "1min" }
+//! "#;
+//! let scenario = Scenario::loader().set("resource.pes", "5").parse(text, "ten-jobs.toml")?;
+//! assert_eq!(scenario.run()?.makespan, 120.0);
+//! # Ok::<(), gridweave_scenario::Error>(())
+//! ```
+//!
+//! [`Scenario::run_into`] also writes the result tables, to a [`ResultsFolder`]. A [`Registry`]
+//! lets scenarios name policies from other crates.
+
+mod error;
+mod model;
+mod plan;
+mod registry;
+mod results;
+mod run;
+mod scenario;
+mod source;
+mod spec;
+
+pub use error::{Error, ErrorKind};
+pub use registry::{NoSettings, Registry};
+pub use results::{
+    ReasonCount, ReservationSummary, ResourceSummary, ResultsFolder, Spread, Summary,
+};
+pub use run::Progress;
+pub use scenario::{Contents, Loader, Scenario};

@@ -1,0 +1,302 @@
+//! From `[[resource]]` to something that builds a fresh resource for each run.
+
+use gridweave_kernel::units::{Money, Speed};
+use gridweave_kernel::{Span, Time};
+use gridweave_resource::{
+    BuildError, Failures, LocalLoad, Machine, Outage, PowerCurve, Resource, ResourceBuilder,
+    StandardPe,
+};
+use toml::Spanned;
+use toml::value::Datetime;
+
+use super::positive_speed;
+use crate::Registry;
+use crate::registry::Policy;
+use crate::source::{Blame, Problem, unknown};
+use crate::spec::{LoadSpec, MachineSpec, OneOrMany, PowerSpec, ResourceSpec};
+
+const DEFAULT_POLICY: &str = "fcfs";
+const DEFAULT_PEAK_HOURS: [u8; 2] = [9, 17];
+/// Keeps a slip of the finger from taking all memory.
+const MOST_MACHINES: u64 = 10_000_000;
+
+pub(crate) struct ResourcePlan {
+    pub(crate) name: String,
+    pub(crate) policy_name: String,
+    policy: Policy,
+    settings: toml::Table,
+    /// Each with how many there are of it.
+    machines: Vec<(u32, Machine)>,
+    price: Money,
+    architecture: String,
+    os: String,
+    time_zone: f64,
+    local_load: Option<LocalLoad>,
+    outages: Vec<Outage>,
+    failures: Option<Failures>,
+    retries: u32,
+    opens: Time,
+    epoch: i64,
+}
+
+impl ResourcePlan {
+    pub(super) fn new(
+        table: &Spanned<ResourceSpec>,
+        standard: StandardPe,
+        registry: &Registry,
+    ) -> Result<Self, Problem> {
+        let spec = table.get_ref();
+        let default_policy = Spanned::new(table.span(), DEFAULT_POLICY.to_owned());
+        let policy_name = spec.policy.as_ref().unwrap_or(&default_policy);
+        let policy = registry.get(policy_name.get_ref());
+        let policy = policy
+            .ok_or_else(|| unknown("policy", policy_name.get_ref(), registry.names()))
+            .at(policy_name)?;
+        let failures = spec.failures.as_ref().map(|spec| {
+            let failures = Failures::new(spec.uptime.get_ref().0.clone(), spec.repair.0.clone())
+                .at(&spec.uptime)?;
+            Ok::<_, Problem>(if spec.together { failures.together() } else { failures })
+        });
+        let outages = spec.outage.iter().map(|spec| {
+            let outage = Outage::new(
+                spec.start.0,
+                spec.duration.map_or(Span::FOREVER, |duration| duration.0),
+            );
+            spec.machine.as_ref().map_or(outage, |machine| outage.of_machine(*machine.get_ref()))
+        });
+        Ok(Self {
+            name: spec.name.get_ref().clone(),
+            policy_name: policy_name.get_ref().clone(),
+            policy: policy.clone(),
+            settings: spec.settings.clone().map(Spanned::into_inner).unwrap_or_default(),
+            machines: machines(table, standard)?,
+            price: spec.price.0,
+            architecture: spec.architecture.clone(),
+            os: spec.os.clone(),
+            time_zone: spec.time_zone.as_ref().map_or(0.0, |hours| *hours.get_ref()),
+            local_load: spec.local_load.as_ref().map(local_load).transpose()?,
+            outages: outages.collect(),
+            failures: failures.transpose()?,
+            retries: spec.retries,
+            opens: Time::ZERO,
+            epoch: 0,
+        })
+    }
+
+    /// These come from the jobs, which are read after the cheaper checks.
+    pub(super) fn set_clock(&mut self, opens: Time, epoch: i64) {
+        (self.opens, self.epoch) = (opens, epoch);
+    }
+
+    pub(crate) fn pes(&self) -> u64 {
+        self.machines.iter().map(|(count, machine)| u64::from(*count) * machine.pes()).sum()
+    }
+
+    /// Builds the resource once, to blame any error on the key behind it.
+    pub(super) fn check(
+        &self,
+        table: &Spanned<ResourceSpec>,
+        epoch: Option<&Spanned<Datetime>>,
+    ) -> Result<(), Problem> {
+        let spec = table.get_ref();
+        let builder = self.builder().map_err(|message| {
+            let span = spec.settings.as_ref().map_or(table.span(), Spanned::span);
+            Problem::At(
+                span,
+                format!("in the settings of the policy `{}`: {message}", self.policy_name),
+            )
+        })?;
+        let Err(error) = builder.build() else { return Ok(()) };
+        let span = match error {
+            BuildError::TimeZone(_) => spec.time_zone.as_ref().map(Spanned::span),
+            BuildError::Epoch(_) => epoch.map(Spanned::span),
+            BuildError::NoSuchMachine { machine, .. } => {
+                let mut named = spec.outage.iter().filter_map(|outage| outage.machine.as_ref());
+                named.find(|named| *named.get_ref() == machine).map(Spanned::span)
+            }
+            _ => None,
+        };
+        Err(Problem::At(span.unwrap_or(table.span()), error.to_string()))
+    }
+
+    pub(crate) fn build(&self) -> Result<Resource, String> {
+        self.builder()?.build().map_err(|error| error.to_string())
+    }
+
+    fn builder(&self) -> Result<ResourceBuilder, String> {
+        let mut builder = Resource::builder()
+            .price(self.price)
+            .architecture(&self.architecture)
+            .operating_system(&self.os)
+            .time_zone(self.time_zone)
+            .epoch(self.epoch)
+            .retries(self.retries)
+            .opens_at(self.opens);
+        for (count, machine) in &self.machines {
+            builder = builder.machines(*count as usize, machine.clone());
+        }
+        builder = self.outages.iter().copied().fold(builder, ResourceBuilder::outage);
+        builder = self.local_load.iter().cloned().fold(builder, ResourceBuilder::local_load);
+        builder = self.failures.iter().cloned().fold(builder, ResourceBuilder::failures);
+        (self.policy)(builder, self.settings.clone())
+    }
+}
+
+pub(super) fn checked_speed(speed: Speed) -> Result<Speed, BuildError> {
+    let is_valid = speed.as_mips() > 0.0 && speed.as_mips().is_finite();
+    if is_valid { Ok(speed) } else { Err(BuildError::Speed(speed)) }
+}
+
+pub(super) fn at_least_one(count: &Spanned<u32>) -> Result<u32, Problem> {
+    Some(*count.get_ref())
+        .filter(|&count| count > 0)
+        .ok_or("found 0; expected at least 1")
+        .at(count)
+}
+
+/// What a machine takes from its resource unless it says otherwise.
+struct Defaults {
+    standard: StandardPe,
+    speed: Speed,
+    power: Option<PowerCurve>,
+}
+
+fn machines(
+    table: &Spanned<ResourceSpec>,
+    standard: StandardPe,
+) -> Result<Vec<(u32, Machine)>, Problem> {
+    let spec = table.get_ref();
+    let rated = rated_speed(spec.rating.as_ref(), spec.mips.is_some(), standard)?;
+    let speed = positive_speed(spec.mips.as_ref())?.or(rated).unwrap_or(standard.rated(1.0));
+    let defaults =
+        Defaults { standard, speed, power: spec.power.as_ref().map(power_curve).transpose()? };
+    let machines = match (&spec.pes, &spec.machines, &spec.machine[..]) {
+        (Some(pes), count, []) => {
+            let (total, machines) =
+                (at_least_one(pes)?, count.as_ref().map_or(Ok(1), at_least_one)?);
+            if total % machines != 0 {
+                let message = format!(
+                    "{total} PEs do not divide evenly among {machines} machines; `pes` is the total"
+                );
+                return Err(Problem::at(count.as_ref().unwrap_or(pes), message));
+            }
+            let machine = Machine::new(total / machines, speed);
+            vec![(machines, defaults.power.into_iter().fold(machine, Machine::with_power))]
+        }
+        (None, _, []) => {
+            return Err(Problem::at(table, "missing key `pes`, or else a `[[resource.machine]]`"));
+        }
+        (None, None, listed) => {
+            listed.iter().map(|spec| machine(spec, &defaults)).collect::<Result<_, _>>()?
+        }
+        (Some(key), ..) | (_, Some(key), _) => {
+            return Err(Problem::at(
+                key,
+                "this cannot be given beside `[[resource.machine]]`, whose entries add up to it",
+            ));
+        }
+    };
+    let count: u64 = machines.iter().map(|(count, _)| u64::from(*count)).sum();
+    if count > MOST_MACHINES {
+        return Err(Problem::at(
+            table,
+            format_args!("the resource has {count} machines; expected at most {MOST_MACHINES}"),
+        ));
+    }
+    Ok(machines)
+}
+
+fn machine(table: &Spanned<MachineSpec>, defaults: &Defaults) -> Result<(u32, Machine), Problem> {
+    let spec = table.get_ref();
+    let rated = rated_speed(spec.rating.as_ref(), spec.mips.is_some(), defaults.standard)?;
+    let pes = spec.pes.as_ref().map(at_least_one).transpose()?;
+    let machine = match (&spec.mips, pes) {
+        (Some(mips), _) if let OneOrMany::Many(speeds) = mips.get_ref() => {
+            speeds.iter().try_for_each(|&speed| checked_speed(speed).map(drop)).at(mips)?;
+            let (first, rest) = speeds.split_first().ok_or(BuildError::NoPes).at(mips)?;
+            if let Some(pes) = pes.filter(|&pes| pes as usize != speeds.len()) {
+                return Err(Problem::at(
+                    mips,
+                    format_args!("there are {} speeds for {pes} PEs", speeds.len()),
+                ));
+            }
+            rest.iter().fold(Machine::new(1, *first), |machine, &speed| machine.with_pes(1, speed))
+        }
+        (_, None) => {
+            return Err(Problem::at(table, "missing key `pes`, or else a list for `mips`"));
+        }
+        (Some(mips), Some(pes)) if let OneOrMany::One(speed) = mips.get_ref() => {
+            Machine::new(pes, checked_speed(*speed).at(mips)?)
+        }
+        (_, Some(pes)) => Machine::new(pes, rated.unwrap_or(defaults.speed)),
+    };
+    let power =
+        spec.power.as_ref().map(power_curve).transpose()?.or_else(|| defaults.power.clone());
+    Ok((
+        spec.count.as_ref().map_or(Ok(1), at_least_one)?,
+        power.into_iter().fold(machine, Machine::with_power),
+    ))
+}
+
+fn rated_speed(
+    rating: Option<&Spanned<f64>>,
+    has_mips: bool,
+    standard: StandardPe,
+) -> Result<Option<Speed>, Problem> {
+    match rating {
+        Some(rating) if has_mips => Err(Problem::at(
+            rating,
+            "`rating` and `mips` both give the speed; expected one of them",
+        )),
+        Some(rating) => checked_speed(standard.rated(*rating.get_ref())).map(Some).at(rating),
+        None => Ok(None),
+    }
+}
+
+fn power_curve(table: &Spanned<PowerSpec>) -> Result<PowerCurve, Problem> {
+    let points = match &table.get_ref().curve {
+        OneOrMany::One(constant) => std::slice::from_ref(constant),
+        OneOrMany::Many(points) => points,
+    };
+    PowerCurve::new(points.iter().copied())
+        .and_then(|curve| curve.with_off(table.get_ref().off.0))
+        .at(table)
+}
+
+fn local_load(table: &Spanned<LoadSpec>) -> Result<LocalLoad, Problem> {
+    let spec = table.get_ref();
+    let off_peak = spec.off_peak.clone().unwrap_or(Spanned::new(table.span(), 0.0));
+    let mut load = LocalLoad::constant(*off_peak.get_ref()).at(&off_peak)?;
+    let hours =
+        spec.peak_hours.clone().unwrap_or(Spanned::new(table.span(), DEFAULT_PEAK_HOURS.to_vec()));
+    let &[from, to] = &hours.get_ref()[..] else {
+        return Err(Problem::at(
+            &hours,
+            "expected the hours when the peak starts and ends, such as [9, 17]",
+        ));
+    };
+    match &spec.peak {
+        Some(peak) => {
+            load = load.with_peak(*peak.get_ref(), from, to).map_err(|error| match error {
+                BuildError::PeakHours(..) => Problem::at(&hours, error),
+                _ => Problem::at(peak, error),
+            })?;
+        }
+        None if spec.peak_hours.is_some() => {
+            return Err(Problem::at(&hours, "`peak_hours` needs a `peak` load"));
+        }
+        None => {}
+    }
+    if let Some(days_off) = &spec.days_off {
+        load = load.with_days_off(*days_off.get_ref()).at(days_off)?;
+    }
+    if let Some(weekend) = &spec.weekend {
+        load = load.with_weekend(weekend.iter().map(|day| day.0));
+    }
+    spec.holidays.iter().try_fold(load, |load, holiday| match holiday.get_ref() {
+        Datetime { date: Some(date), time: None, .. } => {
+            load.with_holiday(date.year, date.month, date.day).at(holiday)
+        }
+        _ => Err(Problem::at(holiday, "expected a date with no time, such as 2030-12-25")),
+    })
+}

@@ -1,0 +1,207 @@
+//! One `[[jobs]]`: where its jobs come from and where they go.
+
+use std::path::{Path, PathBuf};
+
+use gridweave_formats::{Record, Workload};
+use gridweave_kernel::Time;
+use gridweave_kernel::units::Speed;
+use gridweave_resource::{Demand, Job};
+use rustc_hash::FxHashMap;
+use toml::Spanned;
+
+use super::{Generator, JobKey, Names, ReservationPlan, ResourcePlan, positive_speed};
+use crate::source::{Blame, Problem, Source};
+use crate::spec::JobsSpec;
+use crate::{Error, ErrorKind};
+
+pub(crate) struct JobStream {
+    pub(crate) origin: Origin,
+    pub(crate) resource: usize,
+    /// For the jobs that do not name one themselves.
+    pub(crate) reservation: Option<usize>,
+    /// The positions of the reservations that its records name.
+    pub(crate) named_reservations: FxHashMap<String, usize>,
+    pub(crate) prefix: String,
+    /// The speed at which its run times were recorded, if they are to scale with the PEs'.
+    recorded_speed: Option<Speed>,
+}
+
+pub(crate) enum Origin {
+    File(Log),
+    Generated(Generator),
+}
+
+pub(crate) struct Log {
+    path: PathBuf,
+    pub(crate) workload: Workload,
+    /// The usable records' indices, by time of submission and then as in the file.
+    pub(crate) by_submit: Vec<u32>,
+}
+
+pub(super) struct Context<'a> {
+    pub(super) source: &'a Source,
+    pub(super) until: Time,
+    pub(super) resource_names: Names<'a>,
+    pub(super) reservation_names: Names<'a>,
+    pub(super) reservations: &'a [ReservationPlan],
+}
+
+impl Context<'_> {
+    fn reservation_at(&self, name: &str, resource: usize) -> Result<usize, String> {
+        let position = self.reservation_names.find(name)?;
+        let is_there = self.reservations[position].resource == resource;
+        is_there.then_some(position).ok_or_else(|| {
+            format!("the reservation `{name}` is at another resource than these jobs")
+        })
+    }
+}
+
+impl JobStream {
+    pub(super) fn new(table: &Spanned<JobsSpec>, context: &Context<'_>) -> Result<Self, Problem> {
+        let spec = table.get_ref();
+        let resource = context.resource_names.choose(spec.resource.as_ref(), table)?;
+        let reservation = spec
+            .reservation
+            .as_ref()
+            .map(|name| context.reservation_at(name.get_ref(), resource).at(name))
+            .transpose()?;
+        let recorded_speed = positive_speed(spec.recorded_mips.as_ref())?;
+        let mut named_reservations = FxHashMap::default();
+        let origin = match (&spec.file, &spec.generate) {
+            (Some(file), None) => Origin::File(Log::read(file, context.source, |name| {
+                if !named_reservations.contains_key(name) {
+                    named_reservations
+                        .insert(name.to_owned(), context.reservation_at(name, resource)?);
+                }
+                Ok(())
+            })?),
+            (None, Some(generate)) => Origin::Generated(Generator::new(generate, context.until)?),
+            _ => {
+                return Err(Problem::at(
+                    table,
+                    "expected exactly one of `file` and `[jobs.generate]`",
+                ));
+            }
+        };
+        Ok(Self {
+            origin,
+            resource,
+            reservation,
+            named_reservations,
+            prefix: spec.prefix.clone(),
+            recorded_speed,
+        })
+    }
+
+    pub(crate) fn workload(&self) -> Option<&Workload> {
+        self.log().map(|log| &log.workload)
+    }
+
+    pub(super) fn path(&self) -> Option<&Path> {
+        self.log().map(|log| &*log.path)
+    }
+
+    pub(super) fn first_submit(&self) -> Option<Time> {
+        match &self.origin {
+            Origin::File(log) => log.workload.get(*log.by_submit.first()? as usize).submit(),
+            Origin::Generated(generator) => generator.first_submit(),
+        }
+    }
+
+    /// Exact for a file, and a mean for a generator that is bounded by time.
+    pub(crate) fn expected_count(&self) -> u64 {
+        match &self.origin {
+            Origin::File(log) => log.workload.len() as u64,
+            Origin::Generated(generator) => generator.expected_count(),
+        }
+    }
+
+    /// A usable record as a job, with its time of submission.
+    #[inline]
+    pub(crate) fn job_of(record: Record<'_>, key: JobKey) -> Option<(Time, Job)> {
+        let job = Job::new(key.into(), record.demand().ok()?).with_pes(record.pes()?);
+        Some((
+            record.submit()?,
+            record.walltime().map_or(job, |walltime| job.with_walltime(walltime)),
+        ))
+    }
+
+    /// Turns a recorded run time into work, if the scenario says at what speed it was recorded.
+    #[inline]
+    pub(crate) fn rescaled(&self, job: Job) -> Job {
+        match (self.recorded_speed, job.demand()) {
+            (Some(speed), Demand::Runtime(runtime)) => job.with_demand(speed * runtime),
+            _ => job,
+        }
+    }
+
+    pub(super) fn warnings(&self, resources: &[ResourcePlan]) -> Vec<String> {
+        let Some(Log { path, workload, .. }) = self.log() else { return Vec::new() };
+        let path = path.display();
+        let mut warnings = Vec::new();
+        if workload.usable() < workload.len() {
+            let reasons: Vec<_> =
+                workload.skipped().map(|(reason, count)| format!("{count} {reason}")).collect();
+            let (skipped, all) = (workload.len() - workload.usable(), workload.len());
+            warnings.push(format!(
+                "{path}: {skipped} of {all} records are skipped: {}",
+                reasons.join(", ")
+            ));
+        } else if workload.is_empty() {
+            warnings.push(format!("{path}: there are no jobs"));
+        }
+        let resource = &resources[self.resource];
+        if let Some(pes) = workload.pes().filter(|&pes| u64::from(pes) > resource.pes()) {
+            warnings.push(format!(
+                "{path}: recorded on {pes} PEs, but `{}` has only {}",
+                resource.name,
+                resource.pes()
+            ));
+        }
+        warnings
+    }
+
+    fn log(&self) -> Option<&Log> {
+        match &self.origin {
+            Origin::File(log) => Some(log),
+            Origin::Generated(_) => None,
+        }
+    }
+}
+
+impl Log {
+    fn read(
+        file: &Spanned<PathBuf>,
+        source: &Source,
+        mut note_reservation: impl FnMut(&str) -> Result<(), String>,
+    ) -> Result<Self, Problem> {
+        let path = source.resolve(file.get_ref());
+        path.metadata()
+            .map_err(|error| {
+                format!(
+                    "cannot read {}: {error}; paths are relative to the scenario",
+                    path.display()
+                )
+            })
+            .at(file)?;
+        let workload = Workload::read(&path)?;
+        let (mut by_submit, mut latest, mut is_sorted) =
+            (Vec::with_capacity(workload.usable()), Time::ZERO, true);
+        for (index, record) in (0..).zip(workload.iter()) {
+            let (Ok(_), Some(submit)) = (record.demand(), record.submit()) else { continue };
+            by_submit.push(index);
+            is_sorted &= submit >= latest;
+            latest = submit;
+            record.reservation().map_or(Ok(()), &mut note_reservation).map_err(|message| {
+                Problem::Elsewhere(Error::new(
+                    ErrorKind::Input,
+                    format_args!("{}:{}: {message}", path.display(), record.line()),
+                ))
+            })?;
+        }
+        if !is_sorted {
+            by_submit.sort_by_cached_key(|&index| workload.get(index as usize).submit());
+        }
+        Ok(Self { path, workload, by_submit })
+    }
+}

@@ -1,0 +1,91 @@
+//! Writes CSV cells straight into a buffer. Result tables are most of a fast run's work.
+
+use std::io::Write;
+
+use gridweave_kernel::{Span, Time};
+
+#[derive(Default)]
+pub(super) struct Csv {
+    pub(super) bytes: Vec<u8>,
+}
+
+/// Each cell is followed by a comma, and `end_row` replaces the last.
+impl Csv {
+    pub(super) fn with_header(header: &str) -> Self {
+        Self { bytes: format!("{header}\n").into_bytes() }
+    }
+
+    /// Our own words, which need no quotes.
+    #[inline]
+    pub(super) fn word(&mut self, word: &str) -> &mut Self {
+        self.bytes.extend_from_slice(word.as_bytes());
+        self.end_cell()
+    }
+
+    /// A user's text. What a spreadsheet would take for a formula gets an apostrophe in front.
+    #[inline]
+    pub(super) fn text(&mut self, text: &str) -> &mut Self {
+        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
+        if text.bytes().all(is_plain) {
+            return self.word(text);
+        }
+        let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r'])
+            && !is_number(text);
+        let quote = if text.contains([',', ';', '"', '\t', '\n', '\r']) || text.trim() != text {
+            "\""
+        } else {
+            ""
+        };
+        let apostrophe = if is_formula { "'" } else { "" };
+        self.word(&[quote, apostrophe, &text.replace('"', "\"\""), quote].concat())
+    }
+
+    #[inline]
+    pub(super) fn time(&mut self, time: Option<Time>) -> &mut Self {
+        if let Some(time) = time {
+            time.append_to(&mut self.bytes);
+        }
+        self.end_cell()
+    }
+
+    #[inline]
+    pub(super) fn span(&mut self, span: Option<Span>) -> &mut Self {
+        self.time(span.map(|span| Time::ZERO + span))
+    }
+
+    #[inline]
+    pub(super) fn count(&mut self, count: Option<u32>) -> &mut Self {
+        match count {
+            Some(count) => self.word(itoa::Buffer::new().format(count)),
+            None => self.end_cell(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn real(&mut self, real: Option<f64>) -> &mut Self {
+        match real {
+            Some(0.0) => self.bytes.push(b'0'),
+            Some(real) => write!(self.bytes, "{real}").expect("writing to memory cannot fail"),
+            None => {}
+        }
+        self.end_cell()
+    }
+
+    #[inline]
+    pub(super) fn end_row(&mut self) {
+        self.bytes.pop();
+        self.bytes.push(b'\n');
+    }
+
+    #[inline]
+    fn end_cell(&mut self) -> &mut Self {
+        self.bytes.push(b',');
+        self
+    }
+}
+
+fn is_number(text: &str) -> bool {
+    text.strip_prefix('-').is_some_and(|digits| {
+        !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+    })
+}

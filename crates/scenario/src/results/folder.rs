@@ -1,0 +1,178 @@
+//! Puts a run's files in place together, or not at all.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::{Error, ErrorKind, Scenario};
+
+/// The subfolder in which a run works.
+const STAGING: &str = ".gridweave-partial";
+/// It is taken away first and put in place last, so files beside one are all of its run.
+const SUMMARY: &str = "summary.json";
+/// Lists, in the summary, the files that a later run may replace or remove.
+const FILES_KEY: &str = "files";
+
+/// The folder for a run's results.
+///
+/// Files are written out of sight, and [`commit`](Self::commit) swaps them for those of the last
+/// run. If it is dropped instead, the folder is left as it was. Other files there are not touched.
+#[derive(Debug)]
+pub struct ResultsFolder {
+    path: PathBuf,
+    inputs: Vec<PathBuf>,
+    names: Vec<String>,
+    summary: Option<serde_json::Value>,
+    /// Folders that were made for this, innermost first.
+    made: Vec<PathBuf>,
+    /// Keeps a second run out. The system releases it if this one is killed.
+    lock: Option<File>,
+}
+
+impl ResultsFolder {
+    /// Prepares `path`, which is made if need be, for a run of `scenario`.
+    ///
+    /// # Errors
+    /// If the folder cannot be written, or another run is writing there.
+    pub fn begin(path: impl Into<PathBuf>, scenario: &Scenario) -> Result<Self, Error> {
+        let path = path.into();
+        let missing = path
+            .ancestors()
+            .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists());
+        let made = missing.map(PathBuf::from).collect();
+        let inputs =
+            scenario.inputs().iter().filter_map(|input| input.canonicalize().ok()).collect();
+        let mut folder = Self { path, inputs, names: Vec::new(), summary: None, made, lock: None };
+        folder.claim().map_err(|error| Error::writing(&folder.path, &error))?;
+        Ok(folder)
+    }
+
+    /// Adds a file to the results, such as a report.
+    ///
+    /// # Errors
+    /// If it cannot be written, or would replace one of the scenario's inputs.
+    pub fn write(&mut self, name: &str, contents: &[u8]) -> Result<(), Error> {
+        let (mut file, path) = self.create(name)?;
+        file.write_all(contents).map_err(|error| Error::writing(&path, &error))
+    }
+
+    /// Puts the files in place, and removes those of the last run that this one does not have.
+    ///
+    /// # Errors
+    /// If that fails, in which case the last run's files are put back.
+    pub fn commit(mut self) -> Result<(), Error> {
+        if let Some(mut summary) = self.summary.take() {
+            summary[FILES_KEY] = self.names.clone().into();
+            self.write(SUMMARY, format!("{summary:#}\n").as_bytes())?;
+        }
+        let mut outgoing =
+            [vec![SUMMARY.to_owned()], self.names.clone(), self.files_of_last_run()].concat();
+        outgoing.retain(|name| !self.is_input(name));
+        let mut done = Vec::new();
+        let swapped = self.swap(&outgoing, &mut done);
+        if swapped.is_err() {
+            for (from, to) in done.iter().rev() {
+                // Nothing more can be done if even this fails.
+                let _ = fs::rename(to, from);
+            }
+        } else {
+            self.made.clear();
+        }
+        swapped
+    }
+
+    /// The file, and the path that it will have.
+    pub(crate) fn create(&mut self, name: &str) -> Result<(File, PathBuf), Error> {
+        let path = self.path.join(name);
+        if !is_file_name(name) {
+            return Err(Error::writing(&path, &io::ErrorKind::InvalidFilename.into()));
+        }
+        if self.is_input(name) {
+            let message = format!(
+                "{} is an input, and the results would replace it; choose another folder for them",
+                path.display()
+            );
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        let file = File::create(self.staging().join("new").join(name))
+            .map_err(|error| Error::writing(&path, &error))?;
+        self.names.retain(|other| other != name);
+        self.names.push(name.to_owned());
+        Ok((file, path))
+    }
+
+    pub(crate) fn set_summary(&mut self, summary: serde_json::Value) {
+        self.summary = Some(summary);
+    }
+
+    fn staging(&self) -> PathBuf {
+        self.path.join(STAGING)
+    }
+
+    fn is_input(&self, name: &str) -> bool {
+        self.path.join(name).canonicalize().is_ok_and(|path| self.inputs.contains(&path))
+    }
+
+    fn claim(&mut self) -> io::Result<()> {
+        let staging = self.staging();
+        fs::create_dir_all(&staging)?;
+        let lock = File::create(staging.join("lock"))?;
+        // Some network file systems have no locks, which is no reason not to run.
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            return Err(io::Error::other("another run is writing its results there"));
+        }
+        self.lock = Some(lock);
+        for part in ["new", "old"].map(|part| staging.join(part)) {
+            // A run that was killed leaves these behind.
+            if part.exists() {
+                fs::remove_dir_all(&part)?;
+            }
+            fs::create_dir(part)?;
+        }
+        Ok(())
+    }
+
+    fn files_of_last_run(&self) -> Vec<String> {
+        let read = || {
+            let summary: serde_json::Value =
+                serde_json::from_slice(&fs::read(self.path.join(SUMMARY)).ok()?).ok()?;
+            summary.get("gridweave_version")?;
+            serde_json::from_value::<Vec<String>>(summary.get(FILES_KEY)?.clone()).ok()
+        };
+        read().unwrap_or_default().into_iter().filter(|name| is_file_name(name)).collect()
+    }
+
+    /// Notes each rename in `done`, so that it can be undone.
+    fn swap(&self, outgoing: &[String], done: &mut Vec<(PathBuf, PathBuf)>) -> Result<(), Error> {
+        let [old, new] = ["old", "new"].map(|part| self.staging().join(part));
+        let mut rename = |name: &str, from: &Path, to: &Path| {
+            let (from, to) = (from.join(name), to.join(name));
+            fs::rename(&from, &to)
+                .map_err(|error| Error::writing(&self.path.join(name), &error))?;
+            done.push((from, to));
+            Ok::<_, Error>(())
+        };
+        for name in outgoing {
+            if self.path.join(name).symlink_metadata().is_ok_and(|entry| !entry.is_dir()) {
+                rename(name, &self.path, &old)?;
+            }
+        }
+        self.names.iter().try_for_each(|name| rename(name, &new, &self.path))
+    }
+}
+
+impl Drop for ResultsFolder {
+    fn drop(&mut self) {
+        // What cannot be tidied now is tidied by the next run.
+        if self.lock.is_some() {
+            let _ = fs::remove_dir_all(self.staging());
+        }
+        for folder in &self.made {
+            let _ = fs::remove_dir(folder);
+        }
+    }
+}
+
+fn is_file_name(name: &str) -> bool {
+    Path::new(name).file_name().is_some_and(|last| last == name)
+}

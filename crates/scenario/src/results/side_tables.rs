@@ -1,0 +1,53 @@
+//! `reservations.csv` and `actions.csv`, which are small enough to write in one go.
+
+use super::csv::Csv;
+use crate::model::{Booking, BookingState, Outcome};
+use crate::plan::Plan;
+
+const TOO_LATE: &str = "the run ended before its time";
+
+impl BookingState {
+    /// The status and the reason for it.
+    pub(crate) fn words(self) -> (&'static str, String) {
+        match self {
+            Self::Unasked => ("unfinished", TOO_LATE.to_owned()),
+            Self::Booked => ("booked", String::new()),
+            Self::Refused(reason) => ("rejected", reason.to_string()),
+            Self::Cancelled => ("cancelled", "cancelled on request".to_owned()),
+        }
+    }
+}
+
+pub(crate) fn reservations_table(plan: &Plan, bookings: &[Booking]) -> Vec<u8> {
+    let mut csv = Csv::with_header("id,status,start,finish,pes,resource,reason,free_pes");
+    for (wish, Booking { state, slot, free_pes, .. }) in plan.reservations.iter().zip(bookings) {
+        let (status, reason) = state.words();
+        csv.text(&wish.name)
+            .word(status)
+            .time(Some(slot.start))
+            .time(Some(slot.end()))
+            .count(Some(slot.pes));
+        csv.text(&plan.resources[wish.resource].name).text(&reason).count(*free_pes).end_row();
+    }
+    csv.bytes
+}
+
+/// `outcomes` are those of the first actions, as far as the run went.
+pub(crate) fn actions_table(plan: &Plan, outcomes: &[Outcome]) -> Vec<u8> {
+    let mut csv = Csv::with_header("time,job,action,status,reason,state,progress,cpu_time");
+    for (position, action) in plan.actions.iter().enumerate() {
+        let (status, reason, progress) = match outcomes.get(position) {
+            Some(Outcome(Ok(progress))) => ("done", String::new(), *progress),
+            Some(Outcome(Err(error))) => ("rejected", error.to_string(), None),
+            None => ("unfinished", TOO_LATE.to_owned(), None),
+        };
+        let mut name = String::new();
+        plan.streams[action.job.stream].append_name(action.job.index, &mut name);
+        csv.time(Some(action.at)).text(&name).word(action.verb.as_str()).word(status).text(&reason);
+        csv.word(&progress.map(|progress| progress.state.to_string()).unwrap_or_default());
+        csv.real(progress.map(|progress| progress.done))
+            .span(progress.map(|progress| progress.cpu_time))
+            .end_row();
+    }
+    csv.bytes
+}

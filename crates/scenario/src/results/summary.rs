@@ -1,0 +1,130 @@
+//! The figures of a run, as `summary.json` holds them.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// The version of `summary.json` and of the tables beside it.
+pub(crate) const FORMAT_VERSION: u32 = 1;
+
+/// The figures of a run. Times are in seconds, and energy is in joules.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The version of this format and of the tables beside it.
+    pub format_version: u32,
+    /// The version of gridweave that ran.
+    pub gridweave_version: String,
+    /// The seed of the run.
+    pub seed: u64,
+    /// The time from the first submission to the last finish.
+    pub makespan: f64,
+    /// The first submission, from which utilisation and energy are counted.
+    pub start: f64,
+    /// The scenario's `until`, or else the last event.
+    pub end: f64,
+    /// The share of all PEs' time from `start` to `end` that jobs held them.
+    pub utilisation: f64,
+    /// What all jobs cost.
+    pub cost: f64,
+    /// What all machines with a power curve drew, if there are any.
+    pub energy: Option<f64>,
+    /// How many jobs the input has.
+    pub jobs: u64,
+    /// How many of them have each status.
+    pub jobs_by_status: BTreeMap<String, u64>,
+    /// Why those that are not done are not.
+    pub reasons: Vec<ReasonCount>,
+    /// From submission to the first start, over the jobs that started.
+    pub wait: Option<Spread>,
+    /// `(finish - submit) / max(finish - start, 10 s)`, and at least 1, over the jobs with a finish.
+    pub bounded_slowdown: Option<Spread>,
+    /// Each resource, in the scenario's order.
+    pub resources: Vec<ResourceSummary>,
+    /// Each reservation, likewise.
+    pub reservations: Vec<ReservationSummary>,
+    /// How many events the simulation delivered.
+    pub events: u64,
+    /// What was odd about the input or the run.
+    pub warnings: Vec<String>,
+}
+
+/// How a quantity is spread over jobs. Percentiles are exact up to 4,096 jobs, then within 0.4%.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Spread {
+    /// How many jobs count.
+    pub count: u64,
+    /// The mean.
+    pub mean: f64,
+    /// The median.
+    pub p50: f64,
+    /// The 90th percentile.
+    pub p90: f64,
+    /// The 99th percentile.
+    pub p99: f64,
+    /// The greatest value.
+    pub max: f64,
+}
+
+/// The jobs that share a status and a reason.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ReasonCount {
+    /// As in `jobs.csv`.
+    pub status: String,
+    /// Likewise.
+    pub reason: String,
+    /// How many there are.
+    pub jobs: u64,
+}
+
+/// What one resource is and did.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ResourceSummary {
+    /// Its name.
+    pub name: String,
+    /// The name of its policy.
+    pub policy: String,
+    /// Its processor architecture, or nothing.
+    pub architecture: String,
+    /// Its operating system, or nothing.
+    pub os: String,
+    /// How many machines it has.
+    pub machines: usize,
+    /// How many PEs they have in all.
+    pub pes: u32,
+    /// Their speeds together, in MIPS.
+    pub total_mips: f64,
+    /// How many jobs were meant for it.
+    pub jobs: u64,
+    /// The share of its PEs' time that jobs held them.
+    pub utilisation: f64,
+    /// The share of its PEs' time that they were up.
+    pub availability: f64,
+    /// How often one of its machines went down.
+    pub machine_failures: u64,
+    /// What its jobs cost.
+    pub cost: f64,
+    /// What its machines drew, if any has a power curve.
+    pub energy: Option<f64>,
+}
+
+/// What came of one reservation.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ReservationSummary {
+    /// Its name.
+    pub name: String,
+    /// As in `reservations.csv`.
+    pub status: String,
+    /// Why it is not booked, if it is not.
+    pub reason: String,
+    /// Its start, as granted or else as asked for.
+    pub start: f64,
+    /// Its end.
+    pub finish: f64,
+    /// How many PEs it is for.
+    pub pes: u32,
+}

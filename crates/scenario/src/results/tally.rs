@@ -1,0 +1,106 @@
+//! Sums up job rows as they pass, in memory that does not grow with their number.
+
+use std::collections::BTreeMap;
+
+use gridweave_kernel::Time;
+use gridweave_kernel::stats::Quantiles;
+use gridweave_kernel::units::Money;
+
+use super::{JobRow, ReasonCount, Spread};
+
+/// Bounded slowdown counts shorter jobs as this long, so that they do not swamp the mean.
+const SLOWDOWN_BOUND_SECS: f64 = 10.0;
+
+#[derive(Default)]
+pub(crate) struct Series {
+    sum: f64,
+    quantiles: Quantiles,
+}
+
+impl Series {
+    #[inline]
+    fn add(&mut self, value: f64) {
+        self.sum += value;
+        self.quantiles.add(value);
+    }
+
+    pub(crate) fn spread(&self) -> Option<Spread> {
+        let at = |share| self.quantiles.quantile(share);
+        let count = self.quantiles.count();
+        Some(Spread {
+            count,
+            mean: self.sum / count as f64,
+            p50: at(0.5)?,
+            p90: at(0.9)?,
+            p99: at(0.99)?,
+            max: at(1.0)?,
+        })
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ResourceTally {
+    pub(crate) jobs: u64,
+    pub(crate) cost: Money,
+}
+
+pub(crate) struct Tally {
+    pub(crate) rows: u64,
+    /// By status and reason. Jobs that are done have no reason, and are not here.
+    setbacks: BTreeMap<(&'static str, &'static str), u64>,
+    pub(crate) last_finish: Option<Time>,
+    pub(crate) wait: Series,
+    pub(crate) slowdown: Series,
+    pub(crate) resources: Vec<ResourceTally>,
+}
+
+impl Tally {
+    pub(crate) fn new(resources: usize) -> Self {
+        Self {
+            rows: 0,
+            setbacks: BTreeMap::new(),
+            last_finish: None,
+            wait: Series::default(),
+            slowdown: Series::default(),
+            resources: vec![ResourceTally::default(); resources],
+        }
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, row: &JobRow, resource: usize) {
+        self.rows += 1;
+        if !row.reason.is_empty() {
+            *self.setbacks.entry((row.status, row.reason)).or_default() += 1;
+        }
+        self.resources[resource].jobs += 1;
+        self.resources[resource].cost += row.cost;
+        let (Some(submit), Some(start)) = (row.submit, row.start) else { return };
+        let wait = (start - submit).as_secs_f64();
+        self.wait.add(wait);
+        if let Some(finish) = row.finish {
+            let run = (finish - start).as_secs_f64();
+            self.slowdown.add(((wait + run) / run.max(SLOWDOWN_BOUND_SECS)).max(1.0));
+            self.last_finish = self.last_finish.max(row.finish);
+        }
+    }
+
+    /// Every status is there, if only with a zero, so that scripts can rely on it.
+    pub(crate) fn by_status(&self) -> BTreeMap<String, u64> {
+        let others = ["killed", "rejected", "skipped", "failed", "cancelled", "unfinished"];
+        let mut counts = BTreeMap::from(others.map(|status| (status.to_owned(), 0)));
+        for (&(status, _), count) in &self.setbacks {
+            *counts.entry(status.to_owned()).or_default() += count;
+        }
+        counts.insert("done".to_owned(), self.rows - self.setbacks.values().sum::<u64>());
+        counts
+    }
+
+    pub(crate) fn reasons(&self) -> Vec<ReasonCount> {
+        let entry = |(&(status, reason), &jobs): (&(&str, &str), _)| ReasonCount {
+            status: status.to_owned(),
+            reason: reason.to_owned(),
+            jobs,
+        };
+        self.setbacks.iter().map(entry).collect()
+    }
+}

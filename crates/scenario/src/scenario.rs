@@ -1,0 +1,171 @@
+//! Loading a scenario, and running it.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::plan::{JobStream, Plan, ResourcePlan};
+use crate::source::Source;
+use crate::{Error, Progress, Registry, ResultsFolder, Summary, run};
+
+/// A scenario that has been read and checked, with its input files.
+///
+/// It can be run any number of times, from any thread, always with the same result.
+#[derive(Clone)]
+pub struct Scenario {
+    source: Arc<Source>,
+    plan: Arc<Plan>,
+}
+
+/// Loads a [`Scenario`] with changes, or with policies of your own.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Loader {
+    registry: Registry,
+    overrides: Vec<(String, String)>,
+    seed: Option<u64>,
+}
+
+impl Loader {
+    /// Uses these policies in place of the built-in ones alone.
+    pub fn registry(self, registry: Registry) -> Self {
+        Self { registry, ..self }
+    }
+
+    /// Sets a key as if the file had it.
+    ///
+    /// `key` is dotted. An entry of a list is chosen by its name, by its number from 0 or by `*`,
+    /// which may be left out if there is only one: `resource.policy`, `resource.east.pes`.
+    /// `value` is TOML, or else a string.
+    pub fn set(mut self, key: impl Into<String>, value: impl Into<String>) -> Self {
+        self.overrides.push((key.into(), value.into()));
+        self
+    }
+
+    /// Uses this seed, whatever the file says.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed: Some(seed), ..self }
+    }
+
+    /// Reads a scenario file, and the files that it names.
+    ///
+    /// # Errors
+    /// If any of them is at fault. The error names the file and the line.
+    pub fn load(self, path: impl AsRef<Path>) -> Result<Scenario, Error> {
+        let text = gridweave_formats::read_text(path.as_ref())?;
+        self.parse(text, path)
+    }
+
+    /// As [`load`](Self::load), with `text` standing for the file at `path`.
+    ///
+    /// # Errors
+    /// Likewise.
+    pub fn parse(self, text: impl Into<String>, path: impl AsRef<Path>) -> Result<Scenario, Error> {
+        let source =
+            Source { path: path.as_ref().into(), text: text.into(), overrides: self.overrides };
+        let plan = Plan::new(&source, &self.registry, self.seed)
+            .map_err(|problem| source.explain(problem))?;
+        Ok(Scenario { source: Arc::new(source), plan: Arc::new(plan) })
+    }
+}
+
+impl Scenario {
+    /// Reads a scenario file as it stands.
+    ///
+    /// # Errors
+    /// As [`Loader::load`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::loader().load(path)
+    }
+
+    /// Begins to load a scenario with changes.
+    pub fn loader() -> Loader {
+        Loader::default()
+    }
+
+    /// Simulates it, and writes nothing.
+    ///
+    /// # Errors
+    /// If the simulation goes wrong.
+    pub fn run(&self) -> Result<Summary, Error> {
+        run::run(&self.plan, None, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// Simulates it, and writes its tables and summary to `folder`, for the caller to commit.
+    ///
+    /// `watch` is called many times a second, and can stop the run.
+    ///
+    /// # Errors
+    /// If the simulation goes wrong or is stopped, or a file cannot be written.
+    pub fn run_into(
+        &self,
+        folder: &mut ResultsFolder,
+        mut watch: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Summary, Error> {
+        run::run(&self.plan, Some(folder), &mut watch)
+    }
+
+    /// The path of the scenario file.
+    pub fn path(&self) -> &Path {
+        &self.source.path
+    }
+
+    /// The text of the scenario file.
+    pub fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    /// The keys and values that were [set](Loader::set) on loading.
+    pub fn overrides(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.source.overrides.iter().map(|(key, value)| (key.as_str(), value.as_str()))
+    }
+
+    /// The scenario file, and every file that it names.
+    pub fn inputs(&self) -> &[PathBuf] {
+        &self.plan.inputs
+    }
+
+    /// What is odd about the input. A run's summary repeats these.
+    pub fn warnings(&self) -> &[String] {
+        &self.plan.warnings
+    }
+
+    /// How much it holds.
+    pub fn contents(&self) -> Contents {
+        let logs = self.plan.streams.iter().filter_map(JobStream::workload);
+        let jobs = self.plan.streams.iter().map(JobStream::expected_count).sum();
+        Contents {
+            resources: self.plan.resources.len(),
+            pes: self.plan.resources.iter().map(ResourcePlan::pes).sum(),
+            jobs,
+            usable: jobs - logs.map(|log| (log.len() - log.usable()) as u64).sum::<u64>(),
+            reservations: self.plan.reservations.len(),
+            actions: self.plan.actions.len(),
+        }
+    }
+}
+
+/// How much a [`Scenario`] holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Contents {
+    /// How many resources.
+    pub resources: usize,
+    /// How many PEs they have in all.
+    pub pes: u64,
+    /// How many jobs. For those generated for a duration, this is the number to expect.
+    pub jobs: u64,
+    /// How many of them are not skipped.
+    pub usable: u64,
+    /// How many reservations.
+    pub reservations: usize,
+    /// How many actions.
+    pub actions: usize,
+}
+
+impl fmt::Debug for Scenario {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scenario").field("path", &self.path()).finish_non_exhaustive()
+    }
+}

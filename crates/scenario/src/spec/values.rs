@@ -1,0 +1,256 @@
+//! Values that have more than one spelling: quantities, lists of one, and distributions.
+
+use std::fmt::{self, Display};
+use std::marker::PhantomData;
+use std::str::FromStr;
+
+use gridweave_kernel::Span;
+use gridweave_kernel::random::{Distribution, DistributionError};
+use gridweave_kernel::units::Work;
+use serde::Deserialize;
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
+
+/// A type written as a number or a string, and perhaps as a list or a table too.
+trait Spelling: Sized {
+    const EXPECTED: &str = "a number, or a string with a unit";
+
+    fn from_text(text: &str) -> Result<Self, String>;
+
+    fn from_list<'de, A: SeqAccess<'de>>(_list: A) -> Result<Self, A::Error> {
+        Err(de::Error::invalid_type(de::Unexpected::Seq, &Self::EXPECTED))
+    }
+
+    fn from_table<'de, A: MapAccess<'de>>(_table: A) -> Result<Self, A::Error> {
+        Err(de::Error::invalid_type(de::Unexpected::Map, &Self::EXPECTED))
+    }
+}
+
+/// Unlike an untagged enum, this keeps the positions of errors inside lists and tables.
+struct AnySpelling<T>(PhantomData<T>);
+
+impl<'de, T: Spelling> Visitor<'de> for AnySpelling<T> {
+    type Value = T;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(T::EXPECTED)
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
+        T::from_text(text).map_err(E::custom)
+    }
+
+    fn visit_i64<E: de::Error>(self, number: i64) -> Result<T, E> {
+        self.visit_str(&number.to_string())
+    }
+
+    fn visit_f64<E: de::Error>(self, number: f64) -> Result<T, E> {
+        // The shortest digits that give this float are those that were written.
+        self.visit_str(&format!("{number:?}"))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<T, A::Error> {
+        T::from_list(list)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<T, A::Error> {
+        T::from_table(table)
+    }
+}
+
+macro_rules! deserialize_by_spelling {
+    ($($name:ident),*) => {$(
+        impl<'de, T> Deserialize<'de> for $name<T>
+        where
+            Self: Spelling,
+        {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                deserializer.deserialize_any(AnySpelling(PhantomData))
+            }
+        }
+    )*};
+}
+
+deserialize_by_spelling!(Quantity, OneOrMany, Random);
+
+/// A number in the base unit, or a string with a unit.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Quantity<T>(pub(crate) T);
+
+impl<T: FromStr<Err: Display>> Spelling for Quantity<T> {
+    fn from_text(text: &str) -> Result<Self, String> {
+        text.parse().map(Self).map_err(|error| error.to_string())
+    }
+}
+
+/// A quantity, or a list of them.
+#[derive(Clone, Debug)]
+pub(crate) enum OneOrMany<T> {
+    One(T),
+    Many(Vec<T>),
+}
+
+impl<T: FromStr<Err: Display>> Spelling for OneOrMany<T> {
+    fn from_text(text: &str) -> Result<Self, String> {
+        Quantity::from_text(text).map(|one| Self::One(one.0))
+    }
+
+    fn from_list<'de, A: SeqAccess<'de>>(list: A) -> Result<Self, A::Error> {
+        let many = Vec::<Quantity<T>>::deserialize(SeqAccessDeserializer::new(list))?;
+        Ok(Self::Many(many.into_iter().map(|one| one.0).collect()))
+    }
+}
+
+/// A number with no unit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Count(f64);
+
+impl FromStr for Count {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        text.trim().parse().map(Self).map_err(|_| format!("`{text}` is not a number"))
+    }
+}
+
+/// A quantity that can be drawn at random, in its base unit.
+pub(crate) trait Drawn: FromStr<Err: Display> + Copy {
+    fn in_base_unit(self) -> f64;
+}
+
+impl Drawn for Span {
+    fn in_base_unit(self) -> f64 {
+        self.as_secs_f64()
+    }
+}
+
+impl Drawn for Work {
+    fn in_base_unit(self) -> f64 {
+        self.as_mi()
+    }
+}
+
+impl Drawn for Count {
+    fn in_base_unit(self) -> f64 {
+        self.0
+    }
+}
+
+/// A constant, or a table such as `{ distribution = "exponential", mean = "5min" }`.
+#[derive(Clone, Debug)]
+pub(crate) struct Random<T>(pub(crate) Distribution, PhantomData<T>);
+
+impl<T: Drawn> Spelling for Random<T> {
+    const EXPECTED: &str = "a constant, or a table with a `distribution`";
+
+    fn from_text(text: &str) -> Result<Self, String> {
+        let constant = Distribution::constant(Quantity::<T>::from_text(text)?.0.in_base_unit());
+        constant.map(|constant| Self(constant, PhantomData)).map_err(|error| error.to_string())
+    }
+
+    fn from_table<'de, A: MapAccess<'de>>(table: A) -> Result<Self, A::Error> {
+        let spec = DistributionSpec::<T>::deserialize(MapAccessDeserializer::new(table))?;
+        spec.build().map(|distribution| Self(distribution, PhantomData)).map_err(de::Error::custom)
+    }
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Law {
+    Uniform,
+    Exponential,
+    Normal,
+    LogNormal,
+    LogUniform,
+    Weibull,
+    Gamma,
+    Pareto,
+    BoundedPareto,
+    Triangular,
+    Real,
+    Choice,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, bound = "T: Drawn")]
+struct DistributionSpec<T> {
+    distribution: Law,
+    mean: Option<Quantity<T>>,
+    sd: Option<Quantity<T>>,
+    min: Option<Quantity<T>>,
+    mode: Option<Quantity<T>>,
+    max: Option<Quantity<T>>,
+    scale: Option<Quantity<T>>,
+    d: Option<Quantity<T>>,
+    shape: Option<f64>,
+    f_less: Option<f64>,
+    f_more: Option<f64>,
+    values: Option<Vec<Quantity<T>>>,
+    weights: Option<Vec<f64>>,
+}
+
+type Constructor = fn(&[f64]) -> Result<Distribution, DistributionError>;
+
+impl<T: Drawn> DistributionSpec<T> {
+    fn build(self) -> Result<Distribution, String> {
+        let amount =
+            |quantity: Option<Quantity<T>>| quantity.map(|quantity| quantity.0.in_base_unit());
+        let given = [
+            ("mean", amount(self.mean)),
+            ("sd", amount(self.sd)),
+            ("min", amount(self.min)),
+            ("mode", amount(self.mode)),
+            ("max", amount(self.max)),
+            ("scale", amount(self.scale)),
+            ("d", amount(self.d)),
+            ("shape", self.shape),
+            ("f_less", self.f_less),
+            ("f_more", self.f_more),
+        ];
+        let given: Vec<_> =
+            given.iter().filter_map(|&(name, value)| Some((name, value?))).collect();
+        let (names, construct): (&[&str], Constructor) = match self.distribution {
+            Law::Uniform => (&["min", "max"], |p| Distribution::uniform(p[0], p[1])),
+            Law::Exponential => (&["mean"], |p| Distribution::exponential(p[0])),
+            Law::Normal => (&["mean", "sd"], |p| Distribution::normal(p[0], p[1])),
+            Law::LogNormal => (&["mean", "sd"], |p| Distribution::log_normal(p[0], p[1])),
+            Law::LogUniform => (&["min", "max"], |p| Distribution::log_uniform(p[0], p[1])),
+            Law::Weibull => (&["shape", "scale"], |p| Distribution::weibull(p[0], p[1])),
+            Law::Gamma => (&["shape", "scale"], |p| Distribution::gamma(p[0], p[1])),
+            Law::Pareto => (&["shape", "min"], |p| Distribution::pareto(p[0], p[1])),
+            Law::BoundedPareto => {
+                (&["shape", "min", "max"], |p| Distribution::bounded_pareto(p[0], p[1], p[2]))
+            }
+            Law::Triangular => {
+                (&["min", "mode", "max"], |p| Distribution::triangular(p[0], p[1], p[2]))
+            }
+            Law::Real => (&["d", "f_less", "f_more"], |p| Distribution::real(p[0], p[1], p[2])),
+            Law::Choice => return self.choice(given.is_empty()),
+        };
+        let value_of =
+            |name: &&str| given.iter().find(|given| given.0 == *name).map(|given| given.1);
+        let parameters: Vec<_> = names.iter().filter_map(value_of).collect();
+        if parameters.len() != names.len().max(given.len())
+            || self.values.is_some()
+            || self.weights.is_some()
+        {
+            return Err(format!(
+                "this distribution takes `{}`, and nothing else",
+                names.join("` and `")
+            ));
+        }
+        construct(&parameters).map_err(|error| error.to_string())
+    }
+
+    fn choice(self, has_no_others: bool) -> Result<Distribution, String> {
+        let values = self.values.filter(|_| has_no_others);
+        let values = values
+            .ok_or("this distribution takes `values`, optionally `weights`, and nothing else")?;
+        let weights = self.weights.unwrap_or_else(|| vec![1.0; values.len()]);
+        if weights.len() != values.len() {
+            return Err(format!("there are {} values but {} weights", values.len(), weights.len()));
+        }
+        let values = values.into_iter().map(|value| value.0.in_base_unit());
+        Distribution::choice(values.zip(weights)).map_err(|error| error.to_string())
+    }
+}
