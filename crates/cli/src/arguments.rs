@@ -1,0 +1,72 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+/// Simulates clusters and grids: try a scheduler on a real log before touching real machines.
+#[derive(Parser)]
+#[command(name = "gridweave", version, after_help = "Start with: gridweave new backfill --run")]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Simulate a scenario, print a summary and write the result tables
+    Run(RunArguments),
+    /// Validate scenarios and input files, and say what they hold
+    Check(CheckArguments),
+    /// Write a scenario to start from, or list the built-in examples
+    New(NewArguments),
+}
+
+#[derive(Args)]
+pub(crate) struct RunArguments {
+    /// The scenario file
+    pub(crate) scenario: PathBuf,
+    /// The folder for the results, which replace those of an earlier run there
+    #[arg(long, value_name = "DIR", default_value = "results")]
+    pub(crate) out: PathBuf,
+    /// Change a key of the scenario, as in `resource.policy=sjf`; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub(crate) set: Vec<(String, String)>,
+    /// Use this seed in place of the scenario's
+    #[arg(long, value_name = "N")]
+    pub(crate) seed: Option<u64>,
+    /// The most threads to use; results never depend on it
+    #[arg(long, value_name = "N")]
+    pub(crate) threads: Option<NonZeroUsize>,
+    /// Log with simulated times to standard error: `debug` for each job, `trace` for each event
+    #[arg(long, value_name = "LEVEL")]
+    pub(crate) trace: Option<tracing::Level>,
+}
+
+#[derive(Args)]
+pub(crate) struct CheckArguments {
+    /// Scenarios or workloads, recognised by their content
+    #[arg(required = true, value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct NewArguments {
+    /// The name of a built-in example, or a workload file of your own to replay
+    pub(crate) example: Option<PathBuf>,
+    /// The folder to write to [default: named after the example]
+    pub(crate) dir: Option<PathBuf>,
+    /// Run it too, with the results in DIR/results
+    #[arg(long, requires = "example")]
+    pub(crate) run: bool,
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), String> {
+    let (key, value) =
+        text.split_once('=').ok_or("expected KEY=VALUE, such as resource.policy=easy")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
+}

@@ -1,0 +1,143 @@
+//! `gridweave check`.
+
+use std::path::Path;
+
+use gridweave::formats::{self, Input, Record, Workload};
+use gridweave::scenario::{Registry, Scenario};
+use serde_json::{Map, Value, json};
+
+use crate::arguments::CheckArguments;
+use crate::console;
+use crate::failure::Failure;
+
+/// What a file holds, for people and for programs.
+struct Finding {
+    words: String,
+    /// What adds up over several files.
+    counts: Value,
+    details: Value,
+    warnings: Vec<String>,
+}
+
+pub(crate) fn check(arguments: &CheckArguments, registry: &Registry) -> Result<(), Failure> {
+    let (mut findings, mut failures) = (Vec::new(), Vec::new());
+    for path in &arguments.files {
+        match examine(path, registry) {
+            Ok(finding) => {
+                console::warn(&finding.warnings);
+                if !arguments.json {
+                    console::print(&format!("{}: {}", path.display(), finding.words))?;
+                }
+                findings.push((path.as_path(), finding));
+            }
+            Err(failure) => failures.push(failure),
+        }
+    }
+    if let Some(last) = failures.pop() {
+        for failure in &failures {
+            console::tell(&failure.message);
+        }
+        return Err(last);
+    }
+    if arguments.json { console::print(&format!("{:#}", as_json(&findings))) } else { Ok(()) }
+}
+
+fn examine(path: &Path, registry: &Registry) -> Result<Finding, Failure> {
+    match formats::read(path) {
+        Ok(Input::Workload(workload)) => Ok(of_workload(&workload)),
+        Ok(_) => Err(Failure::input(format_args!(
+            "{}: this command cannot describe such a file",
+            path.display()
+        ))),
+        Err(error) => {
+            let text = formats::read_text(path)?;
+            let is_scenario = error.is_unrecognised() && looks_like_toml(&text)
+                || path.extension().is_some_and(|end| end == "toml");
+            if !is_scenario {
+                return Err(error.into());
+            }
+            Ok(of_scenario(&Scenario::loader().registry(registry.clone()).parse(text, path)?))
+        }
+    }
+}
+
+/// By its first line of substance, so that a scenario with a slip further down is still known.
+fn looks_like_toml(text: &str) -> bool {
+    let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
+    first.is_some_and(|line| line.parse::<toml::Table>().is_ok())
+        || text.parse::<toml::Table>().is_ok_and(|table| !table.is_empty())
+}
+
+fn of_workload(workload: &Workload) -> Finding {
+    let usable = || workload.iter().filter(|record| record.demand().is_ok());
+    let widest = usable().filter_map(Record::pes).max();
+    let submits = || usable().filter_map(Record::submit);
+    let period = submits().min().zip(submits().max());
+
+    let mut lines = vec![format!(
+        "{}, {} jobs, {} usable",
+        workload.format(),
+        workload.len(),
+        workload.usable()
+    )];
+    lines.extend(workload.skipped().map(|(reason, count)| format!("{count} skipped: {reason}")));
+    lines.extend(period.map(|(first, last)| format!("submitted from {first} s to {last} s")));
+    lines.extend(widest.map(|pes| format!("the widest needs {pes} PEs")));
+    lines.extend(workload.pes().map(|pes| format!("recorded on {pes} PEs")));
+    let skipped: Map<_, _> =
+        workload.skipped().map(|(reason, count)| (reason.to_string(), count.into())).collect();
+    Finding {
+        words: lines.join("\n  "),
+        counts: json!({ "jobs": workload.len(), "usable": workload.usable() }),
+        details: json!({
+            "format": workload.format().key(),
+            "skipped": skipped,
+            "first_submit": period.map(|period| period.0.as_secs_f64()),
+            "last_submit": period.map(|period| period.1.as_secs_f64()),
+            "widest": widest,
+            "recorded_pes": workload.pes(),
+        }),
+        warnings: workload.warnings().to_vec(),
+    }
+}
+
+fn of_scenario(scenario: &Scenario) -> Finding {
+    let counts = json!(scenario.contents());
+    let present = fields(&counts).filter(|(_, count)| count.as_u64() != Some(0));
+    let words: Vec<_> = present.map(|(name, count)| format!("{name} {count}")).collect();
+    Finding {
+        words: format!("scenario, valid\n  {}", words.join(", ")),
+        counts,
+        details: json!({ "format": "scenario" }),
+        warnings: scenario.warnings().to_vec(),
+    }
+}
+
+/// The counts of all files added up, and each file's own findings. Those of a sole file stand at
+/// the top level too.
+fn as_json(findings: &[(&Path, Finding)]) -> Value {
+    let mut totals = Map::new();
+    let mut files = Vec::new();
+    for (path, finding) in findings {
+        for (name, count) in fields(&finding.counts) {
+            let so_far = totals.get(&name).and_then(Value::as_u64).unwrap_or(0);
+            totals.insert(name, so_far.saturating_add(count.as_u64().unwrap_or(0)).into());
+        }
+        let own = json!({ "path": path.display().to_string(), "warnings": finding.warnings });
+        files.push(
+            [&own, &finding.counts, &finding.details]
+                .into_iter()
+                .flat_map(fields)
+                .collect::<Map<_, _>>(),
+        );
+    }
+    if let [only] = &files[..] {
+        totals.clone_from(only);
+    }
+    totals.insert("files".to_owned(), files.into());
+    totals.into()
+}
+
+fn fields(object: &Value) -> impl Iterator<Item = (String, Value)> {
+    object.as_object().into_iter().flatten().map(|(name, value)| (name.clone(), value.clone()))
+}

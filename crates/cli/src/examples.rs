@@ -1,0 +1,34 @@
+//! The scenarios that come with the command.
+
+pub(crate) struct Example {
+    pub(crate) name: &'static str,
+    /// Names and contents, the scenario first.
+    pub(crate) files: &'static [(&'static str, &'static str)],
+}
+
+impl Example {
+    /// The scenario's opening comment.
+    pub(crate) fn about(&self) -> &'static str {
+        self.files[0].1.lines().next().unwrap_or_default().trim_start_matches("# ")
+    }
+}
+
+macro_rules! example {
+    ($name:literal $(, $input:literal)*) => {
+        Example {
+            name: $name,
+            files: &[
+                ("scenario.toml", include_str!(concat!("../scenarios/", $name, "/scenario.toml"))),
+                $(($input, include_str!(concat!("../scenarios/", $name, "/", $input))),)*
+            ],
+        }
+    };
+}
+
+pub(crate) const EXAMPLES: &[Example] = &[
+    example!("backfill"),
+    example!("time-shared", "jobs.csv"),
+    example!("reservations", "jobs.csv"),
+    example!("local-load"),
+    example!("outages"),
+];

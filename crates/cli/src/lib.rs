@@ -1,0 +1,45 @@
+//! The `gridweave` command as a library, so that a program with policies of its own gets all of it.
+//!
+//! ```no_run
+//! use gridweave::prelude::*;
+//!
+//! struct FirstFit;
+//!
+//! impl Scheduler for FirstFit {
+//!     fn schedule(&mut self, decision: &mut Decision<'_>) {
+//!         while let Some(job) = decision.find(|_, _| true) {
+//!             decision.start(&job);
+//!         }
+//!     }
+//! }
+//!
+//! fn main() -> std::process::ExitCode {
+//!     gridweave_cli::main(Registry::new().scheduler("first-fit", |_: NoSettings| FirstFit))
+//! }
+//! ```
+
+mod arguments;
+mod check;
+mod console;
+mod examples;
+mod failure;
+mod new;
+mod run;
+
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use gridweave::scenario::Registry;
+
+/// Does what the program's arguments say, with the policies of `registry`.
+///
+/// The exit code is 0 on success, 2 for bad input and 1 for any other failure.
+pub fn main(registry: Registry) -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Run(arguments) => run::run(&arguments, registry),
+        Command::Check(arguments) => check::check(&arguments, &registry),
+        Command::New(arguments) => new::new(&arguments, registry),
+    };
+    outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}

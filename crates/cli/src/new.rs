@@ -1,0 +1,124 @@
+//! `gridweave new`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use gridweave::formats::Workload;
+use gridweave::kernel::{Span, Time};
+use gridweave::resource::Demand;
+use gridweave::scenario::Registry;
+
+use crate::arguments::{NewArguments, RunArguments};
+use crate::console::{self, shell_word};
+use crate::examples::EXAMPLES;
+use crate::failure::Failure;
+use crate::run;
+
+const SCENARIO: &str = "scenario.toml";
+
+pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Failure> {
+    let Some(wanted) = &arguments.example else { return console::print(&listing()) };
+    let replay;
+    let (default_folder, files) =
+        match EXAMPLES.iter().find(|example| wanted == Path::new(example.name)) {
+            Some(example) => (example.name, example.files),
+            None if wanted.is_file() => {
+                replay = replay_of(wanted)?;
+                ("replay", &[(SCENARIO, replay.as_str())][..])
+            }
+            None => {
+                return Err(Failure::input(format_args!(
+                    "`{}` is neither an example nor a file\n\n{}",
+                    wanted.display(),
+                    listing()
+                )));
+            }
+        };
+    let folder = arguments.dir.clone().unwrap_or_else(|| PathBuf::from(default_folder));
+    write_all(&folder, files)?;
+
+    let scenario = folder.join(SCENARIO);
+    if !arguments.run {
+        return console::print(&format!(
+            "Wrote {}. To simulate it:\n\n    gridweave run {}",
+            scenario.display(),
+            shell_word(&scenario)
+        ));
+    }
+    console::tell(&format!("Wrote {}", scenario.display()));
+    let out = folder.join("results");
+    run::run(
+        &RunArguments { scenario, out, set: Vec::new(), seed: None, threads: None, trace: None },
+        registry,
+    )
+}
+
+fn listing() -> String {
+    let lines: Vec<_> = EXAMPLES
+        .iter()
+        .map(|example| format!("  {:<14}{}", example.name, example.about()))
+        .collect();
+    format!(
+        "Examples for `gridweave new EXAMPLE [DIR]`:\n\n{}\n\nOr give a workload file of your own in place of EXAMPLE.",
+        lines.join("\n")
+    )
+}
+
+/// Writes nothing if that would replace a file with something else.
+fn write_all(folder: &Path, files: &[(&str, &str)]) -> Result<(), Failure> {
+    let mut missing = Vec::new();
+    for (name, contents) in files {
+        let path = folder.join(name);
+        if path.symlink_metadata().is_err() {
+            missing.push((path, contents));
+        } else if !fs::read(&path).is_ok_and(|present| present == contents.as_bytes()) {
+            return Err(Failure::input(format_args!(
+                "{} exists already, and differs; choose another folder",
+                path.display()
+            )));
+        }
+    }
+    missing.iter().try_for_each(|(path, contents)| {
+        fs::create_dir_all(folder).and_then(|()| fs::write(path, contents)).map_err(|error| {
+            let _ = fs::remove_file(path);
+            Failure::other(format_args!("cannot write {}: {error}", path.display()))
+        })
+    })
+}
+
+/// A scenario for a workload file, which stays where it is.
+fn replay_of(path: &Path) -> Result<String, Failure> {
+    let workload = Workload::read(path)?;
+    let absolute =
+        path.canonicalize().ok().and_then(|path| path.into_os_string().into_string().ok());
+    let file = absolute.ok_or_else(|| {
+        Failure::input(format_args!("{}: a scenario needs a path in Unicode", path.display()))
+    })?;
+    let (pes, origin) = match workload.pes() {
+        Some(pes) => (pes, "as the file states"),
+        None => (
+            guess_pes(&workload),
+            "a guess, since the file does not say: put in your machine's size",
+        ),
+    };
+    Ok(format!(
+        "[[resource]]\nname = \"cluster\"\npes = {pes} # {origin}\npolicy = \"easy\" # or fcfs, sjf, conservative, time-shared\n\n[[jobs]]\nfile = {}\n",
+        toml::Value::from(file)
+    ))
+}
+
+/// Enough for the widest job, and for the load to be about three quarters.
+fn guess_pes(workload: &Workload) -> u32 {
+    let (mut widest, mut pe_seconds, mut first, mut last) = (1, 0.0, Time::NEVER, Time::ZERO);
+    for record in workload.iter() {
+        let (Ok(demand), Some(submit), Some(pes)) =
+            (record.demand(), record.submit(), record.pes())
+        else {
+            continue;
+        };
+        let runtime = if let Demand::Runtime(runtime) = demand { runtime } else { Span::ZERO };
+        pe_seconds += runtime.as_secs_f64() * f64::from(pes);
+        (widest, first, last) = (widest.max(pes), first.min(submit), last.max(submit + runtime));
+    }
+    widest.max((pe_seconds / (last - first).as_secs_f64() / 0.75).ceil() as u32)
+}

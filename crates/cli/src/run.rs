@@ -1,0 +1,106 @@
+//! `gridweave run`.
+
+use std::io::{self, IsTerminal};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use gridweave::report;
+use gridweave::scenario::{Progress, Registry, ResultsFolder, Scenario};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::arguments::RunArguments;
+use crate::console;
+use crate::failure::Failure;
+
+/// A run that is over sooner shows no bar.
+const BAR_AFTER: Duration = Duration::from_millis(500);
+
+pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Failure> {
+    let mut loader = Scenario::loader().registry(registry);
+    for (key, value) in &arguments.set {
+        loader = loader.set(key, value);
+    }
+    if let Some(seed) = arguments.seed {
+        loader = loader.seed(seed);
+    }
+    let scenario = loader.load(&arguments.scenario)?;
+    console::warn(scenario.warnings());
+    if arguments.threads.is_some_and(|threads| threads.get() > 1) {
+        console::tell(
+            "note: this runs on one thread, since nothing in it is separated by a network",
+        );
+    }
+    if let Some(level) = arguments.trace {
+        // A program that embeds this one may have a subscriber already, and then keeps it.
+        let _ = tracing_subscriber::fmt()
+            .with_max_level(level)
+            .with_writer(io::stderr)
+            .without_time()
+            .with_target(false)
+            .try_init();
+    }
+
+    let interrupted = catch_interrupts()
+        .map_err(|error| Failure::other(format_args!("cannot catch Ctrl-C: {error}")))?;
+    let mut folder = ResultsFolder::begin(&arguments.out, &scenario)?;
+    let mut bar = (io::stderr().is_terminal() && arguments.trace.is_none()).then(LateBar::new);
+    let summary = scenario.run_into(&mut folder, move |progress| {
+        if let Some(bar) = &mut bar {
+            bar.show(progress);
+        }
+        if interrupted.load(Ordering::Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    })?;
+    folder.write("report.html", report::page(&scenario, &summary).as_bytes())?;
+    folder.commit()?;
+
+    console::warn(&summary.warnings[scenario.warnings().len()..]);
+    console::print(&format!(
+        "{}\nResults are in {}",
+        report::text(&summary),
+        arguments.out.display()
+    ))
+}
+
+/// The first signal only sets the flag, so that the run can tidy up. A second one ends it at once.
+fn catch_interrupts() -> io::Result<Arc<AtomicBool>> {
+    let interrupted = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_conditional_shutdown(signal, 1, Arc::clone(&interrupted))?;
+        signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
+    }
+    Ok(interrupted)
+}
+
+struct LateBar {
+    began: Instant,
+    bar: Option<ProgressBar>,
+}
+
+impl LateBar {
+    fn new() -> Self {
+        Self { began: Instant::now(), bar: None }
+    }
+
+    fn show(&mut self, progress: Progress) {
+        if self.began.elapsed() < BAR_AFTER {
+            return;
+        }
+        let bar = self.bar.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template(
+                "{wide_bar} {human_pos} of {human_len} jobs, {eta} left",
+            );
+            let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+            ProgressBar::new(progress.jobs_expected)
+                .with_style(style)
+                .with_finish(ProgressFinish::AndClear)
+        });
+        bar.set_position(progress.jobs_done.min(progress.jobs_expected));
+    }
+}

@@ -1,0 +1,24 @@
+//! The results of a gridweave run for people to read: as one HTML page, or as text.
+//!
+//! ```
+//! use gridweave_scenario::Scenario;
+//!
+//! let text = r#"
+//!     resource = [{ name = "cluster", pes = 2 }]
+//!     jobs = [{ generate = { count = 10, interval = 0, runtime = "1h" } }]
+//! "#;
+//! let scenario = Scenario::loader().parse(text, "ten-jobs.toml")?;
+//! let summary = scenario.run()?;
+//!
+//! assert!(gridweave_report::text(&summary).contains("5.00 h"));
+//! assert!(gridweave_report::page(&scenario, &summary).contains("ten-jobs.toml"));
+//! # Ok::<(), gridweave_scenario::Error>(())
+//! ```
+
+mod page;
+mod sections;
+mod text;
+mod words;
+
+pub use page::page;
+pub use text::text;

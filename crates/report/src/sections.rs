@@ -1,0 +1,123 @@
+//! What a report says, apart from how it looks. Only what has data appears.
+
+use gridweave_scenario::{ResourceSummary, Spread, Summary};
+use serde::Serialize;
+
+use crate::words::{count, joules, number, percent, seconds};
+
+#[derive(Serialize)]
+pub(crate) struct Table {
+    pub(crate) title: &'static str,
+    pub(crate) columns: Vec<Column>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Column {
+    pub(crate) heading: &'static str,
+    pub(crate) is_figure: bool,
+    pub(crate) cells: Vec<String>,
+}
+
+impl Table {
+    /// Leaves out the columns that have nothing to say.
+    fn new(title: &'static str, columns: impl IntoIterator<Item = Column>) -> Self {
+        let has_data = |column: &Column| column.cells.iter().any(|cell| !cell.is_empty());
+        Self { title, columns: columns.into_iter().filter(has_data).collect() }
+    }
+}
+
+fn labels<T>(heading: &'static str, rows: &[T], cell: impl Fn(&T) -> String) -> Column {
+    Column { heading, is_figure: false, cells: rows.iter().map(cell).collect() }
+}
+
+fn figures<T>(heading: &'static str, rows: &[T], cell: impl Fn(&T) -> String) -> Column {
+    Column { is_figure: true, ..labels(heading, rows, cell) }
+}
+
+fn money(cost: f64) -> Option<String> {
+    (cost > 0.0).then(|| format!("{} G$", number(cost)))
+}
+
+pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
+    let headlines = [
+        ("Jobs", Some(count(summary.jobs))),
+        ("Makespan", Some(seconds(summary.makespan))),
+        ("Utilisation", Some(percent(summary.utilisation))),
+        ("Cost", money(summary.cost)),
+        ("Energy", summary.energy.map(joules)),
+    ];
+    headlines.into_iter().filter_map(|(name, figure)| Some((name, figure?))).collect()
+}
+
+pub(crate) fn tables(summary: &Summary) -> Vec<Table> {
+    let tables =
+        [delays(summary), statuses(summary), resources(&summary.resources), reservations(summary)];
+    tables.into_iter().filter(|table| !table.columns.is_empty()).collect()
+}
+
+fn delays(summary: &Summary) -> Table {
+    let in_words: [fn(f64) -> String; 2] = [seconds, number];
+    let rows = [("Wait", summary.wait), ("Bounded slowdown", summary.bounded_slowdown)]
+        .into_iter()
+        .zip(in_words);
+    let rows: Vec<_> =
+        rows.filter_map(|((name, spread), words)| Some((name, spread?, words))).collect();
+    let column = |heading, pick: fn(&Spread) -> f64| {
+        figures(heading, &rows, |(_, spread, words)| words(pick(spread)))
+    };
+    let columns = [
+        labels("", &rows, |row| row.0.to_owned()),
+        column("mean", |spread| spread.mean),
+        column("median", |spread| spread.p50),
+        column("90%", |spread| spread.p90),
+        column("99%", |spread| spread.p99),
+        column("max", |spread| spread.max),
+    ];
+    Table::new("Delays", columns)
+}
+
+fn statuses(summary: &Summary) -> Table {
+    let done = summary.jobs_by_status.get("done").map(|&jobs| ("done", jobs, ""));
+    let others = summary
+        .reasons
+        .iter()
+        .map(|entry| (entry.status.as_str(), entry.jobs, entry.reason.as_str()));
+    let rows: Vec<_> = done.into_iter().chain(others).collect();
+    let columns = [
+        labels("Status", &rows, |row| row.0.to_owned()),
+        figures("jobs", &rows, |row| count(row.1)),
+        labels("reason", &rows, |row| row.2.to_owned()),
+    ];
+    Table::new("Jobs by status", columns)
+}
+
+fn resources(rows: &[ResourceSummary]) -> Table {
+    let can_fail = rows.iter().any(|row| row.machine_failures > 0);
+    let if_failing = |figure: String| if can_fail { figure } else { String::new() };
+    let columns = [
+        labels("Resource", rows, |row| row.name.clone()),
+        labels("policy", rows, |row| row.policy.clone()),
+        labels("system", rows, |row| format!("{} {}", row.architecture, row.os).trim().to_owned()),
+        figures("PEs", rows, |row| count(row.pes.into())),
+        figures("jobs", rows, |row| count(row.jobs)),
+        figures("used", rows, |row| percent(row.utilisation)),
+        figures("up", rows, |row| if_failing(percent(row.availability))),
+        figures("failures", rows, |row| if_failing(count(row.machine_failures))),
+        figures("cost", rows, |row| money(row.cost).unwrap_or_default()),
+        figures("energy", rows, |row| row.energy.map(joules).unwrap_or_default()),
+    ];
+    Table::new("Resources", columns)
+}
+
+fn reservations(summary: &Summary) -> Table {
+    let rows = &summary.reservations;
+    let columns = [
+        labels("Reservation", rows, |row| row.name.clone()),
+        labels("status", rows, |row| row.status.clone()),
+        figures("PEs", rows, |row| count(row.pes.into())),
+        figures("start", rows, |row| format!("{} s", row.start)),
+        figures("duration", rows, |row| seconds(row.finish - row.start)),
+        labels("reason", rows, |row| row.reason.clone()),
+    ];
+    Table::new("Reservations", columns)
+}

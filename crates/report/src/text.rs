@@ -1,0 +1,42 @@
+//! The summary for a terminal.
+
+use gridweave_scenario::Summary;
+
+use crate::sections::{self, Column, Table};
+
+/// A terminal shows this many rows of a table; the page has them all.
+const MOST_ROWS: usize = 16;
+
+/// A run's figures as a few aligned lines.
+pub fn text(summary: &Summary) -> String {
+    let headlines = sections::headlines(summary)
+        .into_iter()
+        .map(|(name, figure)| format!("{name:<13}{figure}"));
+    let blocks = std::iter::once(headlines.collect())
+        .chain(sections::tables(summary).into_iter().map(|table| lines(&table)));
+    blocks.map(|lines: Vec<_>| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+}
+
+fn lines(table: &Table) -> Vec<String> {
+    let columns: Vec<_> = table.columns.iter().map(padded).collect();
+    let line =
+        |row: usize| columns.iter().map(|cells| cells[row].as_str()).collect::<Vec<_>>().join("  ");
+    let mut lines: Vec<_> =
+        (0..columns[0].len()).map(|row| line(row).trim_end().to_owned()).collect();
+    let hidden = table.columns[0].cells.len().saturating_sub(MOST_ROWS);
+    lines.extend((hidden > 0).then(|| format!("and {hidden} more")));
+    lines
+}
+
+/// The heading and the cells, equally wide, with nothing that could steer a terminal.
+fn padded(column: &Column) -> Vec<String> {
+    let cells =
+        column.cells.iter().take(MOST_ROWS).map(|cell| cell.replace(char::is_control, "\u{fffd}"));
+    let cells: Vec<_> = std::iter::once(column.heading.to_owned()).chain(cells).collect();
+    let width =
+        cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0).min(usize::from(u8::MAX));
+    let pad = |cell: &String| {
+        if column.is_figure { format!("{cell:>width$}") } else { format!("{cell:<width$}") }
+    };
+    cells.iter().map(pad).collect()
+}
