@@ -37,7 +37,7 @@ pub struct Summary {
     pub reasons: Vec<ReasonCount>,
     /// From submission to the first start, over the jobs that started.
     pub wait: Option<Spread>,
-    /// `(finish - submit) / max(finish - start, 10 s)`, and at least 1, over the jobs with a finish.
+    /// `(finish - submit) / max(cpu_time, 10 s)`, and at least 1, over the jobs with a finish.
     pub bounded_slowdown: Option<Spread>,
     /// Each resource, in the scenario's order.
     pub resources: Vec<ResourceSummary>,

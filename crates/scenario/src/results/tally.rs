@@ -75,11 +75,11 @@ impl Tally {
         self.resources[resource].jobs += 1;
         self.resources[resource].cost += row.cost;
         let (Some(submit), Some(start)) = (row.submit, row.start) else { return };
-        let wait = (start - submit).as_secs_f64();
-        self.wait.add(wait);
+        self.wait.add((start - submit).as_secs_f64());
         if let Some(finish) = row.finish {
-            let run = (finish - start).as_secs_f64();
-            self.slowdown.add(((wait + run) / run.max(SLOWDOWN_BOUND_SECS)).max(1.0));
+            // Processor time, since a time-shared job is slowed while it runs, not before.
+            let alone = row.cpu_time.as_secs_f64().max(SLOWDOWN_BOUND_SECS);
+            self.slowdown.add(((finish - submit).as_secs_f64() / alone).max(1.0));
             self.last_finish = self.last_finish.max(row.finish);
         }
     }
