@@ -101,6 +101,10 @@ impl Slot {
     pub fn end(&self) -> Time {
         self.start + self.duration
     }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.pes == 0 || self.end() == self.start
+    }
 }
 
 /// Asks for the first slot like this one, at its start or later, that could be booked.

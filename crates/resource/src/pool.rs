@@ -82,11 +82,15 @@ pub(crate) struct Pool {
 }
 
 impl Pool {
-    pub(crate) fn new(machines: Vec<Machine>) -> Result<Self, BuildError> {
-        let pes: u64 = machines.iter().map(Machine::pes).sum();
-        let pes = u32::try_from(pes).map_err(|_| BuildError::TooManyPes)?;
+    /// `machines` has each kind with its count.
+    pub(crate) fn new(machines: &[(usize, Machine)]) -> Result<Self, BuildError> {
+        // Counting comes first, so that an absurd count is refused before it takes any memory.
+        let pes = machines.iter().map(|(count, spec)| *count as u128 * u128::from(spec.pes()));
+        let pes =
+            u32::try_from(pes.fold(0, u128::saturating_add)).map_err(|_| BuildError::TooManyPes)?;
+        let specs = machines.iter().flat_map(|(count, spec)| std::iter::repeat_n(spec, *count));
         let (mut banks, mut hosts) = (Vec::new(), Vec::new());
-        for (machine, spec) in machines.into_iter().enumerate() {
+        for (machine, spec) in specs.enumerate() {
             for &(free, speed) in &spec.groups {
                 if free == 0 {
                     return Err(BuildError::NoPes);
@@ -99,6 +103,7 @@ impl Pool {
             let pes = spec.pes() as u32;
             let meter = spec
                 .power
+                .clone()
                 .map(|curve| Box::new(Meter { curve, read_at: Time::ZERO, energy: Energy::ZERO }));
             hosts.push(Host {
                 banks: SmallVec::new(),
@@ -193,7 +198,7 @@ impl Pool {
     #[inline]
     pub(crate) fn resize(&mut self, allocation: &mut Allocation, pes: u32, now: Time) {
         self.read_clock(now);
-        self.busy = self.busy + pes - allocation.pes;
+        self.busy = self.busy - allocation.pes + pes;
         while allocation.pes < pes {
             let bank = self.first_open_bank();
             let count = self.banks[bank].free.min(pes - allocation.pes);

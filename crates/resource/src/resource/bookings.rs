@@ -26,11 +26,11 @@ impl Resource {
     fn find_slot(&mut self, FindSlot(slot): FindSlot, ctx: &mut Ctx<'_>) -> Option<Slot> {
         let from = slot.start.max(ctx.now());
         let opening = self.bookable(ctx).earliest(slot.pes, from, slot.duration)?;
-        Some(Slot { start: opening.time, ..slot })
+        Some(Slot { start: opening.time, ..slot }).filter(|slot| !slot.is_empty())
     }
 
     fn book(&mut self, Book(slot): Book, ctx: &mut Ctx<'_>) -> Result<ReservationId, BookingError> {
-        if slot.pes == 0 || slot.end() == slot.start {
+        if slot.is_empty() {
             return Err(BookingError::Empty);
         }
         if slot.start < ctx.now() {

@@ -41,7 +41,8 @@ pub struct Characteristics {
 /// Builds a [`Resource`]. Only a machine is required.
 #[must_use]
 pub struct ResourceBuilder {
-    machines: Vec<Machine>,
+    /// Each with its count.
+    machines: Vec<(usize, Machine)>,
     /// Nothing for time sharing.
     scheduler: Option<Box<dyn Scheduler>>,
     price: Money,
@@ -81,7 +82,7 @@ impl ResourceBuilder {
 
     /// Adds `count` equal machines. A job's PEs may be on any number of machines.
     pub fn machines(mut self, count: usize, machine: Machine) -> Self {
-        self.machines.extend(std::iter::repeat_n(machine, count));
+        self.machines.extend((count > 0).then_some((count, machine)));
         self
     }
 
@@ -160,15 +161,16 @@ impl ResourceBuilder {
         if !(0.0..f64::INFINITY).contains(&self.price.as_amount()) {
             return Err(BuildError::Price(self.price));
         }
-        let groups = self.machines.iter().flat_map(|machine| &machine.groups);
-        let total_speed = groups.map(|&(pes, speed)| speed * f64::from(pes)).sum();
-        let pool = Pool::new(self.machines)?;
+        let pool = Pool::new(&self.machines)?;
+        let speeds = self.machines.iter().flat_map(|(count, machine)| {
+            machine.groups.iter().map(|&(pes, speed)| speed * (f64::from(pes) * *count as f64))
+        });
         let characteristics = Characteristics {
             machines: pool.machines(),
             pes: pool.pes(),
             fastest: pool.fastest(),
             slowest: pool.slowest(),
-            total_speed,
+            total_speed: speeds.sum(),
             is_time_shared: self.scheduler.is_none(),
             price: self.price,
             architecture: self.architecture,
@@ -200,8 +202,6 @@ impl ResourceBuilder {
 
 impl fmt::Debug for ResourceBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ResourceBuilder")
-            .field("machines", &self.machines.len())
-            .finish_non_exhaustive()
+        f.debug_struct("ResourceBuilder").field("machines", &self.machines).finish_non_exhaustive()
     }
 }

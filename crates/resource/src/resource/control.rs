@@ -53,8 +53,12 @@ impl Resource {
         let (cpu_time, left) = self.progress(tenant, ctx.now());
         let [left, whole] =
             [left, tenant.job.demand].map(|demand| demand.time_at(self.pool.fastest()));
-        let done =
-            if whole.is_zero() { 0.0 } else { (whole - left).as_secs_f64() / whole.as_secs_f64() };
+        let done = if whole.is_zero() {
+            0.0
+        } else {
+            let (whole, left) = (whole.as_picos(), left.as_picos());
+            whole.saturating_sub(left) as f64 / whole as f64
+        };
         Ok(JobProgress { state: tenant.state(), done, cpu_time })
     }
 }

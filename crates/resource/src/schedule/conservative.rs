@@ -14,7 +14,7 @@ use super::{Decision, Profile, Scheduler, Waiting};
 pub struct Conservative {
     /// The PEs that neither running jobs nor promises take.
     unpromised: Option<Profile>,
-    /// A job that is wider than the machines now up is promised [`Time::NEVER`].
+    /// A job with no opening in sight, such as one wider than what is up, has [`Time::NEVER`].
     promises: BTreeMap<Waiting, Time>,
     by_start: BTreeSet<(Time, Waiting)>,
     /// The last pass moved a job, so another might move more.
@@ -52,7 +52,7 @@ impl Conservative {
 
     fn move_earlier(&mut self, free: &mut Profile, now: Time) {
         self.has_gaps = false;
-        for (job, start) in self.promises.iter_mut().filter(|(_, start)| **start != Time::NEVER) {
+        for (job, start) in &mut self.promises {
             if let Some(earlier) = free.earliest_before(job.pes(), now, job.estimate(), *start) {
                 free.give_back(job.pes(), *start, job.estimate());
                 free.take(job.pes(), earlier, job.estimate());

@@ -194,14 +194,16 @@ impl Decision<'_> {
         })
     }
 
-    /// When the job could start if no other did first. Nothing, if it is wider than what is up.
+    /// When the job could start if no other did first. Nothing, if it is wider than what is up
+    /// or needs PEs that are taken for ever.
     #[inline]
     pub fn earliest_start(&self, job: &Waiting) -> Option<Opening> {
         if self.booked.is_some() || job.pes <= self.free_pes {
             return self.outlook().earliest(job.pes, self.now, job.estimate);
         }
         let (time, released) = self.floor.running.time_to_release(job.pes - self.free_pes)?;
-        Some(Opening { time, spare_pes: self.free_pes + released - job.pes })
+        (time != Time::NEVER)
+            .then_some(Opening { time, spare_pes: self.free_pes + released - job.pes })
     }
 
     /// The PEs that running jobs and reservations leave free from now on, as a copy to plan with.
@@ -231,7 +233,7 @@ impl Decision<'_> {
     }
 
     /// Asks to be called at a later `time` even if nothing happens. The wish lapses at the next
-    /// call, and of several the earliest counts.
+    /// call or when no job is left at the resource, and of several the earliest counts.
     pub fn wake_at(&mut self, time: Time) {
         if time > self.now {
             self.wake = self.wake.min(time);

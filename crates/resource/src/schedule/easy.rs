@@ -23,7 +23,7 @@ impl Scheduler for Easy {
         if decision.free_pes() == 0 || decision.queue_len() == 1 {
             return;
         }
-        // A head that is wider than the machines now up can be promised nothing.
+        // A head with no opening in sight, such as one wider than what is up, can be promised nothing.
         let (until_head, mut spare) = match decision.earliest_start(&head) {
             Some(opening) => (opening.time - decision.now(), opening.spare_pes),
             None => (Span::FOREVER, 0),

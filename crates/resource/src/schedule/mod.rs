@@ -44,6 +44,8 @@ pub trait Scheduler: Send + 'static {
     ///
     /// While jobs wait, it is called after each instant in which a job came or left, capacity
     /// changed, or a [wake-up](Decision::wake_at) was due. It then sees all events of that instant.
+    /// It may also be called with an empty queue, and again in an instant in which a job that it
+    /// started takes no time.
     fn schedule(&mut self, decision: &mut Decision<'_>);
 }
 
