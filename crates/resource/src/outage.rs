@@ -18,7 +18,8 @@ pub struct Outage {
 }
 
 impl Outage {
-    /// The whole resource is down for `duration`, which may be [`Span::FOREVER`].
+    /// The whole resource is down for `duration`, which may be [`Span::FOREVER`]. An outage of no
+    /// duration still hits the jobs that are running.
     pub fn new(start: Time, duration: Span) -> Self {
         Self { start, duration, machine: None }
     }
@@ -83,6 +84,8 @@ pub(crate) struct Timetable {
     sources: Vec<(Range<usize>, Source)>,
     failures: Option<Failures>,
     next: BinaryHeap<Reverse<(Time, Change, usize)>>,
+    /// The times in `next` at which machines go down for good.
+    losses: BinaryHeap<Reverse<Time>>,
 }
 
 impl Timetable {
@@ -103,6 +106,7 @@ impl Timetable {
             let for_good = outage.start + outage.duration == Time::NEVER;
             let change = if for_good { Change::DownForGood } else { Change::Down };
             timetable.next.push(Reverse((outage.start, change, timetable.sources.len())));
+            timetable.losses.extend(for_good.then_some(Reverse(outage.start)));
             timetable.sources.push((range, Source::Listed(outage.duration)));
         }
         Ok(timetable)
@@ -129,10 +133,19 @@ impl Timetable {
         self.next.peek().map_or(Time::NEVER, |next| next.0.0)
     }
 
+    /// When a machine next goes down for good.
+    #[inline]
+    pub(crate) fn next_loss(&self) -> Time {
+        self.losses.peek().map_or(Time::NEVER, |loss| loss.0)
+    }
+
     /// The next change, if it is at `time`.
     pub(crate) fn pop_at(&mut self, time: Time) -> Option<Transition> {
         let Reverse((_, change, index)) = *self.next.peek().filter(|next| next.0.0 == time)?;
         self.next.pop();
+        if change == Change::DownForGood {
+            self.losses.pop();
+        }
         let (machines, source) = &mut self.sources[index];
         let follower = match (source, change, &self.failures) {
             (Source::Listed(duration), Change::Down, _) => Some((*duration, Change::Up)),

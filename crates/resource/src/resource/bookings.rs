@@ -51,6 +51,7 @@ impl Resource {
         self.catch_up(ctx);
         self.ledger.get_mut(id).ok_or(BookingError::Unknown)?;
         self.close(id, |_| Reason::ReservationCancelled, ctx);
+        self.pacing.fruitless_changes = 0;
         self.capacity_changed(ctx);
         Ok(())
     }
@@ -69,6 +70,7 @@ impl Resource {
             };
             self.close(id, reason, ctx);
         }
+        self.pacing.fruitless_changes = 0;
         self.decide_soon(ctx);
     }
 

@@ -10,25 +10,27 @@ use crate::Reason;
 use crate::outage::{Change, Transition};
 
 impl Resource {
-    /// Makes all changes that are due at `time`. That is before now only if no job was there to see.
+    /// Makes all changes that are due at `time`. That is before now only if no job stood to be
+    /// affected.
     pub(super) fn pass_transitions(&mut self, time: Time, ctx: &mut Ctx<'_>) {
         let transitions: Vec<_> = std::iter::from_fn(|| self.timetable.pop_at(time)).collect();
         if self.pool.busy() > 0 {
-            self.pacing.fruitless_changes = 0;
             let falling = transitions.iter().filter(|transition| transition.change != Change::Up);
             self.evict_from(
                 &falling.map(|transition| transition.machines.clone()).collect::<Vec<_>>(),
                 ctx,
             );
         }
-        self.pacing.fruitless_changes = self.pacing.fruitless_changes.saturating_add(1);
+        if time == ctx.now() {
+            self.pacing.fruitless_changes = self.pacing.fruitless_changes.saturating_add(1);
+        }
         let surviving = self.pool.surviving();
         for transition in transitions {
             self.apply(transition, time);
         }
         if self.pool.surviving() < surviving {
-            for seat in self.tenants.seats() {
-                if self.tenants[seat].job.pes > self.pool.surviving() {
+            for seat in self.tenants.wider_than(self.pool.surviving()) {
+                if !self.end_if_due(seat, ctx) {
                     self.send_home(seat, Some(Reason::MachinesLost), ctx);
                 }
             }
@@ -42,8 +44,8 @@ impl Resource {
         match change {
             Change::Up => self.pool.bring_up(machines, time),
             Change::Down | Change::DownForGood => {
-                self.machine_failures +=
-                    self.pool.take_down(machines, change == Change::DownForGood, time);
+                let fell = self.pool.take_down(machines, change == Change::DownForGood, time);
+                self.machine_failures += if time < self.opens { 0 } else { fell };
             }
         }
     }

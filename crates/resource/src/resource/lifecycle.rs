@@ -133,10 +133,16 @@ impl Resource {
     /// Sends a job home if its run ends at this instant. Returns whether it did.
     #[inline]
     pub(super) fn end_if_due(&mut self, seat: Seat, ctx: &mut Ctx<'_>) -> bool {
-        let Activity::Dedicated(run) = &self.tenants[seat].activity else { return false };
-        let (is_due, reason) = (run.ends <= ctx.now(), run.overruns.then_some(Reason::Walltime));
+        let tenant = &self.tenants[seat];
+        let (ends, overruns) = match &tenant.activity {
+            Activity::Dedicated(run) => (run.ends, run.overruns),
+            // Had it been done by now, `end_shared_jobs` would have sent it home.
+            Activity::Sharing { since, .. } => (*since + tenant.walltime_left, true),
+            _ => return false,
+        };
+        let is_due = ends <= ctx.now();
         if is_due {
-            self.send_home(seat, reason, ctx);
+            self.send_home(seat, overruns.then_some(Reason::Walltime), ctx);
         }
         is_due
     }
@@ -167,10 +173,13 @@ impl Resource {
         match &mut tenant.activity {
             Activity::Stopped => {}
             Activity::Paused => self.tenants.paused -= 1,
-            Activity::Waiting => match booking {
-                Some(booking) => drop(booking.queue.remove(&tenant.ticket)),
-                None => self.floor.withdraw(tenant.ticket),
-            },
+            Activity::Waiting => {
+                self.pacing.fruitless_changes = 0;
+                match booking {
+                    Some(booking) => drop(booking.queue.remove(&tenant.ticket)),
+                    None => self.floor.withdraw(tenant.ticket),
+                }
+            }
             Activity::Dedicated(run) => {
                 ctx.cancel(run.timer);
                 tenant.walltime_left -= now - run.since;

@@ -67,7 +67,8 @@ enum Mode {
 struct Pacing {
     will_decide: bool,
     alarm: Option<(Time, Timer)>,
-    /// Failures and repairs since a job last ran or came.
+    /// Failures and repairs waited through since a job last ran, came or left the queue, or a
+    /// reservation began or ended.
     fruitless_changes: u32,
 }
 
@@ -141,7 +142,11 @@ impl Resource {
     fn set_alarm(&mut self, wake: Time, ctx: &mut Ctx<'_>) {
         let mut due = Time::NEVER;
         if self.tenants.len() > 0 {
-            due = wake.min(self.ledger.next_boundary());
+            // Even a paused job must learn in time that it can never run again.
+            due = wake.min(self.ledger.next_boundary()).min(self.timetable.next_loss());
+        }
+        if self.pool.busy() > 0 {
+            self.pacing.fruitless_changes = 0;
         }
         if self.tenants.len() > self.tenants.paused && self.pacing.fruitless_changes < PATIENCE {
             due = due.min(self.timetable.next_time());

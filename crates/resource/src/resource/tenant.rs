@@ -150,7 +150,13 @@ impl Tenants {
 
     /// In order of submission.
     pub(super) fn seats(&self) -> Vec<Seat> {
-        self.in_order(self.seats.iter().map(|(index, _)| Seat(index as u32)).collect())
+        self.wider_than(0)
+    }
+
+    /// Those that need more than `pes` PEs, in order of submission.
+    pub(super) fn wider_than(&self, pes: u32) -> Vec<Seat> {
+        let wider = self.seats.iter().filter(|(_, tenant)| tenant.job.pes > pes);
+        self.in_order(wider.map(|(index, _)| Seat(index as u32)).collect())
     }
 
     /// Sorts by submission, and drops repeats.

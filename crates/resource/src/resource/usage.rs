@@ -27,12 +27,14 @@ pub struct Usage {
 impl Resource {
     /// Reads the meters. `now` is the simulation's time, to which an idle resource first catches up.
     pub fn usage(&mut self, now: Time) -> Usage {
-        // With jobs there, the resource's own alarm has dealt with every outage before `now`.
-        while self.timetable.next_time() < now && self.pool.busy() == 0 {
-            let time = self.timetable.next_time();
-            if let Some(transition) = self.timetable.pop_at(time) {
-                self.apply(transition, time);
-            }
+        // A change that may hit a job is left to the resource's own alarm, which is never late.
+        while let time = self.timetable.next_time()
+            && time <= now
+            && self.pool.busy() == 0
+            && (self.tenants.len() == 0 || time < self.timetable.next_loss())
+            && let Some(transition) = self.timetable.pop_at(time)
+        {
+            self.apply(transition, time);
         }
         let period = now - self.opens;
         let (busy_pe_seconds, down_pe_seconds) = self.pool.pe_seconds_by(now);
