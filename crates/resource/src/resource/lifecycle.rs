@@ -155,7 +155,9 @@ impl Resource {
                 let cpu = self.calendar.cpu_between(run.since, now);
                 (cpu, tenant.left.after(cpu, run.speed))
             }
-            (Activity::Sharing { .. }, Mode::Time(shared)) => shared.shares.progress(tenant.ticket),
+            (Activity::Sharing { .. }, Mode::Time(shared)) => {
+                shared.progress(tenant.ticket, now, &self.calendar)
+            }
             _ => (Span::ZERO, tenant.left),
         };
         (tenant.cpu_time + cpu, left)

@@ -1,14 +1,14 @@
 //! The time-shared mode: ties the shares to the clock and to the pool's PEs.
 
 use gridweave_kernel::units::Speed;
-use gridweave_kernel::{Handle, Time};
+use gridweave_kernel::{Handle, Span, Time};
 
 use super::tenant::Activity;
 use super::{Ctx, Mode, Resource, Seat};
 use crate::calendar::Calendar;
 use crate::pool::{Allocation, Pool};
 use crate::shares::Shares;
-use crate::{JobId, Reason};
+use crate::{Demand, JobId, Reason};
 
 pub(super) struct TimeShared {
     pub(super) shares: Shares,
@@ -31,7 +31,12 @@ impl TimeShared {
         }
     }
 
-    pub(super) fn advance(&mut self, now: Time, calendar: &Calendar) {
+    /// Looking changes nothing, so no result depends on how often it is done.
+    pub(super) fn progress(&self, ticket: u64, now: Time, calendar: &Calendar) -> (Span, Demand) {
+        self.shares.progress(ticket, calendar.cpu_between(self.advanced_to, now))
+    }
+
+    fn advance(&mut self, now: Time, calendar: &Calendar) {
         if now > self.advanced_to {
             self.shares.advance(calendar.cpu_between(self.advanced_to, now));
             self.advanced_to = now;
@@ -90,13 +95,12 @@ impl Handle<WalltimeEnds> for Resource {
 }
 
 impl Resource {
-    /// Brings the shares up to now, and sends home the jobs that are done.
+    /// Sends home the jobs that are done.
     pub(super) fn end_shared_jobs(&mut self, ctx: &mut Ctx<'_>) {
-        while let Mode::Time(shared) = &mut self.mode {
+        while let Mode::Time(shared) = &mut self.mode
+            && shared.next_end <= ctx.now()
+        {
             shared.advance(ctx.now(), &self.calendar);
-            if shared.next_end > ctx.now() {
-                return;
-            }
             match shared.shares.next_to_end() {
                 Some((left, seat)) if left.is_zero() => self.send_home(seat, None, ctx),
                 _ => shared.next_end = Time::NEVER,
@@ -109,6 +113,7 @@ impl Resource {
     pub(super) fn share_out(&mut self, ctx: &mut Ctx<'_>) -> Time {
         let Mode::Time(shared) = &mut self.mode else { return Time::NEVER };
         let now = ctx.now();
+        shared.advance(now, &self.calendar);
         if std::mem::take(&mut self.floor.changes.capacity) {
             shared.vacate(&mut self.pool, now);
         }

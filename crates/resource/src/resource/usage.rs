@@ -3,7 +3,7 @@
 use gridweave_kernel::units::Energy;
 use gridweave_kernel::{Span, Time};
 
-use super::{Mode, Resource};
+use super::Resource;
 use crate::{JobReport, Reason};
 
 /// What a resource has done since it opened.
@@ -51,10 +51,7 @@ impl Resource {
 
     /// A report on each job that is still here at `now`, the simulation's time, in their order of
     /// submission. The jobs stay, so a run can go on.
-    pub fn unfinished(&mut self, now: Time) -> Vec<JobReport> {
-        if let Mode::Time(shared) = &mut self.mode {
-            shared.advance(now, &self.calendar);
-        }
+    pub fn unfinished(&self, now: Time) -> Vec<JobReport> {
         let report = |seat| {
             let tenant = &self.tenants[seat];
             let (cpu_time, _) = self.progress(tenant, now);

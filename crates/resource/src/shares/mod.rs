@@ -6,6 +6,7 @@
 //! rate, and progress is one subtraction over each class's range. A class's edge can pass
 //! thousands of jobs at each arrival, which is why jobs are not kept in a heap for each class.
 
+mod amount;
 mod min_tree;
 mod widths;
 
@@ -19,8 +20,6 @@ use widths::Widths;
 use crate::Demand;
 use crate::resource::Seat;
 
-/// Amounts are picoseconds with this many bits of fraction, so shares do not round to the clock.
-const FRACTION_BITS: u32 = 28;
 /// Where a job's count starts in the tree that does not decide its end. It stays out of reach.
 const FAR: i128 = 1 << 125;
 
@@ -33,11 +32,19 @@ struct Place {
     cpu_at_start: i128,
 }
 
-/// Jobs whose last thread is one of `sharers` on a PE of `pace` times the fastest speed.
+/// Jobs whose last thread is one of `sharers` on a PE of this speed.
 struct Class {
     places: Range<usize>,
     sharers: u64,
-    pace: f64,
+    speed: Speed,
+}
+
+impl Class {
+    /// What each job gets when its PE computes for `cpu`.
+    fn share_of(&self, cpu: Span) -> i128 {
+        let sharers = i128::from(self.sharers);
+        (amount::from_span(cpu) + sharers / 2) / sharers
+    }
 }
 
 pub(crate) struct Shares {
@@ -75,7 +82,10 @@ impl Shares {
         if self.places.len() == self.widths.len() {
             self.close_gaps();
         }
-        let amount = to_amount(demand.time_at(self.fastest));
+        let amount = match demand {
+            Demand::Length(length) => amount::from_work(length, self.fastest),
+            Demand::Runtime(runtime) => amount::from_span(runtime),
+        };
         let (place, mut cpu_at_start) = (self.places.len(), amount);
         if let Some(work) = &mut self.work {
             let by_length = matches!(demand, Demand::Length(_));
@@ -99,17 +109,23 @@ impl Shares {
         }
     }
 
-    /// The processor time that a job has had on each PE, and what it still has to do.
-    pub(crate) fn progress(&self, ticket: u64) -> (Span, Demand) {
+    /// The processor time that a job has had on each PE, and what it still has to do, as they would
+    /// be after an [`advance`](Self::advance) by `ahead`.
+    pub(crate) fn progress(&self, ticket: u64, ahead: Span) -> (Span, Demand) {
         let place = self.place_of(ticket);
-        let (count, at_start) = (self.cpu.get(place), self.places[place].cpu_at_start);
+        let class =
+            self.classes.get(self.classes.partition_point(|class| class.places.end <= place));
+        let (share, speed) =
+            class.map_or((0, self.fastest), |class| (class.share_of(ahead), class.speed));
+        let (count, at_start) = (self.cpu.get(place) - share, self.places[place].cpu_at_start);
         let left = match &self.work {
             Some(work) if at_start == FAR => {
-                Demand::Length(self.fastest * to_span(work.get(place)))
+                let left = work.get(place) - amount::convert(share, speed, self.fastest);
+                Demand::Length(amount::to_work(left, self.fastest))
             }
-            _ => Demand::Runtime(to_span(count)),
+            _ => Demand::Runtime(amount::to_span(count)),
         };
-        (to_span(at_start - count), left)
+        (amount::to_span(at_start - count), left)
     }
 
     /// Shares out `pes` PEs, no more than there are threads, given as counts by descending speed.
@@ -124,11 +140,7 @@ impl Shares {
                 let end_place =
                     self.widths.count_within(deal.threads_before(end)).min(self.places.len());
                 if end > first_pe && end_place > first_place {
-                    self.classes.push(Class {
-                        places: first_place..end_place,
-                        sharers,
-                        pace: speed / self.fastest,
-                    });
+                    self.classes.push(Class { places: first_place..end_place, sharers, speed });
                     first_place = end_place;
                 }
                 first_pe = end;
@@ -152,13 +164,11 @@ impl Shares {
 
     /// Lets every PE compute for `cpu`.
     pub(crate) fn advance(&mut self, cpu: Span) {
-        let amount = to_amount(cpu);
         for class in &self.classes {
-            let sharers = i128::from(class.sharers);
-            let share = (amount + sharers / 2) / sharers;
+            let share = class.share_of(cpu);
             self.cpu.lower(class.places.clone(), share);
             if let Some(work) = &mut self.work {
-                work.lower(class.places.clone(), scaled(share, class.pace));
+                work.lower(class.places.clone(), amount::convert(share, class.speed, self.fastest));
             }
         }
     }
@@ -166,11 +176,13 @@ impl Shares {
     /// The job that ends next under the present deal, and the time on each PE until then.
     pub(crate) fn next_to_end(&self) -> Option<(Span, Seat)> {
         let ends = self.classes.iter().flat_map(|class| {
-            let trees = [(Some(&self.cpu), 1.0), (self.work.as_ref(), class.pace)];
-            trees.into_iter().filter_map(|(tree, pace)| {
+            let trees = [(Some(&self.cpu), class.speed), (self.work.as_ref(), self.fastest)];
+            trees.into_iter().filter_map(|(tree, counted_at)| {
                 let (left, place) = tree?.least(class.places.clone());
-                let cpu = scaled(left, 1.0 / pace).saturating_mul(class.sharers.into());
-                (left < FAR / 2).then(|| (to_span(cpu), place))
+                (left < FAR / 2).then(|| {
+                    let alone = amount::convert(left, counted_at, class.speed);
+                    (amount::to_span(alone.saturating_mul(class.sharers.into())), place)
+                })
             })
         });
         let (cpu, place) = ends.min()?;
@@ -214,17 +226,4 @@ impl Deal {
     fn threads_before(&self, pe: u64) -> u64 {
         pe * self.per_pe + pe.saturating_sub(self.lighter_pes)
     }
-}
-
-fn to_amount(span: Span) -> i128 {
-    span.as_picos().cast_signed() << FRACTION_BITS
-}
-
-/// To the nearest picosecond.
-fn to_span(amount: i128) -> Span {
-    Span::from_picos((amount.max(0).cast_unsigned() + (1 << (FRACTION_BITS - 1))) >> FRACTION_BITS)
-}
-
-fn scaled(amount: i128, factor: f64) -> i128 {
-    if factor == 1.0 { amount } else { (amount as f64 * factor).round() as i128 }
 }
