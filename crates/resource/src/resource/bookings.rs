@@ -83,24 +83,21 @@ impl Resource {
             }
         }
         self.ledger.close(id, ctx.now());
-        if let Mode::Time(_) = self.mode {
-            self.floor.changes.capacity = true;
-        }
     }
 
     /// Within a reservation, jobs start in their order of arrival.
     pub(super) fn start_reserved_jobs(&mut self, ctx: &mut Ctx<'_>) {
-        if let Mode::Time(shared) = &mut self.mode {
-            shared.vacate(&mut self.pool, ctx.now());
-        }
         for id in self.ledger.open() {
             while let Some(booking) = self.ledger.get_mut(id)
                 && let Some(head) = booking.queue.first_entry()
                 && let pes = self.tenants[*head.get()].job.pes
-                && pes <= booking.idle.min(self.pool.free())
+                && pes <= booking.idle.min(self.pool.free() + self.mode.shared_pes())
             {
                 let seat = head.remove();
                 booking.idle -= pes;
+                if let Mode::Time(shared) = &mut self.mode {
+                    shared.vacate(&mut self.pool, ctx.now());
+                }
                 self.launch(seat, None, ctx);
             }
         }

@@ -196,6 +196,8 @@ impl Resource {
                     affects_others = self.floor.queue.len() > 0 || self.pacing.alarm.is_some();
                 } else if let Some(booking) = booking {
                     booking.idle += tenant.job.pes;
+                    // Its PEs may be faster than some that time-shared jobs have.
+                    self.floor.changes.capacity |= matches!(self.mode, Mode::Time(_));
                 }
             }
             Activity::Sharing { since, walltime } => {

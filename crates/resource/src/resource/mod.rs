@@ -62,6 +62,16 @@ enum Mode {
     Time(Box<TimeShared>),
 }
 
+impl Mode {
+    /// The PEs of time-shared jobs, which make way for those of reservations.
+    fn shared_pes(&self) -> u32 {
+        match self {
+            Self::Space(_) => 0,
+            Self::Time(shared) => shared.pes(),
+        }
+    }
+}
+
 /// When the resource next acts of its own accord.
 #[derive(Default)]
 struct Pacing {

@@ -2,6 +2,7 @@
 
 use gridweave_kernel::units::Speed;
 use gridweave_kernel::{Handle, Span, Time};
+use smallvec::SmallVec;
 
 use super::tenant::Activity;
 use super::{Ctx, Mode, Resource, Seat};
@@ -43,6 +44,11 @@ impl TimeShared {
         }
     }
 
+    /// How many PEs have a thread.
+    pub(super) fn pes(&self) -> u32 {
+        self.allocation.pes()
+    }
+
     /// Gives up all PEs until the decision of this instant, which takes the fastest then free.
     pub(super) fn vacate(&mut self, pool: &mut Pool, now: Time) {
         pool.resize(&mut self.allocation, 0, now);
@@ -62,21 +68,38 @@ impl TimeShared {
     }
 
     fn deal(&mut self, pes: u32, pool: &mut Pool, now: Time) {
-        if pes != self.allocation.pes() {
+        let held = self.allocation.pes();
+        if pes != held {
             pool.resize(&mut self.allocation, pes, now);
-            self.speeds.clear();
-            if pool.is_mixed() {
-                for (_, speed, count) in pool.parts(&self.allocation) {
-                    match self.speeds.last_mut() {
-                        Some((last, sum)) if *last == speed => *sum += count,
-                        _ => self.speeds.push((speed, count)),
-                    }
-                }
-            } else {
-                self.speeds.push((pool.fastest(), pes));
-            }
+            self.drop_speeds(held.saturating_sub(pes));
+            self.add_speeds(pes.saturating_sub(held), pool);
         }
         self.shares.deal(pes, self.speeds.iter().copied());
+    }
+
+    /// Notes that the allocation has lost its `pes` slowest PEs.
+    fn drop_speeds(&mut self, mut pes: u32) {
+        while let Some((_, count)) = self.speeds.pop_if(|last| last.1 <= pes) {
+            pes -= count;
+        }
+        if let Some((_, count)) = self.speeds.last_mut() {
+            *count -= pes;
+        }
+    }
+
+    /// Notes that the allocation's last `pes` PEs are new, without a look at the others.
+    fn add_speeds(&mut self, mut pes: u32, pool: &Pool) {
+        let added = pool.parts(&self.allocation).rev().map_while(|(_, speed, count)| {
+            let count = count.min(pes);
+            pes -= count;
+            (count > 0).then_some((speed, count))
+        });
+        for (speed, count) in added.collect::<SmallVec<[_; 2]>>().into_iter().rev() {
+            match self.speeds.last_mut() {
+                Some((last, sum)) if *last == speed => *sum += count,
+                _ => self.speeds.push((speed, count)),
+            }
+        }
     }
 }
 
