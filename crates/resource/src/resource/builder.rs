@@ -137,6 +137,9 @@ impl ResourceBuilder {
     }
 
     /// Lets machines fail at random, besides any listed outages.
+    ///
+    /// They alone keep no run alive: if a million failures and repairs pass with jobs waiting and
+    /// none running, the resource stops waiting and leaves those jobs unfinished.
     pub fn failures(self, failures: Failures) -> Self {
         Self { failures: Some(failures), ..self }
     }

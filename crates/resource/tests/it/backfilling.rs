@@ -2,7 +2,7 @@
 
 use gridweave_kernel::random::Stream;
 use gridweave_kernel::{Span, Time};
-use gridweave_resource::{Job, JobId, Reason};
+use gridweave_resource::{Job, JobId, Reason, ResourceBuilder};
 
 use crate::harness::{Policy, Rig, assert_ran, at, between, job, machine, mi, secs};
 
@@ -49,7 +49,7 @@ fn ten_jobs_start_as_in_pyss() {
 fn a_job_takes_the_fastest_free_pes_and_runs_at_the_slowest_of_them() {
     for policy in Policy::SPACE_SHARED {
         let mixed = [machine(2, 1), machine(1, 4), machine(1, 2)];
-        let mut rig = Rig::new(mixed.into_iter().fold(policy.builder(), |b, m| b.machine(m)));
+        let mut rig = Rig::new(mixed.into_iter().fold(policy.builder(), ResourceBuilder::machine));
         rig.submit(at(0), Job::new(JobId(1), mi(40)));
         rig.submit(at(1), Job::new(JobId(2), mi(40)).with_pes(2));
         rig.submit(at(2), job(3, 40));

@@ -93,6 +93,8 @@ fn jobs_of_no_length_take_no_time_however_many_queue() {
         (0..300).for_each(|id| rig.submit(at(7), job(id, 0)));
         let reports = rig.finish();
         assert_eq!(reports.len(), 300);
-        reports.values().for_each(|report| assert_ran(report, 7, 7));
+        for report in reports.values() {
+            assert_ran(report, 7, 7);
+        }
     }
 }

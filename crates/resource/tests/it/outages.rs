@@ -3,7 +3,7 @@
 use gridweave_kernel::Span;
 use gridweave_kernel::random::Distribution;
 use gridweave_resource::{
-    Book, Cancel, Failures, JobId, JobState, Outage, Pause, Reason, Slot, Status,
+    Book, Cancel, Failures, JobId, JobState, Outage, Pause, Reason, ResourceBuilder, Slot, Status,
 };
 
 use crate::harness::{Policy, Rig, assert_near, assert_ran, at, job, secs};
@@ -81,7 +81,8 @@ fn a_job_that_ends_as_its_machine_fails_is_not_hit() {
 fn outages_that_overlap_or_touch_are_one() {
     for policy in Policy::ALL {
         let outages = [outage(20, 25), outage(5, 15), outage(10, 20)];
-        let mut rig = Rig::new(outages.into_iter().fold(policy.cluster(2, 2), |b, o| b.outage(o)));
+        let mut rig =
+            Rig::new(outages.into_iter().fold(policy.cluster(2, 2), ResourceBuilder::outage));
         rig.submit(at(5), job(1, 1));
         assert_ran(&rig.finish()[&1], 25, 26);
         let usage = rig.usage(at(30));
