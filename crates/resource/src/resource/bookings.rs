@@ -26,11 +26,11 @@ impl Resource {
     fn find_slot(&mut self, FindSlot(slot): FindSlot, ctx: &mut Ctx<'_>) -> Option<Slot> {
         let from = slot.start.max(ctx.now());
         let opening = self.bookable(ctx).earliest(slot.pes, from, slot.duration)?;
-        Some(Slot { start: opening.time, ..slot })
+        Some(Slot { start: opening.time, ..slot }).filter(|slot| !slot.is_empty())
     }
 
     fn book(&mut self, Book(slot): Book, ctx: &mut Ctx<'_>) -> Result<ReservationId, BookingError> {
-        if slot.pes == 0 || slot.end() == slot.start {
+        if slot.is_empty() {
             return Err(BookingError::Empty);
         }
         if slot.start < ctx.now() {
@@ -51,6 +51,7 @@ impl Resource {
         self.catch_up(ctx);
         self.ledger.get_mut(id).ok_or(BookingError::Unknown)?;
         self.close(id, |_| Reason::ReservationCancelled, ctx);
+        self.pacing.fruitless_changes = 0;
         self.capacity_changed(ctx);
         Ok(())
     }
@@ -69,6 +70,7 @@ impl Resource {
             };
             self.close(id, reason, ctx);
         }
+        self.pacing.fruitless_changes = 0;
         self.decide_soon(ctx);
     }
 
@@ -81,24 +83,21 @@ impl Resource {
             }
         }
         self.ledger.close(id, ctx.now());
-        if let Mode::Time(_) = self.mode {
-            self.floor.changes.capacity = true;
-        }
     }
 
     /// Within a reservation, jobs start in their order of arrival.
     pub(super) fn start_reserved_jobs(&mut self, ctx: &mut Ctx<'_>) {
-        if let Mode::Time(shared) = &mut self.mode {
-            shared.vacate(&mut self.pool, ctx.now());
-        }
         for id in self.ledger.open() {
             while let Some(booking) = self.ledger.get_mut(id)
                 && let Some(head) = booking.queue.first_entry()
                 && let pes = self.tenants[*head.get()].job.pes
-                && pes <= booking.idle.min(self.pool.free())
+                && pes <= booking.idle.min(self.pool.free() + self.mode.shared_pes())
             {
                 let seat = head.remove();
                 booking.idle -= pes;
+                if let Mode::Time(shared) = &mut self.mode {
+                    shared.vacate(&mut self.pool, ctx.now());
+                }
                 self.launch(seat, None, ctx);
             }
         }

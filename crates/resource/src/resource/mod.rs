@@ -62,12 +62,23 @@ enum Mode {
     Time(Box<TimeShared>),
 }
 
+impl Mode {
+    /// The PEs of time-shared jobs, which make way for those of reservations.
+    fn shared_pes(&self) -> u32 {
+        match self {
+            Self::Space(_) => 0,
+            Self::Time(shared) => shared.pes(),
+        }
+    }
+}
+
 /// When the resource next acts of its own accord.
 #[derive(Default)]
 struct Pacing {
     will_decide: bool,
     alarm: Option<(Time, Timer)>,
-    /// Failures and repairs since a job last ran or came.
+    /// Failures and repairs waited through since a job last ran, came or left the queue, or a
+    /// reservation began or ended.
     fruitless_changes: u32,
 }
 
@@ -141,7 +152,11 @@ impl Resource {
     fn set_alarm(&mut self, wake: Time, ctx: &mut Ctx<'_>) {
         let mut due = Time::NEVER;
         if self.tenants.len() > 0 {
-            due = wake.min(self.ledger.next_boundary());
+            // Even a paused job must learn in time that it can never run again.
+            due = wake.min(self.ledger.next_boundary()).min(self.timetable.next_loss());
+        }
+        if self.pool.busy() > 0 {
+            self.pacing.fruitless_changes = 0;
         }
         if self.tenants.len() > self.tenants.paused && self.pacing.fruitless_changes < PATIENCE {
             due = due.min(self.timetable.next_time());

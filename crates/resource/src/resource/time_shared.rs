@@ -1,14 +1,15 @@
 //! The time-shared mode: ties the shares to the clock and to the pool's PEs.
 
 use gridweave_kernel::units::Speed;
-use gridweave_kernel::{Handle, Time};
+use gridweave_kernel::{Handle, Span, Time};
+use smallvec::SmallVec;
 
 use super::tenant::Activity;
 use super::{Ctx, Mode, Resource, Seat};
 use crate::calendar::Calendar;
 use crate::pool::{Allocation, Pool};
 use crate::shares::Shares;
-use crate::{JobId, Reason};
+use crate::{Demand, JobId, Reason};
 
 pub(super) struct TimeShared {
     pub(super) shares: Shares,
@@ -31,11 +32,21 @@ impl TimeShared {
         }
     }
 
-    pub(super) fn advance(&mut self, now: Time, calendar: &Calendar) {
+    /// Looking changes nothing, so no result depends on how often it is done.
+    pub(super) fn progress(&self, ticket: u64, now: Time, calendar: &Calendar) -> (Span, Demand) {
+        self.shares.progress(ticket, calendar.cpu_between(self.advanced_to, now))
+    }
+
+    fn advance(&mut self, now: Time, calendar: &Calendar) {
         if now > self.advanced_to {
             self.shares.advance(calendar.cpu_between(self.advanced_to, now));
             self.advanced_to = now;
         }
+    }
+
+    /// How many PEs have a thread.
+    pub(super) fn pes(&self) -> u32 {
+        self.allocation.pes()
     }
 
     /// Gives up all PEs until the decision of this instant, which takes the fastest then free.
@@ -57,21 +68,38 @@ impl TimeShared {
     }
 
     fn deal(&mut self, pes: u32, pool: &mut Pool, now: Time) {
-        if pes != self.allocation.pes() {
+        let held = self.allocation.pes();
+        if pes != held {
             pool.resize(&mut self.allocation, pes, now);
-            self.speeds.clear();
-            if pool.is_mixed() {
-                for (_, speed, count) in pool.parts(&self.allocation) {
-                    match self.speeds.last_mut() {
-                        Some((last, sum)) if *last == speed => *sum += count,
-                        _ => self.speeds.push((speed, count)),
-                    }
-                }
-            } else {
-                self.speeds.push((pool.fastest(), pes));
-            }
+            self.drop_speeds(held.saturating_sub(pes));
+            self.add_speeds(pes.saturating_sub(held), pool);
         }
         self.shares.deal(pes, self.speeds.iter().copied());
+    }
+
+    /// Notes that the allocation has lost its `pes` slowest PEs.
+    fn drop_speeds(&mut self, mut pes: u32) {
+        while let Some((_, count)) = self.speeds.pop_if(|last| last.1 <= pes) {
+            pes -= count;
+        }
+        if let Some((_, count)) = self.speeds.last_mut() {
+            *count -= pes;
+        }
+    }
+
+    /// Notes that the allocation's last `pes` PEs are new, without a look at the others.
+    fn add_speeds(&mut self, mut pes: u32, pool: &Pool) {
+        let added = pool.parts(&self.allocation).rev().map_while(|(_, speed, count)| {
+            let count = count.min(pes);
+            pes -= count;
+            (count > 0).then_some((speed, count))
+        });
+        for (speed, count) in added.collect::<SmallVec<[_; 2]>>().into_iter().rev() {
+            match self.speeds.last_mut() {
+                Some((last, sum)) if *last == speed => *sum += count,
+                _ => self.speeds.push((speed, count)),
+            }
+        }
     }
 }
 
@@ -90,13 +118,12 @@ impl Handle<WalltimeEnds> for Resource {
 }
 
 impl Resource {
-    /// Brings the shares up to now, and sends home the jobs that are done.
+    /// Sends home the jobs that are done.
     pub(super) fn end_shared_jobs(&mut self, ctx: &mut Ctx<'_>) {
-        while let Mode::Time(shared) = &mut self.mode {
+        while let Mode::Time(shared) = &mut self.mode
+            && shared.next_end <= ctx.now()
+        {
             shared.advance(ctx.now(), &self.calendar);
-            if shared.next_end > ctx.now() {
-                return;
-            }
             match shared.shares.next_to_end() {
                 Some((left, seat)) if left.is_zero() => self.send_home(seat, None, ctx),
                 _ => shared.next_end = Time::NEVER,
@@ -109,6 +136,7 @@ impl Resource {
     pub(super) fn share_out(&mut self, ctx: &mut Ctx<'_>) -> Time {
         let Mode::Time(shared) = &mut self.mode else { return Time::NEVER };
         let now = ctx.now();
+        shared.advance(now, &self.calendar);
         if std::mem::take(&mut self.floor.changes.capacity) {
             shared.vacate(&mut self.pool, now);
         }

@@ -3,7 +3,7 @@
 use gridweave_kernel::units::Energy;
 use gridweave_kernel::{Span, Time};
 
-use super::{Mode, Resource};
+use super::Resource;
 use crate::{JobReport, Reason};
 
 /// What a resource has done since it opened.
@@ -27,12 +27,14 @@ pub struct Usage {
 impl Resource {
     /// Reads the meters. `now` is the simulation's time, to which an idle resource first catches up.
     pub fn usage(&mut self, now: Time) -> Usage {
-        // With jobs there, the resource's own alarm has dealt with every outage before `now`.
-        while self.timetable.next_time() < now && self.pool.busy() == 0 {
-            let time = self.timetable.next_time();
-            if let Some(transition) = self.timetable.pop_at(time) {
-                self.apply(transition, time);
-            }
+        // A change that may hit a job is left to the resource's own alarm, which is never late.
+        while let time = self.timetable.next_time()
+            && time <= now
+            && self.pool.busy() == 0
+            && (self.tenants.len() == 0 || time < self.timetable.next_loss())
+            && let Some(transition) = self.timetable.pop_at(time)
+        {
+            self.apply(transition, time);
         }
         let period = now - self.opens;
         let (busy_pe_seconds, down_pe_seconds) = self.pool.pe_seconds_by(now);
@@ -49,10 +51,7 @@ impl Resource {
 
     /// A report on each job that is still here at `now`, the simulation's time, in their order of
     /// submission. The jobs stay, so a run can go on.
-    pub fn unfinished(&mut self, now: Time) -> Vec<JobReport> {
-        if let Mode::Time(shared) = &mut self.mode {
-            shared.advance(now, &self.calendar);
-        }
+    pub fn unfinished(&self, now: Time) -> Vec<JobReport> {
         let report = |seat| {
             let tenant = &self.tenants[seat];
             let (cpu_time, _) = self.progress(tenant, now);
