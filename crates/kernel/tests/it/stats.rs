@@ -1,15 +1,12 @@
 //! Summaries, against formulas and naive references.
 
-use gridweave_kernel::Time;
 use gridweave_kernel::random::Stream;
 use gridweave_kernel::stats::{Accumulator, Quantiles, Statistics, TimeWeighted};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-fn at(secs: u64) -> Time {
-    Time::from_secs(secs)
-}
+use crate::support::at;
 
 fn close(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-9 * b.abs().max(1.0)

@@ -1,0 +1,18 @@
+//! The kernel through its public API, a module to a topic.
+
+mod endings;
+mod lifecycle;
+mod order;
+mod payloads;
+mod processes;
+mod queueing;
+mod random;
+mod reference;
+mod repeatability;
+mod requests;
+mod running;
+mod stats;
+mod support;
+mod timeouts;
+mod traces;
+mod units;
