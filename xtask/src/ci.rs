@@ -1,0 +1,55 @@
+//! Every check, in the order in which continuous integration runs them.
+
+use std::collections::BTreeSet;
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::workspace::Workspace;
+use crate::{layers, shell, system_tests};
+
+const PYTHON: &str = "python3";
+/// Cases whose answers came from elsewhere. Not every checkout has them beside it.
+const CONFORMANCE: &str = "../shared/conformance/check.py";
+const CONFORMANCE_PATTERNS: &[&str] = &[
+    "^batch",
+    "^logs",
+    "^timeshared",
+    "^scenario/.*jobs$",
+    "misspelt",
+    "^files/(swf|sacct|batsim/.*json)",
+];
+
+pub(crate) fn run(workspace: &Workspace) -> Result<()> {
+    let cargo = |arguments| shell::run(&mut workspace.cargo(arguments));
+    cargo("test --workspace")?;
+    cargo("fmt --all --check")?;
+    cargo("clippy --workspace --all-targets --all-features -- -D warnings")?;
+    cargo("check --workspace --all-targets")?;
+    cargo("check -p gridweave --no-default-features")?;
+    let mut rustdoc = workspace.cargo("doc --workspace --all-features --no-deps");
+    shell::run(rustdoc.env("RUSTDOCFLAGS", "-D warnings"))?;
+    layers::run(workspace)?;
+    system_tests::run(workspace)?;
+    // Under `cargo test` each benchmark runs once, at its smallest size.
+    cargo("test --workspace --bench *")?;
+    conformance(workspace)
+}
+
+/// The programs that [`run`] needs besides cargo.
+pub(crate) fn programs(workspace: &Workspace) -> BTreeSet<&'static str> {
+    system_tests::programs().chain(has_conformance(workspace).then_some(PYTHON)).collect()
+}
+
+fn has_conformance(workspace: &Workspace) -> bool {
+    workspace.root.join(CONFORMANCE).is_file()
+}
+
+fn conformance(workspace: &Workspace) -> Result<()> {
+    if !has_conformance(workspace) {
+        eprintln!("conformance: skipped, as there is no {CONFORMANCE}");
+        return Ok(());
+    }
+    let mut check = Command::new(PYTHON);
+    shell::run(check.arg(CONFORMANCE).args(CONFORMANCE_PATTERNS).current_dir(&workspace.root))
+}

@@ -1,0 +1,32 @@
+//! Tests that run other programs. A missing program fails its suite, so none is skipped unseen.
+
+mod examples;
+
+use anyhow::{Context, Result};
+
+use crate::shell;
+use crate::workspace::Workspace;
+
+struct Suite {
+    name: &'static str,
+    /// What must be on the `PATH`, besides cargo.
+    programs: &'static [&'static str],
+    run: fn(&Workspace) -> Result<()>,
+}
+
+const SUITES: &[Suite] = &[Suite { name: "examples", programs: &[], run: examples::run }];
+
+pub(crate) fn run(workspace: &Workspace) -> Result<()> {
+    for suite in SUITES {
+        shell::require(suite.programs)
+            .and_then(|()| (suite.run)(workspace))
+            .with_context(|| format!("the suite `{}` failed", suite.name))?;
+        eprintln!("system tests: `{}` passed", suite.name);
+    }
+    Ok(())
+}
+
+/// The programs that the suites need.
+pub(crate) fn programs() -> impl Iterator<Item = &'static str> {
+    SUITES.iter().flat_map(|suite| suite.programs).copied()
+}
