@@ -67,7 +67,7 @@ impl Serial {
     #[inline]
     pub(crate) fn advance(&mut self) -> Self {
         self.0 = self.0.wrapping_add(1);
-        assert!(self.count() != 0, "an entity cannot send more than 2^40 events");
+        assert!(self.count() != 0, "an entity and its descendants cannot send 2^40 events");
         *self
     }
 }

@@ -38,6 +38,11 @@ impl Agenda {
         }
     }
 
+    /// Comes before anything that is sent from now on, even by an event of the present wave.
+    pub(crate) fn post_at_once(&mut self, serial: Serial, target: EntityId, letter: Letter) {
+        letter.put_in(&mut self.queue.push(self.now, serial, target.to_bits()).letter);
+    }
+
     #[inline]
     pub(crate) fn defer(&mut self, serial: Serial, target: EntityId, letter: Letter) {
         let (timer, place) = self.timers.claim(serial, target);

@@ -97,7 +97,7 @@ impl<'a, E: Entity> Context<'a, E> {
         EntityRef::new(self.turn.id)
     }
 
-    /// This entity's own random numbers, which depend only on the run's seed and its name.
+    /// This entity's own random numbers, seeded from the run's seed and its name.
     #[inline]
     pub fn random(&mut self) -> &mut Stream {
         self.turn.random
@@ -143,7 +143,7 @@ impl<'a, E: Entity> Context<'a, E> {
 
     /// Adds an entity to the running simulation. It starts at this instant.
     ///
-    /// Its name need not be unique: its random stream is split off this entity's.
+    /// Its name need not be unique: its random stream is seeded by a draw from this entity's.
     pub fn add<C: Entity>(&mut self, name: &str, entity: C) -> EntityRef<C> {
         let random = self.turn.random.split(name);
         self.turn.add(name, entity, random)

@@ -18,7 +18,16 @@ pub trait Entity: Any + Send + Sized {
     fn waiting_for(&self) -> Option<String> {
         None
     }
+
+    /// Lets a process take a message from a sender that knows its mailbox's type but not its own.
+    #[doc(hidden)]
+    fn accept(&mut self, _parcel: Parcel<'_>, _ctx: &mut Context<'_, Self>) {}
 }
+
+/// An `Option<M>` to take a message from. Other crates cannot name this, and so cannot implement
+/// [`Entity::accept`].
+#[derive(Debug)]
+pub struct Parcel<'a>(pub(crate) &'a mut dyn Any);
 
 /// An entity that takes messages of type `M`.
 #[diagnostic::on_unimplemented(
@@ -33,11 +42,23 @@ pub trait Handle<M>: Entity {
 /// An entity of any type.
 pub(crate) trait AnyEntity: Any + Send {
     fn waiting_for(&self) -> Option<String>;
+    fn accept(&mut self, parcel: Parcel<'_>, turn: Turn<'_>);
+}
+
+impl dyn AnyEntity {
+    #[inline]
+    pub(crate) fn downcast<E: Any>(&mut self) -> Option<&mut E> {
+        (self as &mut dyn Any).downcast_mut()
+    }
 }
 
 impl<E: Entity> AnyEntity for E {
     fn waiting_for(&self) -> Option<String> {
         Entity::waiting_for(self)
+    }
+
+    fn accept(&mut self, parcel: Parcel<'_>, turn: Turn<'_>) {
+        Entity::accept(self, parcel, &mut Context::new(turn));
     }
 }
 
@@ -51,10 +72,8 @@ struct Start;
 struct ByStart<E>(PhantomData<E>);
 
 impl<E: Entity> Recipient<Start> for ByStart<E> {
-    type Entity = E;
-
-    fn receive(entity: &mut E, _: Start, turn: Turn<'_>) {
-        entity.start(&mut Context::new(turn));
+    fn receive(entity: &mut dyn AnyEntity, _: Start, turn: Turn<'_>) -> Option<()> {
+        entity.downcast::<E>().map(|entity| entity.start(&mut Context::new(turn)))
     }
 }
 
@@ -62,10 +81,8 @@ impl<E: Entity> Recipient<Start> for ByStart<E> {
 pub(crate) struct ByHandler<E>(PhantomData<E>);
 
 impl<E: Handle<M>, M> Recipient<M> for ByHandler<E> {
-    type Entity = E;
-
     #[inline]
-    fn receive(entity: &mut E, message: M, turn: Turn<'_>) {
-        entity.handle(message, &mut Context::new(turn));
+    fn receive(entity: &mut dyn AnyEntity, message: M, turn: Turn<'_>) -> Option<()> {
+        entity.downcast::<E>().map(|entity| entity.handle(message, &mut Context::new(turn)))
     }
 }

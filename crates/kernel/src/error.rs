@@ -17,7 +17,7 @@ pub enum RunError {
     #[error("at {time} s nothing is left to happen, but {}", List(waiting))]
     #[non_exhaustive]
     Stuck {
-        /// When the last event happened.
+        /// The time at the end.
         time: Time,
         /// Who waits, in the order of their ids.
         waiting: Vec<Waiter>,

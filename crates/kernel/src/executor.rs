@@ -71,14 +71,16 @@ impl Executor {
             self.current = target;
             self.delivered += 1;
             let _span = TRACED.then(|| self.enter_span(letter.type_name()));
+            let limit = self.zero_delay_limit;
             if let Some((entity, mut turn)) = self.directory.turn_of(target, &mut self.world) {
+                let sent_before = *turn.serial;
                 letter.deliver(entity, &mut turn);
+                // One that only listens is not to blame.
+                if turn.world.agenda.now().depth() >= limit && *turn.serial != sent_before {
+                    return Err(Fault::ZeroDelayLoop(limit));
+                }
             } else {
-                drop(letter);
-                self.miss()?;
-            }
-            if self.world.agenda.now().depth() > self.zero_delay_limit {
-                return Err(Fault::ZeroDelayLoop(self.zero_delay_limit));
+                self.miss(letter.is_missed())?;
             }
             if !self.world.requests.is_empty() {
                 self.apply_changes()?;
@@ -95,12 +97,14 @@ impl Executor {
     }
 
     #[cold]
-    fn miss(&mut self) -> Result<(), Fault> {
+    fn miss(&mut self, is_missed: bool) -> Result<(), Fault> {
         if !self.directory.knows_family_of(self.current) {
             return Err(Fault::ForeignAddress);
         }
-        warn!(target: "gridweave", "a message came for an entity that has retired");
-        self.world.undelivered += 1;
+        if is_missed {
+            warn!(target: "gridweave", "a message came for an entity that has retired");
+            self.world.undelivered += 1;
+        }
         Ok(())
     }
 

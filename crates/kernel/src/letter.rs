@@ -4,7 +4,7 @@
 //! for the `M` that its [`Table`] was made for. [`Port`] carries that `M` in its type.
 #![allow(unsafe_code)]
 
-use std::any::{Any, type_name};
+use std::any::type_name;
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::mem::{ManuallyDrop, MaybeUninit};
@@ -19,8 +19,12 @@ type Word = MaybeUninit<u64>;
 
 /// A way of handing an `M` to an entity.
 pub(crate) trait Recipient<M> {
-    type Entity: Any;
-    fn receive(entity: &mut Self::Entity, message: M, turn: Turn<'_>);
+    /// Whether to count the message as undelivered if its entity has gone.
+    const IS_MISSED: bool = true;
+
+    /// An address from another simulation may lead to an entity of another type. This then
+    /// returns nothing.
+    fn receive(entity: &mut dyn AnyEntity, message: M, turn: Turn<'_>) -> Option<()>;
 }
 
 struct Table {
@@ -28,6 +32,7 @@ struct Table {
     deliver: unsafe fn(Word, Word, Word, &mut dyn AnyEntity, &mut Turn<'_>),
     discard: unsafe fn(&Body),
     name: fn() -> &'static str,
+    is_missed: bool,
 }
 
 /// Seals messages of type `M` for one kind of recipient.
@@ -48,7 +53,12 @@ impl<M: Send + 'static> Port<M> {
     #[inline]
     pub(crate) fn to<R: Recipient<M>>() -> Self {
         let table = const {
-            &Table { deliver: deliver::<M, R>, discard: discard::<M>, name: type_name::<M> }
+            &Table {
+                deliver: deliver::<M, R>,
+                discard: discard::<M>,
+                name: type_name::<M>,
+                is_missed: R::IS_MISSED,
+            }
         };
         Self { table, invariant: PhantomData }
     }
@@ -87,6 +97,10 @@ impl Letter {
     pub(crate) fn put_in(self, place: &mut Option<Self>) {
         debug_assert!(place.is_none());
         std::mem::forget(place.replace(self));
+    }
+
+    pub(crate) fn is_missed(&self) -> bool {
+        self.table.is_missed
     }
 
     pub(crate) fn type_name(&self) -> &'static str {
@@ -130,10 +144,8 @@ unsafe fn deliver<M, R: Recipient<M>>(
 ) {
     // SAFETY: the caller's promise.
     let message = unsafe { open::<M>(&[first, second, third]) };
-    // An address from another simulation may lead to an entity of another type.
-    match (entity as &mut dyn Any).downcast_mut() {
-        Some(entity) => R::receive(entity, message, turn.reborrow()),
-        None => turn.world.report(Fault::ForeignAddress),
+    if R::receive(entity, message, turn.reborrow()).is_none() {
+        turn.world.report(Fault::ForeignAddress);
     }
 }
 

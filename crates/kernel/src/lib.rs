@@ -41,8 +41,8 @@
 //! # The order of events
 //!
 //! 1. Earlier times come first.
-//! 2. Within an instant, a message sent with no delay comes after all that were due when it was sent.
-//! 3. Otherwise senders go in the order in which they were added, and [`Simulation::send`] last.
+//! 2. An instant goes in waves. A message sent with no delay joins the wave after the present one.
+//! 3. Within a wave, senders go in the order in which they were added, and [`Simulation::send`] last.
 //!    Entities added during the run count as their [founder](EntityId).
 //! 4. One sender's messages go in the order of sending.
 //! 5. [Deferred](Context::defer) messages come when the instant has nothing else.

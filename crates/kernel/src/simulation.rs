@@ -204,7 +204,7 @@ impl Simulation {
     /// As [`get`](Self::get), to change the entity or take results from it.
     pub fn get_mut<E: Entity>(&mut self, entity: EntityRef<E>) -> Option<&mut E> {
         let Executor { directory, world, .. } = &mut self.executor;
-        (directory.turn_of(entity.id(), world)?.0 as &mut dyn Any).downcast_mut()
+        directory.turn_of(entity.id(), world)?.0.downcast()
     }
 
     fn found<E>(&mut self, name: &str) -> EntityRef<E> {
@@ -218,7 +218,13 @@ impl Simulation {
     fn start<E: Entity>(&mut self, reference: EntityRef<E>, entity: E) {
         let serial = self.executor.directory.place(reference.id(), Box::new(entity));
         let start = start_letter::<E>();
-        self.executor.world.agenda.post(serial, reference.id(), start, Span::ZERO);
+        let agenda = &mut self.executor.world.agenda;
+        if self.executor.delivered == 0 {
+            agenda.post(serial, reference.id(), start, Span::ZERO);
+        } else {
+            // The run may have paused within an instant.
+            agenda.post_at_once(serial, reference.id(), start);
+        }
     }
 
     fn deliver(&mut self, bound: Time, most: u64) -> Result<bool, RunError> {

@@ -14,6 +14,7 @@ use std::{fmt, mem};
 
 use mailbox::Mailbox;
 use scope::Owner;
+use task::ByMailbox;
 pub use task::Task;
 use waits::Woken;
 pub(crate) use waits::{Ticket, Wake};
@@ -21,6 +22,7 @@ pub(crate) use waits::{Ticket, Wake};
 use crate::address::{Address, EntityRef};
 use crate::entity::Entity;
 use crate::error::Fault;
+use crate::letter::Port;
 use crate::random::Stream;
 use crate::request::{Query, Reply, Request};
 use crate::{Span, Time};
@@ -72,7 +74,12 @@ impl<M: Send + 'static> Process<M> {
         self.address
     }
 
-    /// This process's own random numbers, which depend only on the run's seed and its name.
+    /// Where others can send this process an `N`, which it receives converted into an `M`.
+    pub fn address_for<N: Into<M> + Send + 'static>(&self) -> Address<N> {
+        Address { id: self.address.id, port: Port::to::<ByMailbox<M>>() }
+    }
+
+    /// This process's own random numbers, seeded from the run's seed and its name.
     #[inline]
     pub fn random(&mut self) -> &mut Stream {
         &mut self.random

@@ -9,6 +9,7 @@ use std::cell::Cell;
 use std::ptr::{self, NonNull};
 
 use super::waits::Waits;
+use crate::address::EntityId;
 use crate::context::Turn;
 
 pub(super) struct Scope<'a> {
@@ -18,14 +19,14 @@ pub(super) struct Scope<'a> {
     pub(super) waits: &'a mut Waits,
 }
 
-/// Tells one live process from every other, in any simulation.
+/// Tells a process from every other of its simulation, and from the live ones of any other.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Owner(usize);
+pub(super) struct Owner(usize, EntityId);
 
 impl Owner {
     /// A started process is boxed and stays where it is.
-    pub(super) fn of(waits: &Waits) -> Self {
-        Self(ptr::from_ref(waits).addr())
+    pub(super) fn of(waits: &Waits, id: EntityId) -> Self {
+        Self(ptr::from_ref(waits).addr(), id)
     }
 
     /// Runs `action` in the process's scope, if this thread is now polling that process.
@@ -37,7 +38,7 @@ impl Owner {
         // only reference, and `action` takes any lifetime, so it can neither keep it nor store
         // shorter-lived references in it.
         let scope = unsafe { lent.0?.cast::<Scope<'_>>().as_mut() };
-        (Self::of(scope.waits) == self).then(|| action(scope))
+        (Self::of(scope.waits, scope.turn.id) == self).then(|| action(scope))
     }
 
     #[inline]

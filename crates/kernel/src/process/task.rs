@@ -12,7 +12,7 @@ use super::scope::{self, Owner, Scope};
 use super::waits::{Waits, Wake};
 use crate::address::Address;
 use crate::context::{Context, Turn};
-use crate::entity::{Entity, Handle};
+use crate::entity::{AnyEntity, Entity, Handle, Parcel};
 use crate::letter::{Port, Recipient};
 use crate::world::Change;
 
@@ -108,7 +108,7 @@ impl<M: Send + 'static, R: Send + 'static> Entity for Task<M, R> {
             return;
         };
         let process = Process {
-            owner: Owner::of(&self.waits),
+            owner: Owner::of(&self.waits, ctx.me().id()),
             address: ctx.me().address(),
             wake: Address { id: ctx.me().id(), port: Port::to::<ByWake<M, R>>() },
             random: ctx.random().clone(),
@@ -117,6 +117,12 @@ impl<M: Send + 'static, R: Send + 'static> Entity for Task<M, R> {
             Scope { turn: ctx.turn.reborrow(), mailbox: &mut self.mailbox, waits: &mut self.waits };
         self.state = State::Running(scope::enter(scope, || make_body(process)));
         self.resume(&mut ctx.turn);
+    }
+
+    fn accept(&mut self, parcel: Parcel<'_>, ctx: &mut Context<'_, Self>) {
+        if let Some(message) = parcel.0.downcast_mut().and_then(Option::<M>::take) {
+            self.handle(message, ctx);
+        }
     }
 
     fn waiting_for(&self) -> Option<String> {
@@ -153,13 +159,27 @@ impl<N: Into<M>, M: Send + 'static, R: Send + 'static> Handle<N> for Task<M, R> 
 struct ByWake<M, R>(PhantomData<(M, R)>);
 
 impl<M: Send + 'static, R: Send + 'static> Recipient<Wake> for ByWake<M, R> {
-    type Entity = Task<M, R>;
+    // A late answer is as normal as the timeout that made it so.
+    const IS_MISSED: bool = false;
 
     #[inline]
-    fn receive(task: &mut Task<M, R>, wake: Wake, mut turn: Turn<'_>) {
+    fn receive(entity: &mut dyn AnyEntity, wake: Wake, mut turn: Turn<'_>) -> Option<()> {
+        let task = entity.downcast::<Task<M, R>>()?;
         if task.waits.fulfil(wake) {
             task.resume(&mut turn);
         }
+        Some(())
+    }
+}
+
+/// Delivers to a process with a mailbox of `M`, whatever the type of its result.
+pub(super) struct ByMailbox<M>(PhantomData<M>);
+
+impl<M: 'static, N: Into<M>> Recipient<N> for ByMailbox<M> {
+    fn receive(entity: &mut dyn AnyEntity, message: N, turn: Turn<'_>) -> Option<()> {
+        let mut message: Option<M> = Some(message.into());
+        entity.accept(Parcel(&mut message), turn);
+        message.is_none().then_some(())
     }
 }
 

@@ -35,7 +35,7 @@ impl Front {
         self.far_insertions > NEAR
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn insert(&mut self, due: Moment, serial: Serial, handle: u64) -> &mut Event {
         let is_later = |&entry: &u64| self.events[index(entry)].key() > (due, serial);
         let position = match self.order.split_last() {
@@ -55,6 +55,7 @@ impl Front {
         &mut self.events[index]
     }
 
+    #[inline(never)]
     pub(super) fn join_wave(&mut self, due: Moment, serial: Serial, handle: u64) -> &mut Event {
         self.wave_due = if self.wave.is_empty() { due } else { self.wave_due.min(due) };
         self.wave.push_mut(Event { due, serial, handle, letter: None })

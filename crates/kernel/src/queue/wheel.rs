@@ -74,7 +74,8 @@ impl Wheel {
     }
 
     /// The chunk onto which the caller pushes one event due at `picos`.
-    #[inline]
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "every event passes here, and a call is measurable")]
     pub(super) fn chunk_for(&mut self, picos: u128) -> &mut Chunk {
         debug_assert!(picos >= self.base);
         let level = ((picos ^ self.base) | 1).ilog2() / DIGIT_BITS;
@@ -86,6 +87,7 @@ impl Wheel {
         &mut self.buckets[index].open
     }
 
+    #[inline(never)]
     fn open_chunk(&mut self, index: usize) {
         let chunk = self.spare.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK_LEN));
         let bucket = &mut self.buckets[index];

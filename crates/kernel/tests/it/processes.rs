@@ -223,3 +223,14 @@ fn the_handle_of_an_ended_process_panics_in_a_later_one() {
     assert_eq!(smuggled.take(), [""; 0], "the stale handle acted as another process");
     assert!(matches!(outcome, Err(RunError::Panicked { entity, .. }) if entity == "later"));
 }
+
+#[test]
+fn a_process_gives_out_an_address_for_a_part_of_its_mailbox() {
+    let mut sim = Simulation::new(1);
+    let listener = sim.spawn("listener", |p: Process<u64>| async move {
+        p.send(p.address_for::<u8>(), 7, Span::from_secs(2));
+        (p.receive().await, p.now().as_secs_f64())
+    });
+    sim.run().unwrap();
+    assert_eq!(sim[listener].output(), Some(&(7, 2.0)));
+}

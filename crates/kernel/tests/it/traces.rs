@@ -57,7 +57,7 @@ fn the_finest_level_names_each_event() {
     let inbox = sim.add("inbox", Inbox::new());
     sim.send(inbox, 7_u16, secs(2));
     let expected = [
-        r#"TRACE sim{time=0 entity="inbox"}: event="start""#,
+        r#"TRACE sim{time=0 entity="inbox"}: event="gridweave_kernel::entity::Start""#,
         r#"TRACE sim{time=2 entity="inbox"}: event="u16""#,
     ];
     assert_eq!(trace(sim, Level::TRACE), expected);
