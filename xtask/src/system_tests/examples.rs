@@ -30,6 +30,13 @@ pub(super) fn run(workspace: &Workspace) -> Result<()> {
 fn runs_of(example: &str) -> &'static [&'static [&'static str]] {
     match example {
         "phold" => &[&["100", "100", "10000"], &["100", "100", "10000", "--processes"]],
+        "custom_scheduler" => &[&[
+            "run",
+            "crates/cli/scenarios/backfill/scenario.toml",
+            "--set=resource.policy=impatient",
+            "--set=resource.settings.patience_hours=6",
+            "--out=target/example-results",
+        ]],
         _ => &[&[]],
     }
 }

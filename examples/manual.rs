@@ -1,0 +1,13 @@
+//! Makes the Rust code in the manual into tests.
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+mod readme {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/kernel.md")]
+mod kernel {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/extending.md")]
+mod extending {}
