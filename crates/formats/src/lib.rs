@@ -28,9 +28,11 @@
 mod error;
 mod json;
 mod number;
+mod platform;
 mod table;
 mod text;
 mod workload;
+mod xml;
 
 use std::path::Path;
 

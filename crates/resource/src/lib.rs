@@ -54,6 +54,7 @@ pub mod schedule;
 mod shares;
 
 pub use error::BuildError;
+pub use gridweave_kernel::Status;
 pub use job::{Demand, Job, JobId};
 pub use ledger::ReservationId;
 pub use local_load::{LocalLoad, Weekday};
@@ -63,6 +64,6 @@ pub use messages::{
     Resume, Slot, Submit, Unbook,
 };
 pub use outage::{Failures, Outage};
-pub use outcome::{JobReport, JobState, Reason, Status};
+pub use outcome::{JobReport, JobState, Reason};
 pub use power::PowerCurve;
 pub use resource::{Characteristics, Resource, ResourceBuilder, Usage};

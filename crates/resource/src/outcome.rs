@@ -3,7 +3,7 @@
 use std::fmt;
 
 use gridweave_kernel::units::Money;
-use gridweave_kernel::{Span, Time};
+use gridweave_kernel::{Span, Status, Time};
 
 use crate::JobId;
 
@@ -42,45 +42,6 @@ impl JobReport {
     #[inline]
     pub fn wait(&self) -> Option<Span> {
         self.started.map(|started| started - self.submitted)
-    }
-}
-
-/// How a job ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Status {
-    /// It ran to its end.
-    Done,
-    /// It was cut off by a time limit.
-    Killed,
-    /// The resource could not take it.
-    Rejected,
-    /// It was lost to an outage.
-    Failed,
-    /// It was withdrawn.
-    Cancelled,
-    /// It was still at the resource when the run ended.
-    Unfinished,
-}
-
-impl Status {
-    /// The word used in result tables.
-    #[inline]
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Done => "done",
-            Self::Killed => "killed",
-            Self::Rejected => "rejected",
-            Self::Failed => "failed",
-            Self::Cancelled => "cancelled",
-            Self::Unfinished => "unfinished",
-        }
-    }
-}
-
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.as_str())
     }
 }
 

@@ -1,0 +1,4 @@
+//! Networks for gridweave.
+
+pub mod sharing;
+pub mod topology;

@@ -1,0 +1,80 @@
+//! How flows share bandwidth: the [`Sharing`] trait, and the rules that come with it.
+
+use gridweave_kernel::Time;
+use gridweave_kernel::units::Bandwidth;
+
+/// A capacity that flows compete for: a shared link, or one direction of a full-duplex link.
+///
+/// Channels are numbered from 0 in the order in which flows first use them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ChannelId(pub u32);
+
+/// A flow under way. Its number is small enough to index a list, and is used again when it ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FlowId(pub u32);
+
+/// What a flow asks of the network.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Flow<'a> {
+    /// The bytes that it has to send: zero or more, and infinite for a background flow.
+    pub bytes: f64,
+    /// Its claim against other flows: above zero, and finite.
+    pub weight: f64,
+    /// The rate that it cannot exceed: above zero, and infinite if only its channels limit it.
+    /// Fat pipes appear only here.
+    pub cap: Bandwidth,
+    /// The channels that it uses, each once, with the load that one unit of its rate puts there.
+    /// The load is above zero, and usually 1. There may be no channel if the cap is finite.
+    pub channels: &'a [(ChannelId, f64)],
+}
+
+impl<'a> Flow<'a> {
+    /// A flow of weight 1 with no cap.
+    pub fn new(bytes: f64, channels: &'a [(ChannelId, f64)]) -> Self {
+        Self { bytes, weight: 1.0, cap: Bandwidth::from_bytes_per_sec(f64::INFINITY), channels }
+    }
+
+    /// Sets its weight.
+    #[must_use]
+    pub fn with_weight(self, weight: f64) -> Self {
+        Self { weight, ..self }
+    }
+
+    /// Sets its cap.
+    #[must_use]
+    pub fn with_cap(self, cap: Bandwidth) -> Self {
+        Self { cap, ..self }
+    }
+}
+
+/// Gives flows their rates, and follows their progress.
+///
+/// At each instant in which anything happens, the network calls [`advance`](Self::advance), then
+/// makes all that instant's changes, then calls [`settle`](Self::settle). That round may repeat at
+/// one instant. Time never goes back, nor past what `settle` last returned.
+pub trait Sharing: Send + 'static {
+    /// Lets time pass at the present rates. Removes the flows that end at `now`, and adds them to
+    /// `finished` in any repeatable order.
+    fn advance(&mut self, now: Time, finished: &mut Vec<FlowId>);
+
+    /// Sets a channel's bandwidth. It is called before any flow uses the channel, and at each change.
+    fn set_bandwidth(&mut self, channel: ChannelId, bandwidth: Bandwidth);
+
+    /// Starts a flow. One whose weight or cap changes is removed and added again.
+    fn add(&mut self, id: FlowId, flow: Flow<'_>);
+
+    /// Stops a flow before its end.
+    fn remove(&mut self, id: FlowId);
+
+    /// Brings the rates up to date. Returns when the next flow ends, to the nearest picosecond,
+    /// which may be now or [`Time::NEVER`].
+    fn settle(&mut self) -> Time;
+
+    /// The bytes that a flow has sent since it was added, at a `time` from the last `advance` up to
+    /// the next end. Before `settle`, `time` is that of the `advance`. Asking changes nothing.
+    fn sent(&self, id: FlowId, time: Time) -> f64;
+
+    /// A flow's rate, after `settle`.
+    fn rate(&self, id: FlowId) -> Bandwidth;
+}
