@@ -17,6 +17,8 @@ use crate::{Error, ErrorKind, ResultsFolder};
 /// Few enough that their reports are still in the cache when they are written, and that a slow
 /// scheduler still lets the caller stop the run promptly.
 const EVENTS_BETWEEN_PAUSES: u64 = 1_024;
+const RESERVATIONS_FILE: &str = "reservations.csv";
+const ACTIONS_FILE: &str = "actions.csv";
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug)]
@@ -46,13 +48,12 @@ impl Rows<'_> {
 
     /// The records that will not be submitted: unusable ones, and those due after the end.
     fn add_left_out(&mut self) -> Result<(), Error> {
-        let until = self.plan.until;
         for (stream, jobs) in self.plan.streams.iter().enumerate() {
             let Some(workload) = jobs.workload() else { continue };
             for (index, record) in (0..).zip(workload.iter()) {
                 let words = match record.demand() {
                     Err(reason) => ("skipped", reason.as_str()),
-                    Ok(_) if record.submit() > Some(until) => {
+                    Ok(_) if record.submit().is_some_and(|time| !self.plan.reaches(time)) => {
                         (Status::Unfinished.as_str(), "due after the run ended")
                     }
                     Ok(_) => continue,
@@ -91,6 +92,11 @@ pub(crate) fn run(
     mut folder: Option<&mut ResultsFolder>,
     watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Summary, Error> {
+    let side_tables =
+        [(RESERVATIONS_FILE, plan.reservations.len()), (ACTIONS_FILE, plan.actions.len())];
+    for (name, _) in side_tables.into_iter().filter(|&(_, rows)| rows > 0) {
+        folder.as_deref().map_or(Ok(()), |folder| folder.check_free(name))?;
+    }
     let table = folder.as_deref_mut().map(JobsTable::create).transpose()?;
     let mut rows = Rows { plan, tally: Tally::new(plan.resources.len()), table };
     rows.add_left_out()?;
@@ -125,13 +131,11 @@ pub(crate) fn run(
         table.flush()?;
         let recorder = &model.sim[model.recorder];
         if !plan.reservations.is_empty() {
-            folder.write(
-                "reservations.csv",
-                &results::reservations_table(plan, &recorder.bookings),
-            )?;
+            folder
+                .write(RESERVATIONS_FILE, &results::reservations_table(plan, &recorder.bookings))?;
         }
         if !plan.actions.is_empty() {
-            folder.write("actions.csv", &results::actions_table(plan, &recorder.outcomes))?;
+            folder.write(ACTIONS_FILE, &results::actions_table(plan, &recorder.outcomes))?;
         }
         folder.set_summary(
             serde_json::to_value(&summary).map_err(|error| Error::new(ErrorKind::Output, error))?,

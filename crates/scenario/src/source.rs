@@ -101,12 +101,14 @@ pub(crate) fn unknown<'a>(
     known: impl IntoIterator<Item = &'a str>,
 ) -> String {
     const MOST_LISTED: usize = 24;
+    const MOST_SHOWN: usize = 60;
+    let found = &found[..found.floor_char_boundary(MOST_SHOWN)];
     let known: Vec<_> = known.into_iter().collect();
     let distance = |name: &str| strsim::osa_distance(&name.to_lowercase(), &found.to_lowercase());
     let nearest = known
         .iter()
         .min_by_key(|name| distance(name))
-        .filter(|name| distance(name) <= name.len().div_ceil(4));
+        .filter(|name| distance(name) <= name.len().div_ceil(4).min(name.len().saturating_sub(1)));
     let help = match nearest {
         Some(nearest) => format!("did you mean `{nearest}`?"),
         None if known.is_empty() => "there are none".to_owned(),

@@ -61,7 +61,7 @@ impl Feeder {
             }
         };
         let reservation = named.map(|name| stream.named_reservations[name]).or(stream.reservation);
-        (submit <= self.plan.until).then(|| Arrival {
+        self.plan.reaches(submit).then(|| Arrival {
             submit,
             job: stream.rescaled(job),
             reservation,

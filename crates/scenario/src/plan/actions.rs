@@ -28,8 +28,14 @@ pub(super) fn resolve(specs: &[ActionSpec], streams: &[JobStream]) -> Result<Vec
     }
     let action = |spec: &ActionSpec| {
         let name = spec.job.get_ref().to_string();
-        let job = keys[&name]
-            .ok_or_else(|| Problem::at(&spec.job, format_args!("no job has the id `{name}`")))?;
+        let job = keys[&name].ok_or_else(|| {
+            Problem::at(
+                &spec.job,
+                format_args!(
+                    "no job has the id `{name}`; expected one from a `[[jobs]]`, with its prefix"
+                ),
+            )
+        })?;
         Ok(Action { at: spec.at.0, job, verb: spec.verb })
     };
     let mut actions = specs.iter().map(action).collect::<Result<Vec<_>, Problem>>()?;

@@ -8,13 +8,40 @@ use toml::Spanned;
 
 use super::JobKey;
 use crate::source::Problem;
-use crate::spec::GenerateSpec;
+use crate::spec::{GenerateSpec, Random};
+
+/// Jobs that come at one instant are all held in memory, in one step that nothing can interrupt.
+const MOST_AT_ONCE: u64 = 10_000_000;
+
+#[derive(Clone)]
+enum Size {
+    Runtime(Random<Span>),
+    Length(Distribution),
+}
 
 #[derive(Clone)]
 enum Walltime {
     Unlimited,
-    Drawn(Distribution),
+    Drawn(Random<Span>),
     TimesRuntime(Distribution),
+}
+
+impl Walltime {
+    fn new(spec: &GenerateSpec) -> Result<Self, Problem> {
+        const ZERO: &str = "found 0, which would kill every job; leave the key out for no limit";
+        match (&spec.walltime, &spec.walltime_factor) {
+            (None, None) => Ok(Self::Unlimited),
+            (Some(walltime), None) if walltime.get_ref().mean() == 0.0 => {
+                Err(Problem::at(walltime, ZERO))
+            }
+            (Some(walltime), None) => Ok(Self::Drawn(walltime.get_ref().clone())),
+            (walltime, Some(factor)) if walltime.is_some() || spec.runtime.is_none() => {
+                Err(Problem::at(factor, "`walltime_factor` needs `runtime`, and no `walltime`"))
+            }
+            (_, Some(factor)) if factor.get_ref().mean() == 0.0 => Err(Problem::at(factor, ZERO)),
+            (_, Some(factor)) => Ok(Self::TimesRuntime(factor.get_ref().distribution.clone())),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -24,9 +51,8 @@ pub(crate) struct Generator {
     end: Time,
     /// The most jobs that can come.
     count: u64,
-    interval: Distribution,
-    demand: Distribution,
-    is_length: bool,
+    interval: Random<Span>,
+    size: Size,
     pes: Option<Distribution>,
     walltime: Walltime,
 }
@@ -34,63 +60,67 @@ pub(crate) struct Generator {
 impl Generator {
     pub(super) fn new(table: &Spanned<GenerateSpec>, until: Time) -> Result<Self, Problem> {
         let spec = table.get_ref();
-        let (demand, is_length) = match (&spec.runtime, &spec.length) {
-            (Some(runtime), None) => (runtime.0.clone(), false),
-            (None, Some(length)) => (length.0.clone(), true),
+        let size = match (&spec.runtime, &spec.length) {
+            (Some(runtime), None) => Size::Runtime(runtime.clone()),
+            (None, Some(length)) => Size::Length(length.distribution.clone()),
             _ => return Err(Problem::at(table, "expected exactly one of `runtime` and `length`")),
         };
-        let walltime = match (&spec.walltime, &spec.walltime_factor) {
-            (None, None) => Walltime::Unlimited,
-            (Some(walltime), None) => Walltime::Drawn(walltime.0.clone()),
-            (None, Some(factor)) if !is_length => {
-                Walltime::TimesRuntime(factor.get_ref().0.clone())
-            }
-            (_, Some(factor)) => {
-                return Err(Problem::at(
-                    factor,
-                    "`walltime_factor` needs `runtime`, and no `walltime`",
-                ));
-            }
-        };
-        if let Some(pes) = spec.pes.as_ref().filter(|pes| pes.get_ref().0.mean() < 1.0) {
+        if let Some(pes) = spec.pes.as_ref().filter(|pes| pes.get_ref().mean() < 1.0) {
             return Err(Problem::at(
                 pes,
                 "jobs need at least one PE; expected a mean of 1 or more",
             ));
         }
         let start = spec.start.0;
-        let end = spec
-            .duration
-            .map_or(Time::NEVER, |duration| start + duration.0)
-            .min(until + Span::PICOSECOND);
-        let interval = spec.interval.get_ref().0.clone();
-        let count = spec.count.as_ref().map_or(JobKey::MOST_IN_STREAM, |count| *count.get_ref());
+        let end = spec.duration.map_or(Time::NEVER, |duration| start + duration.0);
         let generator = Self {
             start,
-            end,
-            count,
-            interval,
-            demand,
-            is_length,
-            pes: spec.pes.as_ref().map(|pes| pes.get_ref().0.clone()),
-            walltime,
+            end: end.min(until + Span::PICOSECOND),
+            count: spec.count.as_ref().map_or(JobKey::MOST_IN_STREAM, |count| *count.get_ref()),
+            interval: spec.interval.get_ref().clone(),
+            size,
+            pes: spec.pes.as_ref().map(|pes| pes.get_ref().distribution.clone()),
+            walltime: Walltime::new(spec)?,
         };
-        match &spec.count {
-            None if end == Time::NEVER => Err(Problem::at(
-                table,
+        generator.check_extent(table)?;
+        Ok(generator)
+    }
+
+    fn check_extent(&self, table: &Spanned<GenerateSpec>) -> Result<(), Problem> {
+        let spec = table.get_ref();
+        let (span, message) = match (&spec.count, self.expected_count()) {
+            (None, _) if self.end == Time::NEVER => (
+                table.span(),
                 "jobs would come for ever; expected `count`, `duration` or the scenario's `until`",
-            )),
-            _ if generator.expected_count() < JobKey::MOST_IN_STREAM => Ok(generator),
-            Some(count) => Err(Problem::at(count, "that is over 2^40 jobs; expected fewer")),
-            None => Err(Problem::at(
-                &spec.interval,
+            ),
+            (None, JobKey::MOST_IN_STREAM..) => (
+                spec.interval.span(),
                 "so short an interval gives over 2^40 jobs; expected a longer one, or a `count`",
-            )),
-        }
+            ),
+            (Some(count), JobKey::MOST_IN_STREAM..) => {
+                (count.span(), "that is over 2^40 jobs; expected fewer")
+            }
+            (Some(count), jobs) if jobs > MOST_AT_ONCE && self.interval.mean() == 0.0 => (
+                count.span(),
+                "over 10 million jobs would come at once; expected fewer, or an `interval` above 0",
+            ),
+            _ if self.last_submit() == Some(Time::NEVER) => (
+                spec.interval.span(),
+                "jobs would come after the clock ends, in 2.5 billion years; expected them sooner",
+            ),
+            _ => return Ok(()),
+        };
+        Err(Problem::At(span, message.to_owned()))
     }
 
     pub(super) fn first_submit(&self) -> Option<Time> {
         (self.count > 0 && self.start < self.end).then_some(self.start)
+    }
+
+    /// On average, if there is an average.
+    pub(super) fn last_submit(&self) -> Option<Time> {
+        let seconds = self.interval.mean() * self.expected_count().checked_sub(1)? as f64;
+        seconds.is_finite().then(|| self.start + Span::from_secs_f64(seconds))
     }
 
     pub(super) fn most_jobs(&self) -> u64 {
@@ -98,8 +128,15 @@ impl Generator {
     }
 
     pub(super) fn expected_count(&self) -> u64 {
-        let in_time = (self.end - self.start).as_secs_f64() / self.interval.mean();
-        if self.end == Time::NEVER { self.count } else { self.count.min(in_time.ceil() as u64) }
+        if self.end == Time::NEVER {
+            return self.count;
+        }
+        // The first job comes at the start, and one more for each whole interval before the end.
+        let room = (self.end - self.start).as_picos();
+        let interval = Span::from_secs_f64(self.interval.mean()).as_picos();
+        let in_time =
+            if interval == 0 { room.saturating_mul(u128::MAX) } else { room.div_ceil(interval) };
+        in_time.min(self.count.into()) as u64
     }
 
     /// The jobs of stream number `stream`, with their times of submission.
@@ -115,21 +152,19 @@ impl Generator {
         let mut next = self.start;
         (0..self.count).map_while(move |index| {
             let submit = Some(next).filter(|&submit| submit < self.end)?;
-            next += self.interval.sample_span(&mut intervals);
-            let amount = self.demand.sample(&mut demands);
-            let demand = if self.is_length {
-                Demand::Length(Work::from_mi(amount))
-            } else {
-                Demand::Runtime(Span::from_secs_f64(amount))
+            next += self.interval.sample(&mut intervals);
+            let demand = match &self.size {
+                Size::Runtime(runtime) => Demand::Runtime(runtime.sample(&mut demands)),
+                Size::Length(length) => Demand::Length(Work::from_mi(length.sample(&mut demands))),
             };
             let pes =
                 self.pes.as_ref().map_or(1, |pes| (pes.sample(&mut widths).round() as u32).max(1));
-            let walltime = match &self.walltime {
-                Walltime::Unlimited => Span::FOREVER,
-                Walltime::Drawn(walltime) => walltime.sample_span(&mut walltimes),
-                Walltime::TimesRuntime(factor) => {
-                    Span::from_secs_f64(amount * factor.sample(&mut walltimes))
+            let walltime = match (&self.walltime, demand) {
+                (Walltime::Drawn(walltime), _) => walltime.sample(&mut walltimes),
+                (Walltime::TimesRuntime(factor), Demand::Runtime(runtime)) => {
+                    runtime.mul_f64(factor.sample(&mut walltimes))
                 }
+                _ => Span::FOREVER,
             };
             Some((
                 submit,

@@ -2,6 +2,7 @@
 
 mod actions;
 mod generator;
+mod horizon;
 mod ids;
 mod reservation;
 mod resource;
@@ -65,7 +66,10 @@ impl<'a> Names<'a> {
             if this.positions.insert(name.get_ref(), this.listed.len()).is_some() {
                 return Err(Problem::at(
                     name,
-                    format_args!("another {what} is named `{}` too", name.get_ref()),
+                    format_args!(
+                        "another {what} is named `{}` too; names must differ",
+                        name.get_ref()
+                    ),
                 ));
             }
             this.listed.push(name.get_ref());
@@ -142,7 +146,8 @@ impl Plan {
         let streams: Vec<_> = spec
             .jobs
             .iter()
-            .map(|spec| JobStream::new(spec, &context))
+            .enumerate()
+            .map(|(position, spec)| JobStream::new(position, spec, &context))
             .collect::<Result<_, _>>()?;
         ids::check_distinct(&streams, &spec.jobs)?;
 
@@ -165,13 +170,30 @@ impl Plan {
             resource.check(spec_of_it, spec.epoch.as_ref())?;
         }
 
-        let mut warnings: Vec<_> = logs().flat_map(Workload::warnings).cloned().collect();
-        warnings.extend(streams.iter().flat_map(|stream| stream.warnings(&resources)));
+        let warnings = streams.iter().flat_map(|stream| stream.warnings(&resources)).collect();
         let files = streams.iter().filter_map(|stream| stream.path().map(PathBuf::from));
         let inputs = std::iter::once(source.path.clone()).chain(files).collect();
         let actions = actions::resolve(&spec.action, &streams)?;
         let seed = seed.or(spec.seed).unwrap_or(DEFAULT_SEED);
-        Ok(Self { seed, start, until, resources, reservations, streams, actions, inputs, warnings })
+        let plan = Self {
+            seed,
+            start,
+            until,
+            resources,
+            reservations,
+            streams,
+            actions,
+            inputs,
+            warnings,
+        };
+        plan.check_failures(&spec)?;
+        Ok(plan)
+    }
+
+    /// Whether an event at `time` is part of the run.
+    #[inline]
+    pub(crate) fn reaches(&self, time: Time) -> bool {
+        time <= self.until && time != Time::NEVER
     }
 }
 
@@ -187,6 +209,9 @@ fn unix_seconds(written: &Spanned<Datetime>) -> Result<i64, Problem> {
             "expected a date, such as 2030-01-31 or 2030-01-31T09:00:00Z",
         ));
     };
+    if time.is_some_and(|time| time.nanosecond != 0) {
+        return Err(Problem::at(written, "found a fraction of a second; expected whole seconds"));
+    }
     let midnight = jiff::civil::Date::new(
         date.year.cast_signed(),
         date.month.cast_signed(),

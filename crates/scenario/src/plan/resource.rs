@@ -19,6 +19,8 @@ const DEFAULT_POLICY: &str = "fcfs";
 const DEFAULT_PEAK_HOURS: [u8; 2] = [9, 17];
 /// Keeps a slip of the finger from taking all memory.
 const MOST_MACHINES: u64 = 10_000_000;
+/// For speeds, prices and powers, so that their totals over all PEs and all time stay finite.
+const GREATEST_AMOUNT: f64 = 1e30;
 
 pub(crate) struct ResourcePlan {
     pub(crate) name: String,
@@ -53,7 +55,8 @@ impl ResourcePlan {
             .ok_or_else(|| unknown("policy", policy_name.get_ref(), registry.names()))
             .at(policy_name)?;
         let failures = spec.failures.as_ref().map(|spec| {
-            let failures = Failures::new(spec.uptime.get_ref().0.clone(), spec.repair.0.clone())
+            let (uptime, repair) = (spec.uptime.get_ref(), &spec.repair);
+            let failures = Failures::new(uptime.distribution.clone(), repair.distribution.clone())
                 .at(&spec.uptime)?;
             Ok::<_, Problem>(if spec.together { failures.together() } else { failures })
         });
@@ -64,13 +67,17 @@ impl ResourcePlan {
             );
             spec.machine.as_ref().map_or(outage, |machine| outage.of_machine(*machine.get_ref()))
         });
+        let price = spec.price.as_ref().map(|written| {
+            let price = written.get_ref().0;
+            within_reason(price.as_amount()).map(|()| price).at(written)
+        });
         Ok(Self {
             name: spec.name.get_ref().clone(),
             policy_name: policy_name.get_ref().clone(),
             policy: policy.clone(),
             settings: spec.settings.clone().map(Spanned::into_inner).unwrap_or_default(),
             machines: machines(table, standard)?,
-            price: spec.price.0,
+            price: price.transpose()?.unwrap_or(Money::ZERO),
             architecture: spec.architecture.clone(),
             os: spec.os.clone(),
             time_zone: spec.time_zone.as_ref().map_or(0.0, |hours| *hours.get_ref()),
@@ -90,6 +97,10 @@ impl ResourcePlan {
 
     pub(crate) fn pes(&self) -> u64 {
         self.machines.iter().map(|(count, machine)| u64::from(*count) * machine.pes()).sum()
+    }
+
+    pub(super) fn machine_count(&self) -> u64 {
+        self.machines.iter().map(|(count, _)| u64::from(*count)).sum()
     }
 
     /// Builds the resource once, to blame any error on the key behind it.
@@ -142,9 +153,16 @@ impl ResourcePlan {
     }
 }
 
-pub(super) fn checked_speed(speed: Speed) -> Result<Speed, BuildError> {
-    let is_valid = speed.as_mips() > 0.0 && speed.as_mips().is_finite();
-    if is_valid { Ok(speed) } else { Err(BuildError::Speed(speed)) }
+fn within_reason(amount: f64) -> Result<(), String> {
+    if amount > GREATEST_AMOUNT {
+        return Err(format!("this comes to {amount:e}; expected at most {GREATEST_AMOUNT:e}"));
+    }
+    Ok(())
+}
+
+pub(super) fn checked_speed(speed: Speed) -> Result<Speed, String> {
+    within_reason(speed.as_mips())?;
+    if speed.as_mips() > 0.0 { Ok(speed) } else { Err(BuildError::Speed(speed).to_string()) }
 }
 
 pub(super) fn at_least_one(count: &Spanned<u32>) -> Result<u32, Problem> {
@@ -258,9 +276,9 @@ fn power_curve(table: &Spanned<PowerSpec>) -> Result<PowerCurve, Problem> {
         OneOrMany::One(constant) => std::slice::from_ref(constant),
         OneOrMany::Many(points) => points,
     };
-    PowerCurve::new(points.iter().copied())
-        .and_then(|curve| curve.with_off(table.get_ref().off.0))
-        .at(table)
+    let off = table.get_ref().off.0;
+    points.iter().chain([&off]).try_for_each(|power| within_reason(power.as_watts())).at(table)?;
+    PowerCurve::new(points.iter().copied()).and_then(|curve| curve.with_off(off)).at(table)
 }
 
 fn local_load(table: &Spanned<LoadSpec>) -> Result<LocalLoad, Problem> {

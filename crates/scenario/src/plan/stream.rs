@@ -1,5 +1,6 @@
 //! One `[[jobs]]`: where its jobs come from and where they go.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use gridweave_formats::{Record, Workload};
@@ -24,6 +25,8 @@ pub(crate) struct JobStream {
     pub(crate) prefix: String,
     /// The speed at which its run times were recorded, if they are to scale with the PEs'.
     recorded_speed: Option<Speed>,
+    /// What warnings call it. Results hold those, and must not depend on where the files are.
+    label: String,
 }
 
 pub(crate) enum Origin {
@@ -57,7 +60,12 @@ impl Context<'_> {
 }
 
 impl JobStream {
-    pub(super) fn new(table: &Spanned<JobsSpec>, context: &Context<'_>) -> Result<Self, Problem> {
+    /// `position` counts from 0, as in `--set`.
+    pub(super) fn new(
+        position: usize,
+        table: &Spanned<JobsSpec>,
+        context: &Context<'_>,
+    ) -> Result<Self, Problem> {
         let spec = table.get_ref();
         let resource = context.resource_names.choose(spec.resource.as_ref(), table)?;
         let reservation = spec
@@ -66,6 +74,11 @@ impl JobStream {
             .map(|name| context.reservation_at(name.get_ref(), resource).at(name))
             .transpose()?;
         let recorded_speed = positive_speed(spec.recorded_mips.as_ref())?;
+        if let (Some(speed), Some(generate)) = (&spec.recorded_mips, &spec.generate)
+            && generate.get_ref().length.is_some()
+        {
+            return Err(Problem::at(speed, "`recorded_mips` needs `runtime`, not `length`"));
+        }
         let mut named_reservations = FxHashMap::default();
         let origin = match (&spec.file, &spec.generate) {
             (Some(file), None) => Origin::File(Log::read(file, context.source, |name| {
@@ -90,6 +103,10 @@ impl JobStream {
             named_reservations,
             prefix: spec.prefix.clone(),
             recorded_speed,
+            label: spec.file.as_ref().map_or_else(
+                || format!("`[[jobs]]` number {position}"),
+                |file| file.get_ref().display().to_string(),
+            ),
         })
     }
 
@@ -105,6 +122,14 @@ impl JobStream {
         match &self.origin {
             Origin::File(log) => log.workload.get(*log.by_submit.first()? as usize).submit(),
             Origin::Generated(generator) => generator.first_submit(),
+        }
+    }
+
+    /// For a generator, on average.
+    pub(super) fn last_submit(&self) -> Option<Time> {
+        match &self.origin {
+            Origin::File(log) => log.workload.get(*log.by_submit.last()? as usize).submit(),
+            Origin::Generated(generator) => generator.last_submit(),
         }
     }
 
@@ -136,24 +161,27 @@ impl JobStream {
     }
 
     pub(super) fn warnings(&self, resources: &[ResourcePlan]) -> Vec<String> {
-        let Some(Log { path, workload, .. }) = self.log() else { return Vec::new() };
-        let path = path.display();
+        let label = &self.label;
         let mut warnings = Vec::new();
+        if self.expected_count() == 0 {
+            warnings.push(format!("{label}: there are no jobs"));
+        }
+        let Some(Log { path, workload, .. }) = self.log() else { return warnings };
+        let path = path.display().to_string();
+        warnings.extend(workload.warnings().iter().map(|text| text.replacen(&path, label, 1)));
         if workload.usable() < workload.len() {
             let reasons: Vec<_> =
                 workload.skipped().map(|(reason, count)| format!("{count} {reason}")).collect();
             let (skipped, all) = (workload.len() - workload.usable(), workload.len());
             warnings.push(format!(
-                "{path}: {skipped} of {all} records are skipped: {}",
+                "{label}: {skipped} of {all} records are skipped: {}",
                 reasons.join(", ")
             ));
-        } else if workload.is_empty() {
-            warnings.push(format!("{path}: there are no jobs"));
         }
         let resource = &resources[self.resource];
         if let Some(pes) = workload.pes().filter(|&pes| u64::from(pes) > resource.pes()) {
             warnings.push(format!(
-                "{path}: recorded on {pes} PEs, but `{}` has only {}",
+                "{label}: recorded on {pes} PEs, but `{}` has only {}",
                 resource.name,
                 resource.pes()
             ));
@@ -177,6 +205,11 @@ impl Log {
     ) -> Result<Self, Problem> {
         let path = source.resolve(file.get_ref());
         path.metadata()
+            .and_then(
+                |entry| {
+                    if entry.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { Ok(()) }
+                },
+            )
             .map_err(|error| {
                 format!(
                     "cannot read {}: {error}; paths are relative to the scenario",

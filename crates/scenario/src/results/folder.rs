@@ -16,12 +16,15 @@ const FILES_KEY: &str = "files";
 /// The folder for a run's results.
 ///
 /// Files are written out of sight, and [`commit`](Self::commit) swaps them for those of the last
-/// run. If it is dropped instead, the folder is left as it was. Other files there are not touched.
+/// run. If it is dropped instead, the folder is left as it was. A file that no run wrote is never
+/// replaced.
 #[derive(Debug)]
 pub struct ResultsFolder {
     path: PathBuf,
     inputs: Vec<PathBuf>,
     names: Vec<String>,
+    /// What the last run wrote, its summary first.
+    replaceable: Vec<String>,
     summary: Option<serde_json::Value>,
     /// Folders that were made for this, innermost first.
     made: Vec<PathBuf>,
@@ -33,24 +36,38 @@ impl ResultsFolder {
     /// Prepares `path`, which is made if need be, for a run of `scenario`.
     ///
     /// # Errors
-    /// If the folder cannot be written, or another run is writing there.
+    /// If it is not a folder or cannot be written, or another run is writing there.
     pub fn begin(path: impl Into<PathBuf>, scenario: &Scenario) -> Result<Self, Error> {
         let path = path.into();
+        if let Some(file) = path.ancestors().find(|part| part.exists() && !part.is_dir()) {
+            let message =
+                format!("{} is a file; expected a folder for the results", file.display());
+            return Err(Error::new(ErrorKind::Input, message));
+        }
         let missing = path
             .ancestors()
             .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists());
         let made = missing.map(PathBuf::from).collect();
         let inputs =
             scenario.inputs().iter().filter_map(|input| input.canonicalize().ok()).collect();
-        let mut folder = Self { path, inputs, names: Vec::new(), summary: None, made, lock: None };
+        let mut folder = Self {
+            path,
+            inputs,
+            names: Vec::new(),
+            replaceable: Vec::new(),
+            summary: None,
+            made,
+            lock: None,
+        };
         folder.claim().map_err(|error| Error::writing(&folder.path, &error))?;
+        folder.check_free(SUMMARY)?;
         Ok(folder)
     }
 
     /// Adds a file to the results, such as a report.
     ///
     /// # Errors
-    /// If it cannot be written, or would replace one of the scenario's inputs.
+    /// If it cannot be written, or would replace an input or a file that no run wrote.
     pub fn write(&mut self, name: &str, contents: &[u8]) -> Result<(), Error> {
         let (mut file, path) = self.create(name)?;
         file.write_all(contents).map_err(|error| Error::writing(&path, &error))
@@ -65,11 +82,10 @@ impl ResultsFolder {
             summary[FILES_KEY] = self.names.clone().into();
             self.write(SUMMARY, format!("{summary:#}\n").as_bytes())?;
         }
-        let mut outgoing =
-            [vec![SUMMARY.to_owned()], self.names.clone(), self.files_of_last_run()].concat();
-        outgoing.retain(|name| !self.is_input(name));
+        // Again, since the run may have been long.
+        self.names.iter().try_for_each(|name| self.check_free(name))?;
         let mut done = Vec::new();
-        let swapped = self.swap(&outgoing, &mut done);
+        let swapped = self.swap(&mut done);
         if swapped.is_err() {
             for (from, to) in done.iter().rev() {
                 // Nothing more can be done if even this fails.
@@ -87,18 +103,30 @@ impl ResultsFolder {
         if !is_file_name(name) {
             return Err(Error::writing(&path, &io::ErrorKind::InvalidFilename.into()));
         }
-        if self.is_input(name) {
-            let message = format!(
-                "{} is an input, and the results would replace it; choose another folder for them",
-                path.display()
-            );
-            return Err(Error::new(ErrorKind::Input, message));
-        }
+        self.check_free(name)?;
         let file = File::create(self.staging().join("new").join(name))
             .map_err(|error| Error::writing(&path, &error))?;
         self.names.retain(|other| other != name);
         self.names.push(name.to_owned());
         Ok((file, path))
+    }
+
+    /// Refuses a name that is taken by anything but a result of the last run.
+    pub(crate) fn check_free(&self, name: &str) -> Result<(), Error> {
+        let path = self.path.join(name);
+        let Ok(entry) = path.symlink_metadata() else { return Ok(()) };
+        let what = if self.is_input(name) {
+            "an input"
+        } else if entry.is_dir() || !self.replaceable.iter().any(|known| known == name) {
+            "not from an earlier run"
+        } else {
+            return Ok(());
+        };
+        let message = format!(
+            "{} is {what}, and the results would replace it; choose another folder for them",
+            path.display()
+        );
+        Err(Error::new(ErrorKind::Input, message))
     }
 
     pub(crate) fn set_summary(&mut self, summary: serde_json::Value) {
@@ -122,9 +150,11 @@ impl ResultsFolder {
             return Err(io::Error::other("another run is writing its results there"));
         }
         self.lock = Some(lock);
+        self.replaceable = files_of_run_in(&self.path).unwrap_or_default();
         for part in ["new", "old"].map(|part| staging.join(part)) {
-            // A run that was killed leaves these behind.
+            // A run that was killed leaves these behind, and its files anywhere if it was swapping.
             if part.exists() {
+                self.replaceable.extend(files_of_run_in(&part).unwrap_or_default());
                 fs::remove_dir_all(&part)?;
             }
             fs::create_dir(part)?;
@@ -132,18 +162,8 @@ impl ResultsFolder {
         Ok(())
     }
 
-    fn files_of_last_run(&self) -> Vec<String> {
-        let read = || {
-            let summary: serde_json::Value =
-                serde_json::from_slice(&fs::read(self.path.join(SUMMARY)).ok()?).ok()?;
-            summary.get("gridweave_version")?;
-            serde_json::from_value::<Vec<String>>(summary.get(FILES_KEY)?.clone()).ok()
-        };
-        read().unwrap_or_default().into_iter().filter(|name| is_file_name(name)).collect()
-    }
-
     /// Notes each rename in `done`, so that it can be undone.
-    fn swap(&self, outgoing: &[String], done: &mut Vec<(PathBuf, PathBuf)>) -> Result<(), Error> {
+    fn swap(&self, done: &mut Vec<(PathBuf, PathBuf)>) -> Result<(), Error> {
         let [old, new] = ["old", "new"].map(|part| self.staging().join(part));
         let mut rename = |name: &str, from: &Path, to: &Path| {
             let (from, to) = (from.join(name), to.join(name));
@@ -152,7 +172,7 @@ impl ResultsFolder {
             done.push((from, to));
             Ok::<_, Error>(())
         };
-        for name in outgoing {
+        for name in self.replaceable.iter().filter(|name| !self.is_input(name)) {
             if self.path.join(name).symlink_metadata().is_ok_and(|entry| !entry.is_dir()) {
                 rename(name, &self.path, &old)?;
             }
@@ -171,6 +191,16 @@ impl Drop for ResultsFolder {
             let _ = fs::remove_dir(folder);
         }
     }
+}
+
+/// The summary in `folder` and the files that it lists, if a run wrote it.
+fn files_of_run_in(folder: &Path) -> Option<Vec<String>> {
+    let summary: serde_json::Value =
+        serde_json::from_slice(&fs::read(folder.join(SUMMARY)).ok()?).ok()?;
+    summary.get("gridweave_version")?;
+    let listed = summary.get(FILES_KEY)?.as_array()?.iter().filter_map(|name| name.as_str());
+    let names = std::iter::once(SUMMARY).chain(listed.filter(|name| is_file_name(name)));
+    Some(names.map(str::to_owned).collect())
 }
 
 fn is_file_name(name: &str) -> bool {

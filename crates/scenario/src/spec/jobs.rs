@@ -7,10 +7,18 @@ use gridweave_kernel::{Span, Time};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::table::from_tables_only;
 use super::{Count, Quantity, Random};
 
+from_tables_only! {
+    JobsSpec => "a table with a `file` or `generate`",
+    GenerateSpec => "a table with an `interval`",
+    ReservationSpec => "a table with a `name`",
+    ActionSpec => "a table with `at`, `job` and `do`",
+}
+
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table")]
+#[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct JobsSpec {
     pub(crate) file: Option<Spanned<PathBuf>>,
     pub(crate) generate: Option<Spanned<GenerateSpec>>,
@@ -22,7 +30,7 @@ pub(crate) struct JobsSpec {
 }
 
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table")]
+#[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct GenerateSpec {
     #[serde(default)]
     pub(crate) start: Quantity<Time>,
@@ -32,12 +40,12 @@ pub(crate) struct GenerateSpec {
     pub(crate) runtime: Option<Random<Span>>,
     pub(crate) length: Option<Random<Work>>,
     pub(crate) pes: Option<Spanned<Random<Count>>>,
-    pub(crate) walltime: Option<Random<Span>>,
+    pub(crate) walltime: Option<Spanned<Random<Span>>>,
     pub(crate) walltime_factor: Option<Spanned<Random<Count>>>,
 }
 
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table")]
+#[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct ReservationSpec {
     pub(crate) name: Spanned<String>,
     pub(crate) resource: Option<Spanned<String>>,
@@ -52,7 +60,7 @@ pub(crate) struct ReservationSpec {
 }
 
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table")]
+#[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct ActionSpec {
     pub(crate) at: Quantity<Time>,
     pub(crate) job: Spanned<JobName>,

@@ -3,7 +3,9 @@
 mod jobs;
 mod overrides;
 mod resource;
+mod table;
 mod values;
+mod wording;
 
 pub(crate) use jobs::{ActionSpec, GenerateSpec, JobsSpec, ReservationSpec, Verb};
 pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec};
@@ -13,11 +15,12 @@ use toml::Spanned;
 use toml::de::DeTable;
 use toml::value::Datetime;
 pub(crate) use values::{Count, OneOrMany, Quantity, Random};
+pub(crate) use wording::in_our_words;
 
 use gridweave_kernel::Time;
 use gridweave_kernel::units::Speed;
 
-use crate::source::{Problem, Source, unknown};
+use crate::source::{Problem, Source};
 
 /// The newest version of the format, which is also the default.
 const VERSION: i64 = 1;
@@ -56,7 +59,7 @@ impl ScenarioSpec {
         {
             return Err(Problem::at(
                 version,
-                format_args!("this gridweave reads scenarios of version {VERSION} only"),
+                format_args!("this gridweave cannot read that version; expected {VERSION}"),
             ));
         }
         Self::deserialize(document.into_deserializer()).map_err(|error| problem(&error))
@@ -65,34 +68,4 @@ impl ScenarioSpec {
 
 fn problem(error: &toml::de::Error) -> Problem {
     Problem::At(error.span().unwrap_or(0..0), in_our_words(error.message()))
-}
-
-/// Serde speaks of fields, variants and Rust's types, and suggests nothing.
-pub(crate) fn in_our_words(message: &str) -> String {
-    for (prefix, what) in [("unknown field `", "key"), ("unknown variant `", "value")] {
-        if let Some((found, known)) =
-            message.strip_prefix(prefix).and_then(|rest| rest.split_once("`, "))
-        {
-            return unknown(what, found, known.split('`').skip(1).step_by(2));
-        }
-    }
-    let wording = [
-        ("missing field", "missing key"),
-        (
-            "invalid type: map, expected a sequence",
-            "found one table; expected a list, as `[[double brackets]]` give",
-        ),
-        ("invalid type: sequence", "found a list"),
-        ("invalid type: map", "found a table"),
-        ("invalid type:", "found"),
-        ("invalid value:", "found"),
-        ("expected a sequence", "expected a list"),
-        ("expected f64", "expected a number"),
-        ("expected u8", "expected a whole number from 0 to 255"),
-        ("expected u32", "expected a whole number from 0 to 4294967295"),
-        ("expected u64", "expected a whole number, 0 or more"),
-        ("expected usize", "expected a whole number, 0 or more"),
-        ("expected i64", "expected a whole number"),
-    ];
-    wording.iter().fold(message.to_owned(), |message, (theirs, ours)| message.replace(theirs, ours))
 }

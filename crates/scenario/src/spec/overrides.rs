@@ -47,6 +47,7 @@ fn set<'i>(
             let empty = Spanned::new(value.span(), DeValue::Table(DeTable::new()));
             descend(table.entry(Spanned::new(value.span(), (*step).into())).or_insert(empty))
         }
+        DeValue::Array(items) if items.is_empty() => Err("the list has no entries".to_owned()),
         DeValue::Array(items) if *step == "*" => items.iter_mut().try_for_each(descend),
         DeValue::Array(items) => {
             let by_name = items
@@ -70,7 +71,10 @@ fn set<'i>(
                 }
             }
         }
-        other => Err(format!("`{step}` cannot be set inside a value of type {}", other.type_str())),
+        other => Err(format!(
+            "`{step}` cannot be set inside a value of type {}; set the whole, as `{{ {step} = ... }}`",
+            other.type_str()
+        )),
     }
 }
 

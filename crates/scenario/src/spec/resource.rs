@@ -7,10 +7,20 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::value::Datetime;
 
+use super::table::from_tables_only;
 use super::{OneOrMany, Quantity, Random};
 
+from_tables_only! {
+    ResourceSpec => "a table with a `name`",
+    MachineSpec => "a table with `pes` or `mips`",
+    PowerSpec => "a table such as `{ curve = [100, 250] }`",
+    LoadSpec => "a table such as `{ off_peak = 0.1, peak = 0.5 }`",
+    OutageSpec => "a table with a `start`",
+    FailuresSpec => "a table with `uptime` and `repair`",
+}
+
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table")]
+#[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct ResourceSpec {
     pub(crate) name: Spanned<String>,
     pub(crate) policy: Option<Spanned<String>>,
@@ -22,8 +32,7 @@ pub(crate) struct ResourceSpec {
     pub(crate) power: Option<Spanned<PowerSpec>>,
     #[serde(default)]
     pub(crate) machine: Vec<Spanned<MachineSpec>>,
-    #[serde(default)]
-    pub(crate) price: Quantity<Money>,
+    pub(crate) price: Option<Spanned<Quantity<Money>>>,
     #[serde(default)]
     pub(crate) architecture: String,
     #[serde(default)]
@@ -38,7 +47,7 @@ pub(crate) struct ResourceSpec {
 }
 
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table")]
+#[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct MachineSpec {
     pub(crate) count: Option<Spanned<u32>>,
     pub(crate) pes: Option<Spanned<u32>>,
@@ -48,7 +57,7 @@ pub(crate) struct MachineSpec {
 }
 
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table with a `curve`")]
+#[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct PowerSpec {
     pub(crate) curve: OneOrMany<Power>,
     #[serde(default)]
@@ -56,7 +65,7 @@ pub(crate) struct PowerSpec {
 }
 
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table")]
+#[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct LoadSpec {
     pub(crate) off_peak: Option<Spanned<f64>>,
     pub(crate) peak: Option<Spanned<f64>>,
@@ -83,7 +92,7 @@ enum WeekdayName {
 }
 
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table")]
+#[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct OutageSpec {
     pub(crate) start: Quantity<Time>,
     pub(crate) duration: Option<Quantity<Span>>,
@@ -91,7 +100,7 @@ pub(crate) struct OutageSpec {
 }
 
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table")]
+#[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct FailuresSpec {
     pub(crate) uptime: Spanned<Random<Span>>,
     pub(crate) repair: Random<Span>,

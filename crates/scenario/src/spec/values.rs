@@ -5,11 +5,13 @@ use std::marker::PhantomData;
 use std::str::FromStr;
 
 use gridweave_kernel::Span;
-use gridweave_kernel::random::{Distribution, DistributionError};
+use gridweave_kernel::random::{Distribution, DistributionError, Stream};
 use gridweave_kernel::units::Work;
 use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
+
+use super::wording::DATE_KEY;
 
 /// A type written as a number or a string, and perhaps as a list or a table too.
 trait Spelling: Sized {
@@ -21,8 +23,12 @@ trait Spelling: Sized {
         Err(de::Error::invalid_type(de::Unexpected::Seq, &Self::EXPECTED))
     }
 
-    fn from_table<'de, A: MapAccess<'de>>(_table: A) -> Result<Self, A::Error> {
-        Err(de::Error::invalid_type(de::Unexpected::Map, &Self::EXPECTED))
+    fn from_table<'de, A: MapAccess<'de>>(mut table: A) -> Result<Self, A::Error> {
+        let found = match table.next_key::<String>()?.as_deref() {
+            Some(DATE_KEY) => de::Unexpected::Other("a date or a time of day"),
+            _ => de::Unexpected::Map,
+        };
+        Err(de::Error::invalid_type(found, &Self::EXPECTED))
     }
 }
 
@@ -109,7 +115,11 @@ impl FromStr for Count {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        text.trim().parse().map(Self).map_err(|_| format!("`{text}` is not a number"))
+        let number =
+            text.trim().parse().ok().filter(|number| (0.0..f64::INFINITY).contains(number));
+        number
+            .map(Self)
+            .ok_or_else(|| format!("found `{text}`; expected a plain number, 0 or more"))
     }
 }
 
@@ -138,19 +148,39 @@ impl Drawn for Count {
 
 /// A constant, or a table such as `{ distribution = "exponential", mean = "5min" }`.
 #[derive(Clone, Debug)]
-pub(crate) struct Random<T>(pub(crate) Distribution, PhantomData<T>);
+pub(crate) struct Random<T> {
+    pub(crate) distribution: Distribution,
+    /// A constant as it was written. The distribution holds it only as nearly as an `f64` can.
+    exact: Option<T>,
+}
+
+impl<T> Random<T> {
+    pub(crate) fn mean(&self) -> f64 {
+        self.distribution.mean()
+    }
+}
+
+impl Random<Span> {
+    #[inline]
+    pub(crate) fn sample(&self, stream: &mut Stream) -> Span {
+        self.exact.unwrap_or_else(|| self.distribution.sample_span(stream))
+    }
+}
 
 impl<T: Drawn> Spelling for Random<T> {
     const EXPECTED: &str = "a constant, or a table with a `distribution`";
 
     fn from_text(text: &str) -> Result<Self, String> {
-        let constant = Distribution::constant(Quantity::<T>::from_text(text)?.0.in_base_unit());
-        constant.map(|constant| Self(constant, PhantomData)).map_err(|error| error.to_string())
+        let Quantity(exact) = Quantity::<T>::from_text(text)?;
+        let constant = Distribution::constant(exact.in_base_unit());
+        Ok(Self { distribution: constant.map_err(|error| error.to_string())?, exact: Some(exact) })
     }
 
     fn from_table<'de, A: MapAccess<'de>>(table: A) -> Result<Self, A::Error> {
         let spec = DistributionSpec::<T>::deserialize(MapAccessDeserializer::new(table))?;
-        spec.build().map(|distribution| Self(distribution, PhantomData)).map_err(de::Error::custom)
+        spec.build()
+            .map(|distribution| Self { distribution, exact: None })
+            .map_err(de::Error::custom)
     }
 }
 
