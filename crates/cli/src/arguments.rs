@@ -58,7 +58,7 @@ pub(crate) struct CheckArguments {
 pub(crate) struct NewArguments {
     /// The name of a built-in example, or a workload file of your own to replay
     pub(crate) example: Option<PathBuf>,
-    /// The folder to write to [default: named after the example]
+    /// The folder to write to [default: the name of the example, or `replay`]
     pub(crate) dir: Option<PathBuf>,
     /// Run it too, with the results in DIR/results
     #[arg(long, requires = "example")]

@@ -43,21 +43,29 @@ pub(crate) fn check(arguments: &CheckArguments, registry: &Registry) -> Result<(
 }
 
 fn examine(path: &Path, registry: &Registry) -> Result<Finding, Failure> {
-    match formats::read(path) {
+    // A pipe can be read only once.
+    let piped = (!path.is_file()).then(|| formats::read_text(path)).transpose()?;
+    let input = match &piped {
+        Some(text) => {
+            Workload::from_bytes(&path.display().to_string(), text.as_bytes()).map(Input::Workload)
+        }
+        None => formats::read(path),
+    };
+    let is_named_toml = path.extension().is_some_and(|end| end == "toml");
+    match input {
         Ok(Input::Workload(workload)) => Ok(of_workload(&workload)),
         Ok(_) => Err(Failure::input(format_args!(
             "{}: this command cannot describe such a file",
             path.display()
         ))),
-        Err(error) => {
-            let text = formats::read_text(path)?;
-            let is_scenario = error.is_unrecognised() && looks_like_toml(&text)
-                || path.extension().is_some_and(|end| end == "toml");
-            if !is_scenario {
+        Err(error) if error.is_unrecognised() || is_named_toml => {
+            let text = piped.map_or_else(|| formats::read_text(path), Ok)?;
+            if !(is_named_toml || looks_like_toml(&text)) {
                 return Err(error.into());
             }
             Ok(of_scenario(&Scenario::loader().registry(registry.clone()).parse(text, path)?))
         }
+        Err(error) => Err(error.into()),
     }
 }
 

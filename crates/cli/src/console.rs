@@ -5,10 +5,14 @@ use std::path::Path;
 
 use crate::failure::Failure;
 
-/// Prints a result, with a line end.
+/// Prints a result, with a line end. A reader that has seen enough, such as `head`, is no failure.
 pub(crate) fn print(text: &str) -> Result<(), Failure> {
-    writeln!(io::stdout(), "{}", printable(text))
-        .map_err(|error| Failure::other(format_args!("cannot write to standard output: {error}")))
+    match writeln!(io::stdout(), "{}", printable(text)) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::other(format_args!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Prints to standard error. If that fails, there is nowhere left to say so.

@@ -66,6 +66,12 @@ fn listing() -> String {
 
 /// Writes nothing if that would replace a file with something else.
 fn write_all(folder: &Path, files: &[(&str, &str)]) -> Result<(), Failure> {
+    if let Some(file) = folder.ancestors().find(|part| part.exists() && !part.is_dir()) {
+        return Err(Failure::input(format_args!(
+            "{} is a file; expected a folder",
+            file.display()
+        )));
+    }
     let mut missing = Vec::new();
     for (name, contents) in files {
         let path = folder.join(name);

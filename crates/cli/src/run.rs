@@ -2,12 +2,14 @@
 
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use gridweave::formats::Workload;
 use gridweave::report;
-use gridweave::scenario::{Progress, Registry, ResultsFolder, Scenario};
+use gridweave::scenario::{self, Progress, Registry, ResultsFolder, Scenario};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -17,6 +19,7 @@ use crate::failure::Failure;
 
 /// A run that is over sooner shows no bar.
 const BAR_AFTER: Duration = Duration::from_millis(500);
+const REPORT: &str = "report.html";
 
 pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Failure> {
     let mut loader = Scenario::loader().registry(registry);
@@ -26,7 +29,8 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
     if let Some(seed) = arguments.seed {
         loader = loader.seed(seed);
     }
-    let scenario = loader.load(&arguments.scenario)?;
+    let scenario =
+        loader.load(&arguments.scenario).map_err(|error| not_loaded(&arguments.scenario, error))?;
     console::warn(scenario.warnings());
     if arguments.threads.is_some_and(|threads| threads.get() > 1) {
         console::tell(
@@ -40,12 +44,16 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
             .with_writer(io::stderr)
             .without_time()
             .with_target(false)
+            // It would panic on a closed pipe.
+            .log_internal_errors(false)
             .try_init();
     }
 
     let interrupted = catch_interrupts()
         .map_err(|error| Failure::other(format_args!("cannot catch Ctrl-C: {error}")))?;
     let mut folder = ResultsFolder::begin(&arguments.out, &scenario)?;
+    // Takes the name now, so that a file in the way is found before the run rather than after it.
+    folder.write(REPORT, b"")?;
     let mut bar = (io::stderr().is_terminal() && arguments.trace.is_none()).then(LateBar::new);
     let summary = scenario.run_into(&mut folder, move |progress| {
         if let Some(bar) = &mut bar {
@@ -57,7 +65,7 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
             ControlFlow::Continue(())
         }
     })?;
-    folder.write("report.html", report::page(&scenario, &summary).as_bytes())?;
+    folder.write(REPORT, report::page(&scenario, &summary).as_bytes())?;
     folder.commit()?;
 
     console::warn(&summary.warnings[scenario.warnings().len()..]);
@@ -66,6 +74,19 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
         report::text(&summary),
         arguments.out.display()
     ))
+}
+
+/// A workload in place of a scenario deserves better than a complaint about its TOML.
+fn not_loaded(path: &Path, error: scenario::Error) -> Failure {
+    if path.is_file() && Workload::read(path).is_ok() {
+        return Failure::input(format_args!(
+            "{} is a workload; expected a scenario. To write one for it and run it:\n\n    \
+             gridweave new {} --run",
+            path.display(),
+            console::shell_word(path)
+        ));
+    }
+    error.into()
 }
 
 /// The first signal only sets the flag, so that the run can tidy up. A second one ends it at once.
