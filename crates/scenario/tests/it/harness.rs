@@ -1,0 +1,138 @@
+//! Writes a scenario to a folder, runs it and reads the results back.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use gridweave_scenario::{Error, Loader, ResultsFolder, Scenario, Summary};
+use tempfile::TempDir;
+
+pub(crate) const POLICIES: [&str; 5] = ["fcfs", "sjf", "easy", "conservative", "time-shared"];
+
+/// The contents of a folder's files by name. A subfolder counts as an empty file.
+pub(crate) type Files = BTreeMap<String, String>;
+
+/// A temporary folder with `scenario.toml` and `jobs.csv`.
+pub(crate) struct Case(TempDir);
+
+impl Case {
+    pub(crate) fn new(scenario: &str, jobs: &str) -> Self {
+        Self(TempDir::new().unwrap()).with("scenario.toml", scenario).with("jobs.csv", jobs)
+    }
+
+    /// One resource, which takes `jobs`. `keys` are its own, and may go on with further tables.
+    pub(crate) fn cluster(keys: &str, jobs: &str) -> Self {
+        Self::under("", keys, jobs)
+    }
+
+    /// Likewise, below the top-level keys `top`.
+    pub(crate) fn under(top: &str, keys: &str, jobs: &str) -> Self {
+        let text =
+            format!("{top}\n[[resource]]\nname = 'c'\n{keys}\n[[jobs]]\nfile = 'jobs.csv'\n");
+        Self::new(&text, jobs)
+    }
+
+    pub(crate) fn with(self, name: &str, contents: &str) -> Self {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, contents).unwrap();
+        self
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn load(&self, loader: Loader) -> Result<Scenario, Error> {
+        loader.load(self.path("scenario.toml"))
+    }
+
+    pub(crate) fn scenario(&self) -> Scenario {
+        self.load(Scenario::loader()).unwrap()
+    }
+
+    pub(crate) fn run(&self) -> Results {
+        Results::of(&self.scenario())
+    }
+
+    pub(crate) fn run_with(&self, key: &str, value: &str) -> Results {
+        Results::of(&self.load(Scenario::loader().set(key, value)).unwrap())
+    }
+}
+
+pub(crate) fn run_into(scenario: &Scenario, out: &Path) -> Result<Summary, Error> {
+    let mut folder = ResultsFolder::begin(out, scenario)?;
+    let summary = scenario.run_into(&mut folder, |_| ControlFlow::Continue(()))?;
+    folder.commit().map(|()| summary)
+}
+
+pub(crate) fn files_in(folder: &Path) -> Files {
+    let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
+    let read = |entry: fs::DirEntry| {
+        let contents = fs::read_to_string(entry.path()).unwrap_or_default();
+        (entry.file_name().into_string().unwrap(), contents)
+    };
+    entries.map(read).collect()
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Results {
+    pub(crate) summary: Summary,
+    pub(crate) files: Files,
+}
+
+impl Results {
+    pub(crate) fn of(scenario: &Scenario) -> Self {
+        let out = TempDir::new().unwrap();
+        let summary = run_into(scenario, out.path()).unwrap();
+        Self { summary, files: files_in(out.path()) }
+    }
+
+    /// Each row of a table, as the cells of `columns`. Both are separated by blanks, and an empty
+    /// cell is `-`.
+    pub(crate) fn rows(&self, table: &str, columns: &str) -> Vec<String> {
+        let mut reader = csv::Reader::from_reader(self.files[table].as_bytes());
+        let header = reader.headers().unwrap();
+        let position = |name| header.iter().position(|column| column == name).unwrap();
+        let positions: Vec<_> = columns.split(' ').map(position).collect();
+        let row = |record: csv::StringRecord| {
+            let cell = |&at: &usize| if record[at].is_empty() { "-" } else { &record[at] };
+            positions.iter().map(cell).collect::<Vec<_>>().join(" ")
+        };
+        reader.records().map(Result::unwrap).map(row).collect()
+    }
+
+    /// The rows of `jobs.csv` in order of id, shorter ids first.
+    pub(crate) fn jobs(&self, columns: &str) -> Vec<String> {
+        let ids = self.rows("jobs.csv", "id").into_iter().map(|id| (id.len(), id));
+        let mut rows: Vec<_> = ids.zip(self.rows("jobs.csv", columns)).collect();
+        rows.sort();
+        rows.into_iter().map(|(_, row)| row).collect()
+    }
+
+    /// A column of `jobs.csv` in order of id, with NaN for an empty cell.
+    pub(crate) fn numbers(&self, column: &str) -> Vec<f64> {
+        self.jobs(column).iter().map(|cell| cell.parse().unwrap_or(f64::NAN)).collect()
+    }
+}
+
+#[track_caller]
+pub(crate) fn assert_near(found: f64, expected: f64, relative_error: f64) {
+    let is_near = (found - expected).abs() <= relative_error * expected.abs();
+    assert!(is_near, "found {found}; expected {expected}, to within {relative_error} of it");
+}
+
+/// A scenario with nearly every feature, and jobs of every status.
+pub(crate) fn busy() -> Case {
+    Case::new(include_str!("busy.toml"), BUSY_LOG)
+}
+
+/// Job 2 has no run time, job 3 is too wide, and job 5 is due after the end.
+pub(crate) const BUSY_LOG: &str = "\
+1     10 -1 500  2 -1 -1  2 600 -1 1 1 1 -1 -1 -1 -1 -1
+2     20 -1  -1  2 -1 -1  2 600 -1 1 1 1 -1 -1 -1 -1 -1
+3     30 -1 500 99 -1 -1 99 600 -1 1 1 1 -1 -1 -1 -1 -1
+4     40 -1 500  1 -1 -1  1  50 -1 1 1 1 -1 -1 -1 -1 -1
+5 999999 -1 500  1 -1 -1  1 600 -1 1 1 1 -1 -1 -1 -1 -1
+";

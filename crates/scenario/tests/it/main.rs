@@ -1,0 +1,18 @@
+//! Scenarios, from their files to their result tables.
+//!
+//! Expected values come from arithmetic, from a formula, or from another simulator that the test
+//! names.
+
+mod actions;
+mod folder;
+mod generated;
+mod harness;
+mod jobs;
+mod mutations;
+mod overrides;
+mod pitfalls;
+mod refusals;
+mod registry;
+mod reservations;
+mod resources;
+mod tables;

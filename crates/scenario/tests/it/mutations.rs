@@ -1,0 +1,118 @@
+//! A scenario with slips in it is either refused with a place, or accounts for every job.
+
+use std::collections::BTreeSet;
+use std::ops::{ControlFlow, Range};
+
+use gridweave_scenario::{ErrorKind, ResultsFolder, Scenario, Summary};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+
+use crate::harness::{BUSY_LOG, Case, POLICIES, Results, files_in};
+
+const SCENARIO: &str = include_str!("busy.toml");
+const NUMBERS: &[&str] = &["0", "1", "3", "0.5", "0.999", "1e-12", "1e-300", "1e4", "1e16", "1e30"];
+const OTHERS: &[&str] = &[
+    "-1",
+    "nan",
+    "inf",
+    "1e308",
+    "4294967295",
+    "'2e9y'",
+    "''",
+    "'é'",
+    "true",
+    "[]",
+    "[1, 2]",
+    "{}",
+    "2030-01-01",
+    "",
+];
+
+/// Where the numbers and strings are.
+fn values() -> Vec<Range<usize>> {
+    let starts = SCENARIO.match_indices("= ").map(|(at, _)| at + 2);
+    let range = |start: usize| start..start + SCENARIO[start..].find([',', ' ', '\n']).unwrap();
+    starts.map(range).filter(|value| !SCENARIO[value.clone()].starts_with(['{', '['])).collect()
+}
+
+fn with_other_values() -> impl Strategy<Value = String> {
+    let value = prop_oneof![4 => select(NUMBERS), 1 => select(OTHERS)];
+    let edits = prop::collection::btree_map(0..values().len(), value, 1..4);
+    (edits, select(&POLICIES[..])).prop_map(|(edits, policy)| {
+        let (mut text, values) = (SCENARIO.to_owned(), values());
+        for (which, value) in edits.into_iter().rev() {
+            text.replace_range(values[which].clone(), value);
+        }
+        text.replace("easy", policy)
+    })
+}
+
+fn with_a_typo() -> impl Strategy<Value = String> {
+    let typed =
+        select(&["", "\"", "[", "}", ".", "#", "\n", "\r", "\t", "\0", "界", "\u{301}"][..]);
+    (any::<Index>(), prop_oneof![0..3_usize, 0..2_000_usize], typed).prop_map(|(at, cut, typed)| {
+        let (before, after) = SCENARIO.split_at(at.index(SCENARIO.len()));
+        [before, typed, after.get(cut..).unwrap_or_default()].concat()
+    })
+}
+
+/// Nothing if the run is a long one, as a mutated count may make it.
+fn run_briefly(scenario: &Scenario, case: &Case) -> Option<Results> {
+    let mut folder = ResultsFolder::begin(case.path("out"), scenario).unwrap();
+    let mut pauses = 0..20;
+    let watch = |_| pauses.next().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()));
+    let summary = match scenario.run_into(&mut folder, watch) {
+        Err(error) if error.kind() == ErrorKind::Interrupted => return None,
+        outcome => outcome.unwrap(),
+    };
+    folder.commit().unwrap();
+    Some(Results { summary, files: files_in(&case.path("out")) })
+}
+
+fn assert_every_job_has_one_row(scenario: &Scenario, results: &Results) {
+    let ids = results.jobs("id");
+    assert_eq!(BTreeSet::from_iter(&ids).len(), ids.len());
+    assert_eq!(results.summary.jobs, ids.len() as u64);
+    // The numbers of each stream have no gap.
+    for id in &ids {
+        let (prefix, number) = id.split_at(id.trim_end_matches(char::is_numeric).len());
+        let earlier = number.parse::<u64>().unwrap() - 1;
+        assert!(earlier == 0 || ids.contains(&format!("{prefix}{earlier}")), "before {id}");
+    }
+    // Only random arrivals that `until` cuts off can differ in number from what was expected.
+    let is_cut_off = |row: &String| row.starts_with('b') && !ids.contains(&"b150".to_owned());
+    if !ids.iter().any(is_cut_off) {
+        assert_eq!(results.summary.jobs, scenario.contents().jobs);
+    }
+    for row in results.jobs("status reason") {
+        assert_eq!(row.starts_with("done"), row.ends_with('-'), "{row}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 600,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn slips_are_refused_or_simulated(text in prop_oneof![3 => with_other_values(), 1 => with_a_typo()]) {
+        let case = Case::new(&text, BUSY_LOG);
+        match case.load(Scenario::loader()) {
+            Err(error) => {
+                prop_assert_eq!(error.kind(), ErrorKind::Input);
+                let excerpt = format!("{error:#}");
+                prop_assert!(excerpt.contains("scenario.toml:"), "{}", excerpt);
+            }
+            Ok(scenario) => if let Some(results) = run_briefly(&scenario, &case) {
+                assert_every_job_has_one_row(&scenario, &results);
+                // A figure that is not finite would have been written as null.
+                let written = serde_json::from_str::<Summary>(&results.files["summary.json"]);
+                prop_assert_eq!(written.unwrap(), results.summary);
+            }
+        }
+    }
+}
