@@ -1,0 +1,52 @@
+//! `gridweave check`.
+
+use serde_json::{Value, json};
+
+use crate::harness::{Desk, LOG, SCENARIO, assert_says};
+
+fn findings(desk: &Desk, files: &str) -> Value {
+    serde_json::from_str(&desk.succeeds(&format!("check --json {files}")).out).unwrap()
+}
+
+#[test]
+fn it_says_what_a_log_holds() {
+    let desk = Desk::new();
+    let words = desk.succeeds("check log.swf").out;
+    for phrase in ["3 jobs, 2 usable", "1 skipped: no run time", "from 5 s to 40 s", "needs 60 PEs"]
+    {
+        assert_says(&words, phrase);
+    }
+    let found = findings(&desk, "log.swf");
+    let keys =
+        ["jobs", "usable", "skipped", "first_submit", "last_submit", "widest", "recorded_pes"];
+    assert_eq!(
+        json!(keys.map(|key| &found[key])),
+        json!([3, 2, { "no run time": 1 }, 5.0, 40.0, 60, 64])
+    );
+}
+
+#[test]
+fn files_are_known_by_their_content_and_added_up() {
+    let found = findings(&Desk::new().with("a.swf", SCENARIO).with("b.toml", LOG), "a.swf b.toml");
+    assert_eq!([&found["files"][0]["format"], &found["files"][1]["format"]], ["scenario", "swf"]);
+    assert_eq!([&found["jobs"], &found["usable"]], [6, 5]);
+}
+
+#[test]
+fn every_faulty_file_is_reported() {
+    let desk = Desk::new()
+        .with("slip", &SCENARIO.replace("pes = 1", "pes = = 1"))
+        .with("short.swf", &format!("{LOG}4 50 -1\n"))
+        .with("prose", "Dear reader")
+        .with("empty", "");
+    let message = desk.refuses("check slip short.swf s.toml prose empty absent");
+    for phrase in [
+        "slip:3:",
+        "short.swf:5:",
+        "prose: is of no known format",
+        "empty: is empty",
+        "absent: cannot be opened",
+    ] {
+        assert_says(&message, phrase);
+    }
+}

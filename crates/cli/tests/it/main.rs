@@ -1,0 +1,8 @@
+//! The command, as a user runs it.
+
+mod check;
+mod harness;
+mod new;
+mod run;
+#[cfg(unix)]
+mod unix;

@@ -1,0 +1,70 @@
+//! `gridweave new`.
+
+use std::collections::BTreeSet;
+use std::fs;
+
+use crate::harness::{Desk, assert_says};
+
+#[test]
+fn every_example_is_listed_and_valid_and_gives_the_same_bytes_twice() {
+    let desk = Desk::new();
+    let listing = desk.succeeds("new").out;
+    let listed = listing.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    let names: BTreeSet<_> = listed.map(str::to_owned).collect();
+    let folders = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap();
+    assert_eq!(
+        names,
+        folders.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+    );
+
+    for name in names {
+        assert_says(&desk.succeeds(&format!("new {name}")).out, "gridweave run");
+        assert_eq!(desk.succeeds(&format!("check {name}/scenario.toml")).err, "", "{name}");
+        desk.succeeds(&format!("run {name}/scenario.toml --out first"));
+        desk.succeeds(&format!("new {name} again/{name} --run"));
+        assert!(desk.files("first") == desk.files(&format!("again/{name}/results")), "{name}");
+
+        let summary = desk.summary("first");
+        let rows = csv::Reader::from_path(desk.path("first/jobs.csv")).unwrap().into_records();
+        assert_eq!(summary["jobs"], rows.map(Result::unwrap).count(), "{name}");
+        assert_ne!(summary["jobs_by_status"]["done"], 0, "{name}");
+        assert_eq!(summary["warnings"], serde_json::json!([]), "{name}");
+    }
+}
+
+#[test]
+fn a_log_is_replayed_on_the_machine_that_it_states() {
+    let desk = Desk::new();
+    desk.succeeds("new log.swf --run");
+    // The wide job waits for the first, which runs from 5 to 95 s.
+    let summary = desk.summary("replay/results");
+    assert_eq!(
+        (&summary["resources"][0]["pes"], &summary["makespan"]),
+        (&64.into(), &100.0.into())
+    );
+}
+
+#[test]
+fn a_size_that_is_not_stated_is_guessed_and_marked() {
+    // Six PEs are busy throughout, which is three quarters of eight.
+    let desk = Desk::new().with("it's.csv", "id,submit,runtime,pes\na,0,10,3\nb,0,10,3");
+    desk.succeeds("new it's.csv mine --run");
+    assert_says(&desk.read("mine/scenario.toml"), "pes = 8 # a guess");
+}
+
+#[test]
+fn it_never_replaces_a_file_that_differs() {
+    let desk = Desk::new().with("mine/jobs.csv", "mine");
+    assert_says(&desk.refuses("new time-shared mine"), "jobs.csv exists already");
+    assert_eq!(desk.files("mine"), [("jobs.csv".into(), "mine".into())].into());
+
+    desk.succeeds("new time-shared");
+    desk.succeeds("new time-shared");
+}
+
+#[test]
+fn bad_arguments_are_explained() {
+    let desk = Desk::new();
+    assert_says(&desk.refuses("new backfil"), "  backfill");
+    assert_says(&desk.refuses("new backfill log.swf"), "log.swf is a file; expected a folder");
+}
