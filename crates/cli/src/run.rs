@@ -113,15 +113,20 @@ impl LateBar {
         if self.began.elapsed() < BAR_AFTER {
             return;
         }
+        let done = progress.jobs_done.min(progress.jobs_expected);
         let bar = self.bar.get_or_insert_with(|| {
             let style = ProgressStyle::with_template(
                 "{wide_bar} {human_pos} of {human_len} jobs, {eta} left",
             );
             let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-            ProgressBar::new(progress.jobs_expected)
+            let bar = ProgressBar::new(progress.jobs_expected)
                 .with_style(style)
-                .with_finish(ProgressFinish::AndClear)
+                .with_finish(ProgressFinish::AndClear);
+            // Or the jobs done so far would seem to have taken no time.
+            bar.set_position(done);
+            bar.reset_eta();
+            bar
         });
-        bar.set_position(progress.jobs_done.min(progress.jobs_expected));
+        bar.set_position(done);
     }
 }
