@@ -59,7 +59,8 @@ fn listing() -> String {
         .map(|example| format!("  {:<14}{}", example.name, example.about()))
         .collect();
     format!(
-        "Examples for `gridweave new EXAMPLE [DIR]`:\n\n{}\n\nOr give a workload file of your own in place of EXAMPLE.",
+        "Examples for `gridweave new EXAMPLE [DIR]`:\n\n{}\n\n\
+         Or give a workload file of your own in place of EXAMPLE.",
         lines.join("\n")
     )
 }
@@ -108,7 +109,9 @@ fn replay_of(path: &Path) -> Result<String, Failure> {
         ),
     };
     Ok(format!(
-        "[[resource]]\nname = \"cluster\"\npes = {pes} # {origin}\npolicy = \"easy\" # or fcfs, sjf, conservative, time-shared\n\n[[jobs]]\nfile = {}\n",
+        "[[resource]]\nname = \"cluster\"\npes = {pes} # {origin}\n\
+         policy = \"easy\" # or fcfs, sjf, conservative, time-shared\n\n\
+         [[jobs]]\nfile = {}\n",
         toml::Value::from(file)
     ))
 }

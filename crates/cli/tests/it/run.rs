@@ -9,7 +9,7 @@ fn it_prints_a_summary_and_writes_the_results() {
     assert_says(&printed.out, "Makespan     30.0 s");
     assert_eq!(printed.err, "");
     assert_eq!(
-        Vec::from_iter(desk.files("results").keys()),
+        desk.files("results").keys().collect::<Vec<_>>(),
         ["jobs.csv", "report.html", "summary.json"]
     );
     assert_eq!(
@@ -47,7 +47,7 @@ fn each_warning_goes_once_to_standard_error() {
         action = [{ at = 0, job = 1, do = 'pause' }]";
     let printed = Desk::new().with("sub/s.toml", text).succeeds("run sub/s.toml");
     assert_eq!(
-        Vec::from_iter(printed.err.lines()),
+        printed.err.lines().collect::<Vec<_>>(),
         [
             "warning: ../log.swf: 1 of 3 records are skipped: 1 no run time",
             "warning: 1 of 1 actions were rejected; actions.csv says why",

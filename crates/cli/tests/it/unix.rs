@@ -38,7 +38,7 @@ impl Drop for LongRun {
 }
 
 fn wait_for<T>(mut poll: impl FnMut() -> Option<T>) -> T {
-    let deadline = Instant::now() + Duration::from_secs(60);
+    let deadline = Instant::now() + Duration::from_mins(1);
     loop {
         if let Some(value) = poll() {
             return value;

@@ -95,7 +95,8 @@ pub(super) fn check_distinct(
                 .find(|&rival| streams[rival].generated_index(&name).is_some());
             if let Some(rival) = generator.or_else(|| seen.get(&name).copied()) {
                 let message = format!(
-                    "the job id `{name}` is in another `[[jobs]]` too; tell them apart with `prefix = \"b-\"`"
+                    "the job id `{name}` is in another `[[jobs]]` too; \
+                     tell them apart with `prefix = \"b-\"`"
                 );
                 return Err(Problem::at(&tables[position.max(rival)], message));
             }

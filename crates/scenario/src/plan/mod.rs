@@ -154,7 +154,8 @@ impl Plan {
         let start = streams.iter().filter_map(JobStream::first_submit).min().unwrap_or(Time::ZERO);
         if let Some(until) = spec.until.as_ref().filter(|_| until < start) {
             let message = format!(
-                "the run would end before the first job comes, at {start} s; `until` is on the jobs' own clock"
+                "the run would end before the first job comes, at {start} s; \
+                 `until` is on the jobs' own clock"
             );
             return Err(Problem::at(until, message));
         }

@@ -72,7 +72,8 @@ fn set<'i>(
             }
         }
         other => Err(format!(
-            "`{step}` cannot be set inside a value of type {}; set the whole, as `{{ {step} = ... }}`",
+            "`{step}` cannot be set inside a value of type {}; \
+             set the whole, as `{{ {step} = ... }}`",
             other.type_str()
         )),
     }

@@ -108,7 +108,7 @@ fn the_scenarios_own_folder_will_do_unless_an_input_is_in_the_way() {
     fs::remove_file(case.path("jobs.csv")).unwrap();
     run_into(&case.load(Scenario::loader().set("jobs.file", "log.csv")).unwrap(), &case.path(""))
         .unwrap();
-    let names = Vec::from_iter(files_in(&case.path("")).into_keys());
+    let names: Vec<_> = files_in(&case.path("")).into_keys().collect();
     assert_eq!(names, ["jobs.csv", "log.csv", "scenario.toml", "summary.json"]);
 }
 

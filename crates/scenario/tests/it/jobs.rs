@@ -82,7 +82,10 @@ fn jobs_of_one_instant_arrive_in_the_order_of_the_scenario_and_then_of_the_file(
             jobs = [{ file = 'jobs.csv', prefix = 'z' }, { file = 'jobs.csv', prefix = 'a' }]";
         let results = Case::new(text, &format!("id,submit,runtime\n{}", rows.join("\n"))).run();
         let expected = ["z", "a"].map(|prefix| ids().map(move |id| format!("{prefix}{id}")));
-        assert_eq!(results.rows("jobs.csv", "id"), Vec::from_iter(expected.into_iter().flatten()));
+        assert_eq!(
+            results.rows("jobs.csv", "id"),
+            expected.into_iter().flatten().collect::<Vec<_>>()
+        );
     }
 }
 

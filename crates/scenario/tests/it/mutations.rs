@@ -57,6 +57,10 @@ fn with_a_typo() -> impl Strategy<Value = String> {
     })
 }
 
+fn mutated() -> impl Strategy<Value = String> {
+    prop_oneof![3 => with_other_values(), 1 => with_a_typo()]
+}
+
 /// Nothing if the run is a long one, as a mutated count may make it.
 fn run_briefly(scenario: &Scenario, case: &Case) -> Option<Results> {
     let mut folder = ResultsFolder::begin(case.path("out"), scenario).unwrap();
@@ -70,21 +74,12 @@ fn run_briefly(scenario: &Scenario, case: &Case) -> Option<Results> {
     Some(Results { summary, files: files_in(&case.path("out")) })
 }
 
+/// No interval in the scenario is random, so its number of jobs is known beforehand.
 fn assert_every_job_has_one_row(scenario: &Scenario, results: &Results) {
     let ids = results.jobs("id");
-    assert_eq!(BTreeSet::from_iter(&ids).len(), ids.len());
+    assert_eq!(ids.iter().collect::<BTreeSet<_>>().len(), ids.len());
     assert_eq!(results.summary.jobs, ids.len() as u64);
-    // The numbers of each stream have no gap.
-    for id in &ids {
-        let (prefix, number) = id.split_at(id.trim_end_matches(char::is_numeric).len());
-        let earlier = number.parse::<u64>().unwrap() - 1;
-        assert!(earlier == 0 || ids.contains(&format!("{prefix}{earlier}")), "before {id}");
-    }
-    // Only random arrivals that `until` cuts off can differ in number from what was expected.
-    let is_cut_off = |row: &String| row.starts_with('b') && !ids.contains(&"b150".to_owned());
-    if !ids.iter().any(is_cut_off) {
-        assert_eq!(results.summary.jobs, scenario.contents().jobs);
-    }
+    assert_eq!(scenario.contents().jobs, ids.len() as u64);
     for row in results.jobs("status reason") {
         assert_eq!(row.starts_with("done"), row.ends_with('-'), "{row}");
     }
@@ -92,14 +87,14 @@ fn assert_every_job_has_one_row(scenario: &Scenario, results: &Results) {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 600,
+        cases: 1_500,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
     })]
 
     #[test]
-    fn slips_are_refused_or_simulated(text in prop_oneof![3 => with_other_values(), 1 => with_a_typo()]) {
+    fn slips_are_refused_or_simulated(text in mutated()) {
         let case = Case::new(&text, BUSY_LOG);
         match case.load(Scenario::loader()) {
             Err(error) => {

@@ -165,7 +165,8 @@ fn jobs() {
             ("[[jobs]]\nfile = 'nowhere.csv' #!", "relative to the scenario"),
             ("[[jobs]]\nfile = '' #!", "is a directory"),
             (
-                "[[jobs]]\nrecorded_mips = 1 #!\ngenerate = { count = 1, interval = 0, length = 1 }",
+                "[[jobs]]\nrecorded_mips = 1 #!
+                generate = { count = 1, interval = 0, length = 1 }",
                 "needs `runtime`",
             ),
         ],

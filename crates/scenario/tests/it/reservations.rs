@@ -5,7 +5,8 @@ use crate::harness::Case;
 /// On four PEs, and starting with `r`: three of them from 100 to 200 s.
 fn reserving(more: &str, jobs: &str) -> Case {
     let keys = format!(
-        "pes = 4\n[[reservation]]\nname = 'r'\nresource = 'c'\npes = 3\nstart = 100\nduration = 100\n{more}"
+        "pes = 4\n[[reservation]]\nname = 'r'\nresource = 'c'
+        pes = 3\nstart = 100\nduration = 100\n{more}"
     );
     Case::cluster(&keys, &format!("id,submit,runtime,pes,reservation\n{jobs}"))
 }

@@ -36,9 +36,9 @@ fn the_summary_counts_the_rows() {
     let reasons =
         summary.reasons.iter().map(|it| (format!("{} {}", it.status, it.reason), it.jobs));
     let done = ("done -".to_owned(), summary.jobs_by_status["done"]);
-    assert_eq!(BTreeMap::from_iter(reasons.chain([done])), count("status reason"));
+    assert_eq!(reasons.chain([done]).collect::<BTreeMap<_, _>>(), count("status reason"));
     let resources = summary.resources.iter().map(|it| (it.name.clone(), it.jobs));
-    assert_eq!(BTreeMap::from_iter(resources), count("resource"));
+    assert_eq!(resources.collect::<BTreeMap<_, _>>(), count("resource"));
 }
 
 #[test]
