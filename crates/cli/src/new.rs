@@ -59,13 +59,20 @@ fn listing() -> String {
         .map(|example| format!("  {:<14}{}", example.name, example.about()))
         .collect();
     format!(
-        "Examples for `gridweave new EXAMPLE [DIR]`:\n\n{}\n\nOr give a workload file of your own in place of EXAMPLE.",
+        "Examples for `gridweave new EXAMPLE [DIR]`:\n\n{}\n\n\
+         Or give a workload file of your own in place of EXAMPLE.",
         lines.join("\n")
     )
 }
 
 /// Writes nothing if that would replace a file with something else.
 fn write_all(folder: &Path, files: &[(&str, &str)]) -> Result<(), Failure> {
+    if let Some(file) = folder.ancestors().find(|part| part.exists() && !part.is_dir()) {
+        return Err(Failure::input(format_args!(
+            "{} is a file; expected a folder",
+            file.display()
+        )));
+    }
     let mut missing = Vec::new();
     for (name, contents) in files {
         let path = folder.join(name);
@@ -102,7 +109,9 @@ fn replay_of(path: &Path) -> Result<String, Failure> {
         ),
     };
     Ok(format!(
-        "[[resource]]\nname = \"cluster\"\npes = {pes} # {origin}\npolicy = \"easy\" # or fcfs, sjf, conservative, time-shared\n\n[[jobs]]\nfile = {}\n",
+        "[[resource]]\nname = \"cluster\"\npes = {pes} # {origin}\n\
+         policy = \"easy\" # or fcfs, sjf, conservative, time-shared\n\n\
+         [[jobs]]\nfile = {}\n",
         toml::Value::from(file)
     ))
 }
