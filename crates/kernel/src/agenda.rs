@@ -109,6 +109,18 @@ impl Agenda {
         self.timers.release(timer).map(|slot| (slot.target, &mut slot.letter))
     }
 
+    /// A guess at who gets the message `ahead` places after the next.
+    #[inline]
+    pub(crate) fn upcoming_target(&self, ahead: usize) -> Option<EntityId> {
+        let event = self.queue.upcoming(ahead)?;
+        // A timer goes to the family that set it.
+        Some(if event.letter.is_some() {
+            EntityId::from_bits(event.handle)
+        } else {
+            EntityId::member(event.serial)
+        })
+    }
+
     /// Lets time pass in which nothing is due.
     pub(crate) fn idle_until(&mut self, time: Time) {
         self.now = self.now.max(Moment::opening(time));

@@ -3,10 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use crate::address::{EntityId, Serial};
+use crate::agenda::Agenda;
 use crate::context::Turn;
 use crate::entity::AnyEntity;
+use crate::prefetch::prefetch;
 use crate::random::Stream;
 use crate::world::World;
+
+/// About this many entities stay in the nearest cache unaided.
+const CACHED_FOUNDERS: usize = 256;
 
 /// All that a delivery needs is in one cache line.
 #[repr(align(64))]
@@ -83,6 +88,18 @@ impl Directory {
             (&mut *member.entity, &mut member.random)
         };
         Some((entity, Turn { world, id, serial, random }))
+    }
+
+    /// Starts loading the entities of upcoming events, in two stages. Among very many entities,
+    /// waiting for memory would otherwise be most of an event's cost.
+    #[inline]
+    pub(crate) fn warm_up(&self, agenda: &Agenda) {
+        if self.founders.len() < CACHED_FOUNDERS {
+            return;
+        }
+        let founder = |ahead| self.founders.get(agenda.upcoming_target(ahead)?.family());
+        founder(8).map(prefetch);
+        founder(3).and_then(|founder| founder.entity.as_deref()).map(prefetch);
     }
 
     /// In no particular order.

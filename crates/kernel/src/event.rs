@@ -40,6 +40,7 @@ impl Moment {
 ///
 /// The queue makes room for an event and lends it out, and the letter is written and read in
 /// place. Passing whole events by value cost a third of the time, in stalled copies.
+#[repr(align(64))]
 pub(crate) struct Event {
     pub(crate) due: Moment,
     pub(crate) serial: Serial,

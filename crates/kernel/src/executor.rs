@@ -68,6 +68,7 @@ impl Executor {
             else {
                 return Ok(false);
             };
+            self.directory.warm_up(&self.world.agenda);
             self.current = target;
             self.delivered += 1;
             let _span = TRACED.then(|| self.enter_span(letter.type_name()));

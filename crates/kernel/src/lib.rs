@@ -62,6 +62,7 @@ mod error;
 mod event;
 mod executor;
 mod letter;
+mod prefetch;
 mod process;
 mod queue;
 pub mod random;

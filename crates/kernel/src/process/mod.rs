@@ -238,7 +238,7 @@ fn end_of_instant(owner: Owner, wake: Address<Wake>) -> Woken<()> {
 
 #[inline]
 fn with_mailbox<M: 'static, R>(owner: Owner, action: impl FnOnce(&mut Mailbox<M>) -> R) -> R {
-    owner.with(|scope| action(scope.mailbox.downcast_mut().expect("a process has its own mailbox")))
+    owner.with(|scope| action(scope.mailbox()))
 }
 
 #[inline]

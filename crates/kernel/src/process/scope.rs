@@ -4,19 +4,45 @@
 //! scoped thread-local: it holds nothing between polls, and simulations share nothing through it.
 #![allow(unsafe_code)]
 
-use std::any::Any;
+use std::any::TypeId;
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
 
+use super::mailbox::Mailbox;
 use super::waits::Waits;
 use crate::address::EntityId;
 use crate::context::Turn;
 
 pub(super) struct Scope<'a> {
     pub(super) turn: Turn<'a>,
-    /// A `Mailbox<M>`.
-    pub(super) mailbox: &'a mut dyn Any,
     pub(super) waits: &'a mut Waits,
+    /// An exclusive borrow for `'a` of the mailbox for `message_type`. With `dyn Any`, each
+    /// `receive` would make a virtual call.
+    mailbox: NonNull<()>,
+    message_type: TypeId,
+}
+
+impl<'a> Scope<'a> {
+    #[inline]
+    pub(super) fn new<M: 'static>(
+        turn: Turn<'a>,
+        mailbox: &'a mut Mailbox<M>,
+        waits: &'a mut Waits,
+    ) -> Self {
+        Self {
+            turn,
+            waits,
+            mailbox: NonNull::from(mailbox).cast(),
+            message_type: TypeId::of::<M>(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn mailbox<M: 'static>(&mut self) -> &mut Mailbox<M> {
+        assert!(self.message_type == TypeId::of::<M>(), "a process has its own mailbox");
+        // SAFETY: `new` borrowed a mailbox of this very type for as long as the scope lives.
+        unsafe { self.mailbox.cast().as_mut() }
+    }
 }
 
 /// Tells a process from every other of its simulation, and from the live ones of any other.

@@ -77,8 +77,7 @@ impl<M: Send + 'static, R: Send + 'static> Task<M, R> {
     fn resume(&mut self, turn: &mut Turn<'_>) {
         let State::Running(body) = &mut self.state else { return };
         self.mailbox.is_awaited = false;
-        let scope =
-            Scope { turn: turn.reborrow(), mailbox: &mut self.mailbox, waits: &mut self.waits };
+        let scope = Scope::new(turn.reborrow(), &mut self.mailbox, &mut self.waits);
         // The kernel knows which events concern a process, so wakers have nothing to do.
         let output = scope::enter(scope, || {
             body.as_mut().poll(&mut task::Context::from_waker(Waker::noop()))
@@ -113,8 +112,7 @@ impl<M: Send + 'static, R: Send + 'static> Entity for Task<M, R> {
             wake: Address { id: ctx.me().id(), port: Port::to::<ByWake<M, R>>() },
             random: ctx.random().clone(),
         };
-        let scope =
-            Scope { turn: ctx.turn.reborrow(), mailbox: &mut self.mailbox, waits: &mut self.waits };
+        let scope = Scope::new(ctx.turn.reborrow(), &mut self.mailbox, &mut self.waits);
         self.state = State::Running(scope::enter(scope, || make_body(process)));
         self.resume(&mut ctx.turn);
     }

@@ -76,6 +76,11 @@ impl Front {
     }
 
     #[inline]
+    pub(super) fn upcoming(&self, ahead: usize) -> Option<&Event> {
+        self.events.get(index(*self.order.iter().nth_back(ahead)?))
+    }
+
+    #[inline]
     pub(super) fn pop(&mut self) -> &mut Event {
         let index = index(self.order.pop().expect("the front has a next event"));
         self.vacant.push(index);

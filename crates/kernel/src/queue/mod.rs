@@ -17,6 +17,8 @@ use crate::event::{Event, Moment};
 
 /// A bucket up to this size is sorted; a larger one is dealt into finer buckets.
 const MOST_TO_SORT: usize = 1024;
+/// The same, for buckets as wide as one into which many events were pushed after it was sorted.
+const FEW: usize = 32;
 
 /// No event may be pushed for a time before that of the last one popped or, if the last `has_until`
 /// found nothing while events remained, before its bound.
@@ -27,6 +29,8 @@ pub(crate) struct Queue {
     /// Events due before this many picoseconds are in the front, and all others in the wheel.
     horizon: u128,
     len: usize,
+    /// The width, in bits, of the last bucket that was sorted in vain.
+    busy_bits: Option<u32>,
 }
 
 impl Queue {
@@ -70,6 +74,12 @@ impl Queue {
         self.front.pop()
     }
 
+    /// The event that is `ahead` places after the next, if that is already known.
+    #[inline]
+    pub(crate) fn upcoming(&self, ahead: usize) -> Option<&Event> {
+        self.front.upcoming(ahead)
+    }
+
     pub(crate) fn retain(&mut self, keep: impl Fn(&Event) -> bool) {
         self.len = self.front.retain(&keep) + self.wheel.retain(&keep);
     }
@@ -77,6 +87,7 @@ impl Queue {
     /// The front's bucket has turned out to be busy, so its events go back to be dealt finer.
     #[cold]
     fn narrow_front(&mut self) {
+        self.busy_bits = Some((self.horizon - self.wheel.base()).ilog2());
         for event in self.front.drain() {
             self.wheel.push(event);
         }
@@ -89,7 +100,8 @@ impl Queue {
             if next.start > bound {
                 return false;
             }
-            if next.len <= MOST_TO_SORT || next.bits == 0 {
+            let is_busy = self.busy_bits.is_some_and(|bits| next.bits >= bits);
+            if next.len <= if is_busy { FEW } else { MOST_TO_SORT } || next.bits == 0 {
                 self.horizon = next.start + (1 << next.bits);
                 self.front.load(next.start, next.bits, |events| self.wheel.take(&next, events));
                 return true;

@@ -8,6 +8,7 @@ use std::str::FromStr;
 use super::parse::{self, ParseQuantityError};
 
 const PICOS_PER_SEC: u64 = 1_000_000_000_000;
+const NO_FRACTION: f64 = (1u64 << 52) as f64;
 /// Times take 96 bits, which leaves 32 of an event's key for its zero-delay depth.
 pub(super) const END: u128 = (1 << 96) - 1;
 
@@ -235,7 +236,10 @@ fn nearest_picos(secs: f64) -> u128 {
     assert!(secs >= 0.0, "a time cannot be {secs} s");
     // Below 2^52 ps one multiplication is exact enough; above, it would blur whole seconds.
     if secs < 4_096.0 {
-        return ((secs * PICOS_PER_SEC as f64 + 0.5) as i64) as u128;
+        // Floats from 2^52 on are whole, so the sum rounds, and its low bits are the result.
+        return u128::from(
+            (secs * PICOS_PER_SEC as f64 + NO_FRACTION).to_bits() - NO_FRACTION.to_bits(),
+        );
     }
     let whole = secs as u64;
     let fraction = (secs - whole as f64).min(1.0);
