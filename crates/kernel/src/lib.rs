@@ -63,6 +63,7 @@ mod event;
 mod executor;
 mod letter;
 mod post;
+mod prefetch;
 mod process;
 mod queue;
 pub mod random;
