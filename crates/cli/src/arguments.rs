@@ -4,8 +4,9 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
+use gridweave::kernel::units::Bytes;
 
-/// Simulates clusters and grids: try a scheduler on a real log before touching real machines.
+/// Simulates clusters and networks: try a scheduler or a topology on real traces before touching real machines.
 #[derive(Parser)]
 #[command(name = "gridweave", version, after_help = "Start with: gridweave new backfill --run")]
 pub(crate) struct Arguments {
@@ -21,6 +22,8 @@ pub(crate) enum Command {
     Check(CheckArguments),
     /// Write a scenario to start from, or list the built-in examples
     New(NewArguments),
+    /// Print the links between two hosts, with the latency and the bottleneck
+    Route(RouteArguments),
 }
 
 #[derive(Args)]
@@ -46,7 +49,7 @@ pub(crate) struct RunArguments {
 
 #[derive(Args)]
 pub(crate) struct CheckArguments {
-    /// Scenarios or workloads, recognised by their content
+    /// Scenarios, workloads, platforms or transfers, recognised by their content
     #[arg(required = true, value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
     /// Print one JSON object
@@ -63,6 +66,25 @@ pub(crate) struct NewArguments {
     /// Run it too, with the results in DIR/results
     #[arg(long, requires = "example")]
     pub(crate) run: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct RouteArguments {
+    /// A scenario or a platform file
+    pub(crate) file: PathBuf,
+    /// The host that sends
+    pub(crate) src: String,
+    /// The host that receives
+    pub(crate) dst: String,
+    /// Also say how long a transfer of this size would take alone, as in `10MB`
+    #[arg(long, value_name = "SIZE")]
+    pub(crate) bytes: Option<Bytes>,
+    /// Change a key of the scenario, as in `network.routing=hops`; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub(crate) set: Vec<(String, String)>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
 }
 
 fn key_and_value(text: &str) -> Result<(String, String), String> {

@@ -31,4 +31,8 @@ pub(crate) const EXAMPLES: &[Example] = &[
     example!("reservations", "jobs.csv"),
     example!("local-load"),
     example!("outages"),
+    example!("dogbone", "links.csv", "transfers.csv"),
+    example!("fat-tree"),
+    example!("flaky-wan"),
+    example!("baud", "transfers.csv"),
 ];

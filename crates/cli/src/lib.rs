@@ -24,6 +24,7 @@ mod console;
 mod examples;
 mod failure;
 mod new;
+mod route;
 mod run;
 
 use std::process::ExitCode;
@@ -39,6 +40,7 @@ pub fn main(registry: Registry) -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments, registry),
         Command::Check(arguments) => check::check(&arguments, &registry),
+        Command::Route(arguments) => route::route(&arguments, registry),
         Command::New(arguments) => new::new(&arguments, registry),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

@@ -34,7 +34,7 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
     console::warn(scenario.warnings());
     if arguments.threads.is_some_and(|threads| threads.get() > 1) {
         console::tell(
-            "note: this runs on one thread, since nothing in it is separated by a network",
+            "note: this runs on one thread, since resources and flow networks cannot be split",
         );
     }
     if let Some(level) = arguments.trace {
@@ -113,13 +113,12 @@ impl LateBar {
         if self.began.elapsed() < BAR_AFTER {
             return;
         }
-        let done = progress.jobs_done.min(progress.jobs_expected);
+        let done = progress.done.min(progress.expected);
         let bar = self.bar.get_or_insert_with(|| {
-            let style = ProgressStyle::with_template(
-                "{wide_bar} {human_pos} of {human_len} jobs, {eta} left",
-            );
+            let style =
+                ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len}, {eta} left");
             let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-            let bar = ProgressBar::new(progress.jobs_expected)
+            let bar = ProgressBar::new(progress.expected)
                 .with_style(style)
                 .with_finish(ProgressFinish::AndClear);
             // Or the jobs done so far would seem to have taken no time.

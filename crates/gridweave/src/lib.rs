@@ -1,13 +1,14 @@
 //! A fast, exact simulator for grids, clusters and clouds.
 //!
 //! This crate only gathers the others. Each can be used alone, and each feature here brings in
-//! those above it in the table.
+//! those that it needs.
 //!
 //! | Module | Feature | For |
 //! | --- | --- | --- |
 //! | `kernel` | always | Time, units, entities, processes, random streams, statistics |
 //! | `resource` | `resource` | Machines, jobs, schedulers, reservations, outages, energy |
-//! | `formats` | `formats` | Reading logs and job tables |
+//! | `net` | `net` | Topologies, routes, transfers and bandwidth sharing |
+//! | `formats` | `formats` | Reading logs, platforms and tables |
 //! | `scenario` | `scenario` | Running scenario files into result tables |
 //! | `report` | `report` (default) | The HTML page of a run |
 //!
@@ -24,6 +25,8 @@
 #[cfg(feature = "formats")]
 pub use gridweave_formats as formats;
 pub use gridweave_kernel as kernel;
+#[cfg(feature = "net")]
+pub use gridweave_net as net;
 #[cfg(feature = "report")]
 pub use gridweave_report as report;
 #[cfg(feature = "resource")]
@@ -37,12 +40,16 @@ pub mod prelude {
     pub use crate::kernel::units::{Bandwidth, Bytes, Energy, Money, Power, Speed, Work};
     pub use crate::kernel::{
         Address, Context, Entity, EntityRef, Handle, Process, Query, Request, Simulation, Span,
-        Time,
+        Status, Time,
     };
+    #[cfg(feature = "net")]
+    pub use crate::net::topology::{Link, NodeId, Topology};
+    #[cfg(feature = "net")]
+    pub use crate::net::{FlowModel, Network, Transfer, TransferId, TransferReport};
     #[cfg(feature = "resource")]
     pub use crate::resource::schedule::{Decision, Scheduler};
     #[cfg(feature = "resource")]
-    pub use crate::resource::{Job, JobId, JobReport, Machine, Resource, Status, Submit};
+    pub use crate::resource::{Job, JobId, JobReport, Machine, Resource, Submit};
     #[cfg(feature = "scenario")]
     pub use crate::scenario::{NoSettings, Registry, Scenario};
 }

@@ -16,9 +16,11 @@
 //! ```
 
 mod page;
+mod route;
 mod sections;
 mod text;
 mod words;
 
 pub use page::page;
+pub use route::route;
 pub use text::text;

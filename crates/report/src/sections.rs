@@ -1,9 +1,11 @@
 //! What a report says, apart from how it looks. Only what has data appears.
 
-use gridweave_scenario::{ResourceSummary, Spread, Summary};
+use std::collections::BTreeMap;
+
+use gridweave_scenario::{NetworkSummary, ReasonCount, ResourceSummary, Spread, Summary};
 use serde::Serialize;
 
-use crate::words::{count, joules, number, percent, seconds};
+use crate::words::{bytes, bytes_per_second, count, joules, number, percent, seconds};
 
 #[derive(Serialize)]
 pub(crate) struct Table {
@@ -20,17 +22,17 @@ pub(crate) struct Column {
 
 impl Table {
     /// Leaves out the columns that have nothing to say.
-    fn new(title: &'static str, columns: impl IntoIterator<Item = Column>) -> Self {
+    pub(crate) fn new(title: &'static str, columns: impl IntoIterator<Item = Column>) -> Self {
         let has_data = |column: &Column| column.cells.iter().any(|cell| !cell.is_empty());
         Self { title, columns: columns.into_iter().filter(has_data).collect() }
     }
 }
 
-fn labels<T>(heading: &'static str, rows: &[T], cell: impl Fn(&T) -> String) -> Column {
+pub(crate) fn labels<T>(heading: &'static str, rows: &[T], cell: impl Fn(&T) -> String) -> Column {
     Column { heading, is_figure: false, cells: rows.iter().map(cell).collect() }
 }
 
-fn figures<T>(heading: &'static str, rows: &[T], cell: impl Fn(&T) -> String) -> Column {
+pub(crate) fn figures<T>(heading: &'static str, rows: &[T], cell: impl Fn(&T) -> String) -> Column {
     Column { is_figure: true, ..labels(heading, rows, cell) }
 }
 
@@ -39,10 +41,14 @@ fn money(cost: f64) -> Option<String> {
 }
 
 pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
+    let (network, has_resources) = (summary.network.as_ref(), !summary.resources.is_empty());
     let headlines = [
-        ("Jobs", Some(count(summary.jobs))),
+        ("Jobs", has_resources.then(|| count(summary.jobs))),
+        ("Transfers", network.map(|network| count(network.transfers))),
         ("Makespan", Some(seconds(summary.makespan))),
-        ("Utilisation", Some(percent(summary.utilisation))),
+        ("Utilisation", has_resources.then(|| percent(summary.utilisation))),
+        ("Data moved", network.map(|network| bytes(network.bytes))),
+        ("Model", network.map(|network| network.model.clone())),
         ("Cost", money(summary.cost)),
         ("Energy", summary.energy.map(joules)),
     ];
@@ -50,16 +56,37 @@ pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
 }
 
 pub(crate) fn tables(summary: &Summary) -> Vec<Table> {
-    let tables =
-        [delays(summary), statuses(summary), resources(&summary.resources), reservations(summary)];
-    tables.into_iter().filter(|table| !table.columns.is_empty()).collect()
+    let mut tables = vec![delays(summary)];
+    if !summary.resources.is_empty() {
+        tables.push(statuses(
+            ("Jobs by status", "jobs"),
+            &summary.jobs_by_status,
+            &summary.reasons,
+        ));
+        tables.extend([resources(&summary.resources), reservations(summary)]);
+    }
+    if let Some(network) = &summary.network {
+        tables.push(statuses(
+            ("Transfers by status", "transfers"),
+            &network.transfers_by_status,
+            &network.reasons,
+        ));
+        tables.push(links(network));
+    }
+    tables.retain(|table| !table.columns.is_empty());
+    tables
 }
 
 fn delays(summary: &Summary) -> Table {
-    let in_words: [fn(f64) -> String; 2] = [seconds, number];
-    let rows = [("Wait", summary.wait), ("Bounded slowdown", summary.bounded_slowdown)]
-        .into_iter()
-        .zip(in_words);
+    let in_words: [fn(f64) -> String; 3] = [seconds, number, seconds];
+    let transfer_time = summary.network.as_ref().and_then(|network| network.duration);
+    let rows = [
+        ("Wait", summary.wait),
+        ("Bounded slowdown", summary.bounded_slowdown),
+        ("Transfer time", transfer_time),
+    ]
+    .into_iter()
+    .zip(in_words);
     let rows: Vec<_> =
         rows.filter_map(|((name, spread), words)| Some((name, spread?, words))).collect();
     let column = |heading, pick: fn(&Spread) -> f64| {
@@ -76,19 +103,32 @@ fn delays(summary: &Summary) -> Table {
     Table::new("Delays", columns)
 }
 
-fn statuses(summary: &Summary) -> Table {
-    let done = summary.jobs_by_status.get("done").map(|&jobs| ("done", jobs, ""));
-    let others = summary
-        .reasons
-        .iter()
-        .map(|entry| (entry.status.as_str(), entry.jobs, entry.reason.as_str()));
+fn statuses(
+    (title, items): (&'static str, &'static str),
+    by_status: &BTreeMap<String, u64>,
+    reasons: &[ReasonCount],
+) -> Table {
+    let done = by_status.get("done").map(|&done| ("done", done, ""));
+    let others =
+        reasons.iter().map(|entry| (entry.status.as_str(), entry.count, entry.reason.as_str()));
     let rows: Vec<_> = done.into_iter().chain(others).collect();
     let columns = [
         labels("Status", &rows, |row| row.0.to_owned()),
-        figures("jobs", &rows, |row| count(row.1)),
+        figures(items, &rows, |row| count(row.1)),
         labels("reason", &rows, |row| row.2.to_owned()),
     ];
-    Table::new("Jobs by status", columns)
+    Table::new(title, columns)
+}
+
+fn links(network: &NetworkSummary) -> Table {
+    let rows = &network.busiest_links;
+    let columns = [
+        labels("Link", rows, |row| row.name.clone()),
+        figures("bandwidth", rows, |row| bytes_per_second(row.bandwidth)),
+        figures("carried", rows, |row| bytes(row.bytes as f64)),
+        figures("used", rows, |row| percent(row.utilisation)),
+    ];
+    Table::new("Busiest links", columns)
 }
 
 fn resources(rows: &[ResourceSummary]) -> Table {

@@ -13,25 +13,25 @@ pub fn text(summary: &Summary) -> String {
         .into_iter()
         .map(|(name, figure)| format!("{name:<13}{figure}"));
     let blocks = std::iter::once(headlines.collect())
-        .chain(sections::tables(summary).into_iter().map(|table| lines(&table)));
+        .chain(sections::tables(summary).into_iter().map(|table| lines(&table, MOST_ROWS)));
     blocks.map(|lines: Vec<_>| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
 }
 
-fn lines(table: &Table) -> Vec<String> {
-    let columns: Vec<_> = table.columns.iter().map(padded).collect();
+pub(crate) fn lines(table: &Table, most_rows: usize) -> Vec<String> {
+    let columns: Vec<_> = table.columns.iter().map(|column| padded(column, most_rows)).collect();
     let line =
         |row: usize| columns.iter().map(|cells| cells[row].as_str()).collect::<Vec<_>>().join("  ");
     let mut lines: Vec<_> =
         (0..columns[0].len()).map(|row| line(row).trim_end().to_owned()).collect();
-    let hidden = table.columns[0].cells.len().saturating_sub(MOST_ROWS);
+    let hidden = table.columns[0].cells.len().saturating_sub(most_rows);
     lines.extend((hidden > 0).then(|| format!("and {hidden} more")));
     lines
 }
 
 /// The heading and the cells, equally wide, with nothing that could steer a terminal.
-fn padded(column: &Column) -> Vec<String> {
+fn padded(column: &Column, most_rows: usize) -> Vec<String> {
     let cells =
-        column.cells.iter().take(MOST_ROWS).map(|cell| cell.replace(char::is_control, "\u{fffd}"));
+        column.cells.iter().take(most_rows).map(|cell| cell.replace(char::is_control, "\u{fffd}"));
     let cells: Vec<_> = std::iter::once(column.heading.to_owned()).chain(cells).collect();
     let width =
         cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0).min(usize::from(u8::MAX));

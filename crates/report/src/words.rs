@@ -41,6 +41,22 @@ pub(crate) fn joules(joules: f64) -> String {
     in_unit(joules, &[(0.0, "J", 1.0), (3.6e5, "kWh", 3.6e6), (3.6e9, "MWh", 3.6e9)])
 }
 
+pub(crate) fn bytes(bytes: f64) -> String {
+    let units = [
+        (0.0, "B", 1.0),
+        (1e3, "kB", 1e3),
+        (1e6, "MB", 1e6),
+        (1e9, "GB", 1e9),
+        (1e12, "TB", 1e12),
+        (1e15, "PB", 1e15),
+    ];
+    in_unit(bytes, &units)
+}
+
+pub(crate) fn bytes_per_second(rate: f64) -> String {
+    bytes(rate) + "/s"
+}
+
 /// `units` are the least value for a unit, its name and its size, ascending.
 fn in_unit(value: f64, units: &[(f64, &str, f64)]) -> String {
     let (_, name, size) = units.iter().rfind(|unit| value >= unit.0).unwrap_or(&units[0]);

@@ -21,6 +21,7 @@
 
 mod error;
 mod model;
+mod network;
 mod plan;
 mod registry;
 mod results;
@@ -30,9 +31,11 @@ mod source;
 mod spec;
 
 pub use error::{Error, ErrorKind};
+pub use network::NetworkSetup;
 pub use registry::{NoSettings, Registry};
 pub use results::{
-    ReasonCount, ReservationSummary, ResourceSummary, ResultsFolder, Spread, Summary,
+    LinkSummary, NetworkSummary, ReasonCount, ReservationSummary, ResourceSummary, ResultsFolder,
+    Spread, Summary,
 };
 pub use run::Progress;
 pub use scenario::{Contents, Loader, Scenario};

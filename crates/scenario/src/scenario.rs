@@ -5,9 +5,10 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::plan::{JobStream, Plan, ResourcePlan};
-use crate::source::Source;
-use crate::{Error, Progress, Registry, ResultsFolder, Summary, run};
+use crate::plan::{JobStream, NetworkPlan, Plan, ResourcePlan};
+use crate::source::{Problem, Source};
+use crate::spec::ScenarioSpec;
+use crate::{Error, NetworkSetup, Progress, Registry, ResultsFolder, Summary, run};
 
 /// A scenario that has been read and checked, with its input files.
 ///
@@ -67,6 +68,23 @@ impl Loader {
         let plan = Plan::new(&source, &self.registry, self.seed)
             .map_err(|problem| source.explain(problem))?;
         Ok(Scenario { source: Arc::new(source), plan: Arc::new(plan) })
+    }
+
+    /// Reads only the `[platform]` and `[network]` of a scenario whose text is `text`.
+    ///
+    /// # Errors
+    /// As [`load`](Self::load), or if there is no platform.
+    pub fn parse_network(
+        self,
+        text: impl Into<String>,
+        path: impl AsRef<Path>,
+    ) -> Result<NetworkSetup, Error> {
+        let source =
+            Source { path: path.as_ref().into(), text: text.into(), overrides: self.overrides };
+        let none = || Problem::At(0..0, "the scenario has no `[platform]`".to_owned());
+        let network = ScenarioSpec::parse(&source)
+            .and_then(|spec| NetworkPlan::new(&spec, &source, &self.registry)?.ok_or_else(none));
+        network.map(NetworkSetup).map_err(|problem| source.explain(problem))
     }
 }
 
@@ -134,7 +152,8 @@ impl Scenario {
     /// How much it holds.
     pub fn contents(&self) -> Contents {
         let logs = self.plan.streams.iter().filter_map(JobStream::workload);
-        let jobs = self.plan.streams.iter().map(JobStream::expected_count).sum();
+        let jobs = self.plan.expected_jobs();
+        let topology = self.plan.network.as_ref().map(|network| &network.topology);
         Contents {
             resources: self.plan.resources.len(),
             pes: self.plan.resources.iter().map(ResourcePlan::pes).sum(),
@@ -142,6 +161,9 @@ impl Scenario {
             usable: jobs - logs.map(|log| (log.len() - log.usable()) as u64).sum::<u64>(),
             reservations: self.plan.reservations.len(),
             actions: self.plan.actions.len(),
+            nodes: topology.map_or(0, |topology| topology.nodes().len()),
+            links: topology.map_or(0, |topology| topology.links().len()),
+            transfers: self.plan.expected_transfers(),
         }
     }
 }
@@ -162,6 +184,12 @@ pub struct Contents {
     pub reservations: usize,
     /// How many actions.
     pub actions: usize,
+    /// How many hosts and routers its platform has.
+    pub nodes: usize,
+    /// How many links.
+    pub links: usize,
+    /// How many transfers, counted as jobs are.
+    pub transfers: u64,
 }
 
 impl fmt::Debug for Scenario {

@@ -1,6 +1,7 @@
 //! A scenario's text, and messages that point into it.
 
 use std::fmt::Display;
+use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -39,6 +40,28 @@ impl<T, E: Display> Blame<T> for Result<T, E> {
     }
 }
 
+/// A file that a scenario names.
+pub(crate) struct InputFile {
+    pub(crate) path: PathBuf,
+    /// What warnings call it. Results hold those, and must not depend on where the files are.
+    pub(crate) label: String,
+}
+
+impl InputFile {
+    pub(crate) fn problem(&self, line: u64, message: impl Display) -> Problem {
+        Problem::Elsewhere(Error::new(
+            ErrorKind::Input,
+            format_args!("{}:{line}: {message}", self.path.display()),
+        ))
+    }
+
+    /// A reader's warnings about it.
+    pub(crate) fn relabelled(&self, warnings: &[String]) -> impl Iterator<Item = String> {
+        let path = self.path.display().to_string();
+        warnings.iter().map(move |text| text.replacen(&path, &self.label, 1))
+    }
+}
+
 /// Offsets past the end of the text stand for the overrides, one each.
 #[derive(Debug)]
 pub(crate) struct Source {
@@ -53,9 +76,21 @@ impl Source {
         offset..offset
     }
 
-    /// Paths in a scenario are relative to it.
-    pub(crate) fn resolve(&self, path: &Path) -> PathBuf {
-        self.path.parent().unwrap_or(Path::new("")).join(path)
+    /// A file that the scenario names, by a path relative to it.
+    pub(crate) fn input(&self, file: &Spanned<PathBuf>) -> Result<InputFile, Problem> {
+        let path = self.path.parent().unwrap_or(Path::new("")).join(file.get_ref());
+        let fault = match path.metadata() {
+            Ok(entry) if entry.is_dir() => io::ErrorKind::IsADirectory.into(),
+            Ok(_) => return Ok(InputFile { path, label: file.get_ref().display().to_string() }),
+            Err(error) => error,
+        };
+        Err(Problem::at(
+            file,
+            format_args!(
+                "cannot read {}: {fault}; paths are relative to the scenario",
+                path.display()
+            ),
+        ))
     }
 
     /// `FILE:LINE`, or the override that a span stands for.

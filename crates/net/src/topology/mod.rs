@@ -209,6 +209,16 @@ impl Topology {
             + route.extra_latency()
     }
 
+    /// The first of a route's narrowest links, before any trace changes them.
+    pub fn bottleneck_of(&self, route: &Route) -> Option<LinkId> {
+        let bandwidth = |link: &LinkId| self.link(*link).bandwidth().as_bytes_per_sec();
+        route
+            .hops()
+            .iter()
+            .map(|hop| hop.link())
+            .min_by(|a, b| bandwidth(a).total_cmp(&bandwidth(b)))
+    }
+
     /// As [`route`](Self::route), into memory that is used again.
     #[inline]
     pub(crate) fn find_route(&self, src: NodeId, dst: NodeId, route: &mut Route) -> bool {

@@ -2,12 +2,16 @@
 
 mod booker;
 mod feeder;
+mod feeds;
 mod operator;
 mod recorder;
 
 use std::sync::Arc;
 
-use gridweave_kernel::{EntityRef, Simulation};
+use feeder::Feeder;
+use feeds::{JobFeed, TransferFeed};
+use gridweave_kernel::{EntityRef, Simulation, Time};
+use gridweave_net::Network;
 use gridweave_resource::Resource;
 pub(crate) use recorder::{Booking, BookingState, Outcome, Recorder, Turned};
 
@@ -17,6 +21,7 @@ use crate::{Error, ErrorKind};
 pub(crate) struct Model {
     pub(crate) sim: Simulation,
     pub(crate) resources: Vec<EntityRef<Resource>>,
+    pub(crate) network: Option<Network>,
     pub(crate) recorder: EntityRef<Recorder>,
 }
 
@@ -36,17 +41,37 @@ impl Model {
         let booker =
             sim.spawn("reservations", move |p| booker::run(p, wishes, targets, recorder)).address();
         for (stream, jobs) in plan.streams.iter().enumerate() {
-            let feeder = feeder::Feeder::new(
-                plan.clone(),
-                stream,
-                resources[jobs.resource],
-                booker,
-                recorder,
-            );
-            sim.add(&format!("jobs {stream}"), feeder);
+            let resource = resources[jobs.resource].address();
+            let feed = JobFeed { plan: plan.clone(), stream, resource, booker, recorder };
+            sim.add(&format!("jobs {stream}"), Feeder::new(feed));
         }
-        let (actions, targets) = (plan.clone(), resources.clone());
-        sim.spawn("actions", move |p| operator::run(p, actions, targets, recorder));
-        Ok(Self { sim, resources, recorder })
+        let network = add_network(&mut sim, plan, recorder);
+        let (actions, targets, carrier) = (plan.clone(), resources.clone(), network.clone());
+        sim.spawn("actions", move |p| operator::run(p, actions, targets, carrier, recorder));
+        Ok(Self { sim, resources, network, recorder })
     }
+}
+
+/// Adds the network with all that is to cross it, if anything is.
+fn add_network(
+    sim: &mut Simulation,
+    plan: &Arc<Plan>,
+    recorder: EntityRef<Recorder>,
+) -> Option<Network> {
+    let planned = plan.network.as_ref().filter(|_| plan.has_traffic())?;
+    let network = Network::new(sim, "network", &planned.topology, &planned.model);
+    for stream in 0..plan.transfers.len() {
+        let feed = TransferFeed { plan: plan.clone(), stream, network: network.clone(), recorder };
+        sim.add(&format!("transfers {stream}"), Feeder::new(feed));
+    }
+    for background in &plan.background {
+        network.start(sim, background.flow, recorder, background.start - Time::ZERO);
+        network.cancel(
+            sim,
+            background.flow.src(),
+            background.flow.id()?,
+            background.end - Time::ZERO,
+        );
+    }
+    Some(network)
 }

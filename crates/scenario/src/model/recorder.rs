@@ -1,7 +1,8 @@
 //! Collects what happens until the runner takes it away to be written.
 
 use gridweave_kernel::{Context, Entity, Handle, Time};
-use gridweave_resource::{BookingError, ControlError, JobId, JobProgress, JobReport, Slot};
+use gridweave_net::{Reason, TransferId, TransferReport};
+use gridweave_resource::{BookingError, JobId, JobProgress, JobReport, Slot};
 
 use crate::plan::Plan;
 
@@ -13,7 +14,10 @@ pub(crate) struct Turned {
 }
 
 /// What came of the next action: for `status`, the job's progress.
-pub(crate) struct Outcome(pub(crate) Result<Option<JobProgress>, ControlError>);
+pub(crate) struct Outcome(pub(crate) Result<Option<JobProgress>, String>);
+
+/// The next action asked to cancel this transfer, and the network has had its turn.
+pub(crate) struct CancelSent(pub(crate) TransferId);
 
 /// The latest news of a reservation.
 #[derive(Clone, Copy)]
@@ -38,6 +42,9 @@ pub(crate) struct Recorder {
     pub(crate) reports: Vec<JobReport>,
     /// Each with how many of `reports` came before it.
     pub(crate) turned_away: Vec<(usize, Turned)>,
+    pub(crate) transfers: Vec<TransferReport>,
+    /// The latest transfer that was cancelled, until its action is told.
+    cancelled: Option<TransferId>,
     pub(crate) outcomes: Vec<Outcome>,
     pub(crate) bookings: Vec<Booking>,
 }
@@ -57,7 +64,14 @@ impl Recorder {
             .enumerate()
             .map(unasked)
             .collect();
-        Self { reports: Vec::new(), turned_away: Vec::new(), outcomes: Vec::new(), bookings }
+        Self {
+            reports: Vec::new(),
+            turned_away: Vec::new(),
+            transfers: Vec::new(),
+            cancelled: None,
+            outcomes: Vec::new(),
+            bookings,
+        }
     }
 }
 
@@ -67,6 +81,25 @@ impl Handle<JobReport> for Recorder {
     #[inline]
     fn handle(&mut self, report: JobReport, _: &mut Context<'_, Self>) {
         self.reports.push(report);
+    }
+}
+
+impl Handle<TransferReport> for Recorder {
+    #[inline]
+    fn handle(&mut self, report: TransferReport, _: &mut Context<'_, Self>) {
+        if report.reason == Some(Reason::Cancelled) {
+            self.cancelled = report.transfer.id();
+        }
+        self.transfers.push(report);
+    }
+}
+
+impl Handle<CancelSent> for Recorder {
+    fn handle(&mut self, CancelSent(id): CancelSent, _: &mut Context<'_, Self>) {
+        let has_worked = self.cancelled.take() == Some(id);
+        self.outcomes.push(Outcome(
+            has_worked.then_some(None).ok_or_else(|| "the transfer is not under way".to_owned()),
+        ));
     }
 }
 

@@ -1,44 +1,76 @@
-//! `[[action]]`, with each job found.
+//! `[[action]]`, with each job or transfer found.
 
 use gridweave_kernel::Time;
+use gridweave_net::topology::NodeId;
 use rustc_hash::FxHashMap;
+use toml::Spanned;
 
-use super::{JobKey, JobStream};
-use crate::source::Problem;
-use crate::spec::{ActionSpec, Verb};
+use super::ids::find_all;
+use super::{JobStream, Key, TransferStream};
+use crate::source::{Blame, Problem};
+use crate::spec::{ActionSpec, ItemName, Verb};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Action {
     pub(crate) at: Time,
-    pub(crate) job: JobKey,
+    pub(crate) target: Target,
     pub(crate) verb: Verb,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum Target {
+    Job(Key),
+    /// With the node that sends it.
+    Transfer(Key, NodeId),
+}
+
 /// In order of time, and then as written.
-pub(super) fn resolve(specs: &[ActionSpec], streams: &[JobStream]) -> Result<Vec<Action>, Problem> {
-    let mut keys: FxHashMap<_, _> =
-        specs.iter().map(|spec| (spec.job.get_ref().to_string(), None)).collect();
-    for (stream, jobs) in streams.iter().enumerate().filter(|_| !specs.is_empty()) {
-        for (name, key) in &mut keys {
-            *key = key.or(jobs.generated_index(name).map(|index| JobKey { stream, index }));
-        }
-        for (index, name) in (0..).zip(jobs.names()) {
-            keys.entry(name).and_modify(|key| *key = Some(JobKey { stream, index }));
-        }
-    }
-    let action = |spec: &ActionSpec| {
-        let name = spec.job.get_ref().to_string();
-        let job = keys[&name].ok_or_else(|| {
-            Problem::at(
-                &spec.job,
-                format_args!(
-                    "no job has the id `{name}`; expected one from a `[[jobs]]`, with its prefix"
-                ),
-            )
-        })?;
-        Ok(Action { at: spec.at.0, job, verb: spec.verb })
+pub(super) fn resolve(
+    tables: &[Spanned<ActionSpec>],
+    jobs: &[JobStream],
+    transfers: &[TransferStream],
+) -> Result<Vec<Action>, Problem> {
+    let specs = || tables.iter().map(Spanned::get_ref);
+    let text = |name: &Spanned<ItemName>| name.get_ref().to_string();
+    let job_keys = find_all(specs().filter_map(|spec| spec.job.as_ref()).map(text), jobs);
+    let transfer_keys =
+        find_all(specs().filter_map(|spec| spec.transfer.as_ref()).map(text), transfers);
+    let action = |table: &Spanned<ActionSpec>| {
+        let spec = table.get_ref();
+        let target = match (&spec.job, &spec.transfer, spec.verb) {
+            (Some(name), None, _) => Target::Job(key_of("job", name, &job_keys)?),
+            (None, Some(name), Verb::Cancel) => {
+                let key = key_of("transfer", name, &transfer_keys)?;
+                let src = transfers[key.stream].listed(key).map(|(_, transfer)| transfer.src());
+                Target::Transfer(
+                    key,
+                    src.ok_or("a generated transfer cannot be cancelled; expected one from a file")
+                        .at(name)?,
+                )
+            }
+            (None, Some(name), _) => {
+                return Err(Problem::at(
+                    name,
+                    "a transfer can only be cancelled; expected `do = \"cancel\"`",
+                ));
+            }
+            _ => return Err(Problem::at(table, "expected exactly one of `job` and `transfer`")),
+        };
+        Ok(Action { at: spec.at.0, target, verb: spec.verb })
     };
-    let mut actions = specs.iter().map(action).collect::<Result<Vec<_>, Problem>>()?;
+    let mut actions = tables.iter().map(action).collect::<Result<Vec<_>, Problem>>()?;
     actions.sort_by_key(|action| action.at);
     Ok(actions)
+}
+
+fn key_of(
+    item: &str,
+    written: &Spanned<ItemName>,
+    keys: &FxHashMap<String, Option<Key>>,
+) -> Result<Key, Problem> {
+    let name = written.get_ref().to_string();
+    let unknown = || {
+        format!("no {item} has the id `{name}`; expected one from a `[[{item}s]]`, with its prefix")
+    };
+    keys[&name].ok_or_else(unknown).at(written)
 }

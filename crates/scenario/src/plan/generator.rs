@@ -6,12 +6,10 @@ use gridweave_kernel::{Span, Time};
 use gridweave_resource::{Demand, Job};
 use toml::Spanned;
 
-use super::JobKey;
+use super::Arrivals;
+use super::arrivals::ArrivalKeys;
 use crate::source::Problem;
 use crate::spec::{GenerateSpec, Random};
-
-/// Jobs that come at one instant are all held in memory, in one step that nothing can interrupt.
-const MOST_AT_ONCE: u64 = 10_000_000;
 
 #[derive(Clone)]
 enum Size {
@@ -46,12 +44,7 @@ impl Walltime {
 
 #[derive(Clone)]
 pub(crate) struct Generator {
-    start: Time,
-    /// No job comes at this time or later.
-    end: Time,
-    /// The most jobs that can come.
-    count: u64,
-    interval: Random<Span>,
+    pub(super) arrivals: Arrivals,
     size: Size,
     pes: Option<Distribution>,
     walltime: Walltime,
@@ -71,72 +64,19 @@ impl Generator {
                 "jobs need at least one PE; expected a mean of 1 or more",
             ));
         }
-        let start = spec.start.0;
-        let end = spec.duration.map_or(Time::NEVER, |duration| start + duration.0);
-        let generator = Self {
-            start,
-            end: end.min(until + Span::PICOSECOND),
-            count: spec.count.as_ref().map_or(JobKey::MOST_IN_STREAM, |count| *count.get_ref()),
-            interval: spec.interval.get_ref().clone(),
+        let keys = ArrivalKeys {
+            table: table.span(),
+            start: spec.start.0,
+            count: spec.count.as_ref(),
+            duration: spec.duration.map(|duration| duration.0),
+            interval: &spec.interval,
+        };
+        Ok(Self {
             size,
             pes: spec.pes.as_ref().map(|pes| pes.get_ref().distribution.clone()),
             walltime: Walltime::new(spec)?,
-        };
-        generator.check_extent(table)?;
-        Ok(generator)
-    }
-
-    fn check_extent(&self, table: &Spanned<GenerateSpec>) -> Result<(), Problem> {
-        let spec = table.get_ref();
-        let (span, message) = match (&spec.count, self.expected_count()) {
-            (None, _) if self.end == Time::NEVER => (
-                table.span(),
-                "jobs would come for ever; expected `count`, `duration` or the scenario's `until`",
-            ),
-            (None, JobKey::MOST_IN_STREAM..) => (
-                spec.interval.span(),
-                "so short an interval gives over 2^40 jobs; expected a longer one, or a `count`",
-            ),
-            (Some(count), JobKey::MOST_IN_STREAM..) => {
-                (count.span(), "that is over 2^40 jobs; expected fewer")
-            }
-            (Some(count), jobs) if jobs > MOST_AT_ONCE && self.interval.mean() == 0.0 => (
-                count.span(),
-                "over 10 million jobs would come at once; expected fewer, or an `interval` above 0",
-            ),
-            _ if self.last_submit() == Some(Time::NEVER) => (
-                spec.interval.span(),
-                "jobs would come after the clock ends, in 2.5 billion years; expected them sooner",
-            ),
-            _ => return Ok(()),
-        };
-        Err(Problem::At(span, message.to_owned()))
-    }
-
-    pub(super) fn first_submit(&self) -> Option<Time> {
-        (self.count > 0 && self.start < self.end).then_some(self.start)
-    }
-
-    /// On average, if there is an average.
-    pub(super) fn last_submit(&self) -> Option<Time> {
-        let seconds = self.interval.mean() * self.expected_count().checked_sub(1)? as f64;
-        seconds.is_finite().then(|| self.start + Span::from_secs_f64(seconds))
-    }
-
-    pub(super) fn most_jobs(&self) -> u64 {
-        self.count
-    }
-
-    pub(super) fn expected_count(&self) -> u64 {
-        if self.end == Time::NEVER {
-            return self.count;
-        }
-        // The first job comes at the start, and one more for each whole interval before the end.
-        let room = (self.end - self.start).as_picos();
-        let interval = Span::from_secs_f64(self.interval.mean()).as_picos();
-        let in_time =
-            if interval == 0 { room.saturating_mul(u128::MAX) } else { room.div_ceil(interval) };
-        in_time.min(self.count.into()) as u64
+            arrivals: Arrivals::new("jobs", keys, until)?,
+        })
     }
 
     /// The jobs of stream number `stream`, with their times of submission.
@@ -147,12 +87,9 @@ impl Generator {
         stream: usize,
         random: &Stream,
     ) -> impl Iterator<Item = (Time, Job)> + use<> {
-        let [mut intervals, mut demands, mut widths, mut walltimes] =
-            ["interval", "demand", "pes", "walltime"].map(|name| random.fork(name));
-        let mut next = self.start;
-        (0..self.count).map_while(move |index| {
-            let submit = Some(next).filter(|&submit| submit < self.end)?;
-            next += self.interval.sample(&mut intervals);
+        let [mut demands, mut widths, mut walltimes] =
+            ["demand", "pes", "walltime"].map(|name| random.fork(name));
+        self.arrivals.times(stream, random).map(move |(key, submit)| {
             let demand = match &self.size {
                 Size::Runtime(runtime) => Demand::Runtime(runtime.sample(&mut demands)),
                 Size::Length(length) => Demand::Length(Work::from_mi(length.sample(&mut demands))),
@@ -166,12 +103,7 @@ impl Generator {
                 }
                 _ => Span::FOREVER,
             };
-            Some((
-                submit,
-                Job::new(JobKey { stream, index }.into(), demand)
-                    .with_pes(pes)
-                    .with_walltime(walltime),
-            ))
+            (submit, Job::new(key.into(), demand).with_pes(pes).with_walltime(walltime))
         })
     }
 }

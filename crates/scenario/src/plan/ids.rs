@@ -1,84 +1,119 @@
-//! Jobs' names in files and results, and their numbers in the simulation.
+//! The names of jobs and transfers in files and results, and their numbers in the simulation.
 
+use std::ops::Range;
+
+use gridweave_net::TransferId;
 use gridweave_resource::JobId;
 use rustc_hash::FxHashMap;
-use toml::Spanned;
 
-use super::{JobStream, Origin};
+use super::Arrivals;
 use crate::source::Problem;
-use crate::spec::JobsSpec;
 
-/// A job's stream, and its place there: in the file, or in order of generation.
+/// The stream of a job or a transfer, and its place there: in the file, or in order of generation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct JobKey {
+pub(crate) struct Key {
     pub(crate) stream: usize,
     pub(crate) index: u64,
 }
 
-impl JobKey {
+impl Key {
     pub(super) const MOST_IN_STREAM: u64 = 1 << 40;
 }
 
-impl From<JobKey> for JobId {
-    #[inline]
-    fn from(key: JobKey) -> Self {
-        Self(key.stream as u64 * JobKey::MOST_IN_STREAM + key.index)
-    }
+macro_rules! packed_in {
+    ($($id:ident),*) => {$(
+        impl From<Key> for $id {
+            #[inline]
+            fn from(key: Key) -> Self {
+                Self(key.stream as u64 * Key::MOST_IN_STREAM + key.index)
+            }
+        }
+
+        impl From<$id> for Key {
+            #[inline]
+            fn from($id(id): $id) -> Self {
+                Self { stream: (id / Self::MOST_IN_STREAM) as usize, index: id % Self::MOST_IN_STREAM }
+            }
+        }
+    )*};
 }
 
-impl From<JobId> for JobKey {
-    #[inline]
-    fn from(JobId(id): JobId) -> Self {
-        Self { stream: (id / Self::MOST_IN_STREAM) as usize, index: id % Self::MOST_IN_STREAM }
-    }
+packed_in!(JobId, TransferId);
+
+/// Where a stream's jobs or transfers come from.
+pub(crate) enum Supply<'a> {
+    /// A file of this many records.
+    Listed(usize),
+    Generated(&'a Arrivals),
 }
 
-impl JobStream {
-    /// Appends the name of a job. Generated jobs are numbered from 1.
-    #[inline]
-    pub(crate) fn append_name(&self, index: u64, name: &mut String) {
-        name.push_str(&self.prefix);
-        match &self.origin {
-            Origin::File(log) => name.push_str(log.workload.get(index as usize).id()),
-            Origin::Generated(_) => name.push_str(itoa::Buffer::new().format(index + 1)),
+/// One `[[jobs]]` or `[[transfers]]`.
+pub(crate) trait Named {
+    /// What it holds, in the singular.
+    const ITEM: &str;
+
+    fn prefix(&self) -> &str;
+
+    fn supply(&self) -> Supply<'_>;
+
+    /// A record's id in its file. Generated items have none.
+    fn listed_id(&self, index: usize) -> Option<&str>;
+
+    /// Exact for a file, and a mean for a generator that is bounded by time.
+    fn expected_count(&self) -> u64 {
+        match self.supply() {
+            Supply::Listed(count) => count as u64,
+            Supply::Generated(arrivals) => arrivals.expected_count(),
         }
     }
 
-    /// The place of the generated job that could have this name.
-    pub(super) fn generated_index(&self, name: &str) -> Option<u64> {
-        let Origin::Generated(generator) = &self.origin else { return None };
+    /// Appends the name of an item. Generated ones are numbered from 1.
+    #[inline]
+    fn append_name(&self, index: u64, name: &mut String) {
+        name.push_str(self.prefix());
+        match self.listed_id(index as usize) {
+            Some(id) => name.push_str(id),
+            None => name.push_str(itoa::Buffer::new().format(index + 1)),
+        }
+    }
+
+    fn name(&self, index: u64) -> String {
+        let mut name = String::new();
+        self.append_name(index, &mut name);
+        name
+    }
+
+    /// The place of the generated item that could have this name.
+    fn generated_index(&self, name: &str) -> Option<u64> {
+        let Supply::Generated(arrivals) = self.supply() else { return None };
         let digits =
-            name.strip_prefix(&self.prefix).filter(|digits| !digits.starts_with(['0', '+']))?;
+            name.strip_prefix(self.prefix()).filter(|digits| !digits.starts_with(['0', '+']))?;
         digits
             .parse::<u64>()
             .ok()
-            .filter(|&number| number <= generator.most_jobs())
+            .filter(|&number| number <= arrivals.most())
             .map(|number| number - 1)
     }
 
-    /// The names of a file's jobs. Of generated jobs, only the first.
-    pub(super) fn names(&self) -> impl Iterator<Item = String> {
-        let count = match &self.origin {
-            Origin::File(log) => log.workload.len() as u64,
-            Origin::Generated(generator) => generator.most_jobs().min(1),
+    /// The names of a file's items. Of generated ones, only the first.
+    fn names(&self) -> impl Iterator<Item = String> {
+        let count = match self.supply() {
+            Supply::Listed(count) => count as u64,
+            Supply::Generated(arrivals) => arrivals.most().min(1),
         };
-        (0..count).map(|index| {
-            let mut name = String::new();
-            self.append_name(index, &mut name);
-            name
-        })
+        (0..count).map(|index| self.name(index))
     }
 }
 
 /// Readers see to it that the ids within a file differ. This does so across streams.
 ///
 /// Two generators can only clash if the first name of one is among those of the other.
-pub(super) fn check_distinct(
-    streams: &[JobStream],
-    tables: &[Spanned<JobsSpec>],
+pub(super) fn check_distinct<S: Named>(
+    streams: &[S],
+    table_of: impl Fn(usize) -> Range<usize>,
 ) -> Result<(), Problem> {
     let could_clash = |one: usize, other: usize| {
-        let [a, b] = [one, other].map(|stream| &streams[stream].prefix);
+        let [a, b] = [one, other].map(|stream| streams[stream].prefix());
         one != other && (a.starts_with(b) || b.starts_with(a))
     };
     let mut seen = FxHashMap::default();
@@ -95,13 +130,32 @@ pub(super) fn check_distinct(
                 .find(|&rival| streams[rival].generated_index(&name).is_some());
             if let Some(rival) = generator.or_else(|| seen.get(&name).copied()) {
                 let message = format!(
-                    "the job id `{name}` is in another `[[jobs]]` too; \
-                     tell them apart with `prefix = \"b-\"`"
+                    "the {item} id `{name}` is in another `[[{item}s]]` too; \
+                     tell them apart with `prefix = \"b-\"`",
+                    item = S::ITEM
                 );
-                return Err(Problem::at(&tables[position.max(rival)], message));
+                return Err(Problem::At(table_of(position.max(rival)), message));
             }
             seen.insert(name, position);
         }
     }
     Ok(())
+}
+
+/// The keys of those of `names` that are in `streams`, in one pass over them.
+pub(super) fn find_all<S: Named>(
+    names: impl Iterator<Item = String>,
+    streams: &[S],
+) -> FxHashMap<String, Option<Key>> {
+    let mut keys: FxHashMap<_, Option<Key>> = names.map(|name| (name, None)).collect();
+    let searched = if keys.is_empty() { &[] } else { streams };
+    for (stream, items) in searched.iter().enumerate() {
+        for (name, key) in &mut keys {
+            *key = key.or(items.generated_index(name).map(|index| Key { stream, index }));
+        }
+        for (index, name) in (0..).zip(items.names()) {
+            keys.entry(name).and_modify(|key| *key = Some(Key { stream, index }));
+        }
+    }
+    keys
 }

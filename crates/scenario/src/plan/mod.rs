@@ -1,22 +1,28 @@
 //! A scenario with its names resolved, its files read and its meaning checked.
 
 mod actions;
+mod arrivals;
 mod generator;
 mod horizon;
+mod hosts;
 mod ids;
+mod network;
 mod reservation;
 mod resource;
 mod stream;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-pub(crate) use actions::Action;
+pub(crate) use actions::{Action, Target};
+pub(crate) use arrivals::Arrivals;
 pub(crate) use generator::Generator;
 use gridweave_formats::Workload;
 use gridweave_kernel::Time;
 use gridweave_kernel::units::Speed;
 use gridweave_resource::StandardPe;
-pub(crate) use ids::JobKey;
+pub(crate) use ids::{Key, Named, Supply};
+pub(crate) use network::{Background, NetworkPlan, TransferStream, node_named};
 pub(crate) use reservation::ReservationPlan;
 pub(crate) use resource::ResourcePlan;
 use rustc_hash::FxHashMap;
@@ -34,13 +40,17 @@ const DEFAULT_STANDARD: Speed = Speed::from_mips(1_000.0);
 /// Everything that a run needs, and that no run changes.
 pub(crate) struct Plan {
     pub(crate) seed: u64,
-    /// The first submission.
+    /// The first submission or transfer.
     pub(crate) start: Time,
     /// Never, if the run goes on to its natural end.
     pub(crate) until: Time,
     pub(crate) resources: Vec<ResourcePlan>,
     pub(crate) reservations: Vec<ReservationPlan>,
     pub(crate) streams: Vec<JobStream>,
+    pub(crate) network: Option<NetworkPlan>,
+    pub(crate) transfers: Vec<Arc<TransferStream>>,
+    /// Their keys are in the stream after the last of `transfers`.
+    pub(crate) background: Vec<Background>,
     pub(crate) actions: Vec<Action>,
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
@@ -111,16 +121,8 @@ impl Plan {
         seed: Option<u64>,
     ) -> Result<Self, Problem> {
         let spec = ScenarioSpec::parse(source)?;
-        for (is_empty, table) in
-            [(spec.resource.is_empty(), "resource"), (spec.jobs.is_empty(), "jobs")]
-        {
-            if is_empty {
-                return Err(Problem::At(
-                    0..0,
-                    format!("the scenario has no `[[{table}]]`; expected at least one"),
-                ));
-            }
-        }
+        check_has_work(&spec)?;
+        let network = NetworkPlan::new(&spec, source, registry)?;
         let until = spec.until.as_ref().map_or(Time::NEVER, |until| until.get_ref().0);
         let resource_names =
             Names::new("resource", spec.resource.iter().map(|spec| &spec.get_ref().name))?;
@@ -130,8 +132,11 @@ impl Plan {
             positive_speed(spec.standard_mips.as_ref())?.unwrap_or(DEFAULT_STANDARD),
         );
 
-        let resources =
-            spec.resource.iter().map(|spec| ResourcePlan::new(spec, standard, registry));
+        let mut hosts = hosts::HostPool::new(network.as_ref());
+        let resources = spec
+            .resource
+            .iter()
+            .map(|spec| ResourcePlan::new(spec, hosts.take(spec)?, standard, registry));
         let mut resources: Vec<_> = resources.collect::<Result<_, _>>()?;
         let reservations =
             spec.reservation.iter().map(|spec| ReservationPlan::new(spec, &resource_names));
@@ -146,16 +151,25 @@ impl Plan {
         let streams: Vec<_> = spec
             .jobs
             .iter()
-            .enumerate()
-            .map(|(position, spec)| JobStream::new(position, spec, &context))
+            .map(|spec| JobStream::new(spec, &context))
             .collect::<Result<_, _>>()?;
-        ids::check_distinct(&streams, &spec.jobs)?;
+        ids::check_distinct(&streams, |position| spec.jobs[position].span())?;
+        let (transfers, background) = network
+            .as_ref()
+            .map(|network| network.traffic(&spec, source, until))
+            .transpose()?
+            .unwrap_or_default();
 
-        let start = streams.iter().filter_map(JobStream::first_submit).min().unwrap_or(Time::ZERO);
+        let firsts = streams
+            .iter()
+            .filter_map(JobStream::first_submit)
+            .chain(transfers.iter().filter_map(TransferStream::first_start));
+        let start =
+            firsts.min().or(background.iter().map(|flow| flow.start).min()).unwrap_or(Time::ZERO);
         if let Some(until) = spec.until.as_ref().filter(|_| until < start) {
             let message = format!(
-                "the run would end before the first job comes, at {start} s; \
-                 `until` is on the jobs' own clock"
+                "the run would end before the first job or transfer comes, at {start} s; \
+                 `until` is on the input's own clock"
             );
             return Err(Problem::at(until, message));
         }
@@ -171,10 +185,26 @@ impl Plan {
             resource.check(spec_of_it, spec.epoch.as_ref())?;
         }
 
-        let warnings = streams.iter().flat_map(|stream| stream.warnings(&resources)).collect();
-        let files = streams.iter().filter_map(|stream| stream.path().map(PathBuf::from));
-        let inputs = std::iter::once(source.path.clone()).chain(files).collect();
-        let actions = actions::resolve(&spec.action, &streams)?;
+        let mut warnings =
+            network.as_ref().map(|network| network.warnings.clone()).unwrap_or_default();
+        warnings.extend(
+            (0..).zip(&streams).flat_map(|(position, jobs)| jobs.warnings(position, &resources)),
+        );
+        warnings
+            .extend((0..).zip(&transfers).flat_map(|(position, stream)| stream.warnings(position)));
+        let files = streams
+            .iter()
+            .filter_map(JobStream::input)
+            .chain(transfers.iter().filter_map(TransferStream::input));
+        let platform_files = network.iter().flat_map(|network| &network.inputs);
+        let inputs = [&source.path]
+            .into_iter()
+            .chain(platform_files)
+            .chain(files.map(|file| &file.path))
+            .cloned()
+            .collect();
+        let actions = actions::resolve(&spec.action, &streams, &transfers)?;
+        let transfers = transfers.into_iter().map(Arc::new).collect();
         let seed = seed.or(spec.seed).unwrap_or(DEFAULT_SEED);
         let plan = Self {
             seed,
@@ -183,6 +213,9 @@ impl Plan {
             resources,
             reservations,
             streams,
+            network,
+            transfers,
+            background,
             actions,
             inputs,
             warnings,
@@ -191,11 +224,42 @@ impl Plan {
         Ok(plan)
     }
 
+    pub(crate) fn has_traffic(&self) -> bool {
+        !self.transfers.is_empty() || !self.background.is_empty()
+    }
+
+    pub(crate) fn expected_jobs(&self) -> u64 {
+        self.streams.iter().map(Named::expected_count).sum()
+    }
+
+    pub(crate) fn expected_transfers(&self) -> u64 {
+        self.transfers.iter().map(|stream| stream.expected_count()).sum()
+    }
+
     /// Whether an event at `time` is part of the run.
     #[inline]
     pub(crate) fn reaches(&self, time: Time) -> bool {
         time <= self.until && time != Time::NEVER
     }
+}
+
+fn check_has_work(spec: &ScenarioSpec) -> Result<(), Problem> {
+    let lack = match (spec.jobs.is_empty(), spec.resource.is_empty()) {
+        (false, true) => "`[[resource]]`",
+        (true, _) if spec.transfers.is_empty() && spec.background.is_empty() => {
+            "`[[jobs]]` or `[[transfers]]`"
+        }
+        _ => return Ok(()),
+    };
+    Err(Problem::At(0..0, format!("the scenario has no {lack}; expected at least one")))
+}
+
+/// Sorts a file's records by time. Equal times keep their order.
+fn in_time_order(mut indices: Vec<u32>, time_of: impl Fn(usize) -> Option<Time>) -> Vec<u32> {
+    if !indices.is_sorted_by_key(|&index| time_of(index as usize)) {
+        indices.sort_by_cached_key(|&index| time_of(index as usize));
+    }
+    indices
 }
 
 fn positive_speed(speed: Option<&Spanned<Quantity<Speed>>>) -> Result<Option<Speed>, Problem> {

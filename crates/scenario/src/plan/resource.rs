@@ -9,10 +9,11 @@ use gridweave_resource::{
 use toml::Spanned;
 use toml::value::Datetime;
 
+use super::hosts::Hosts;
 use super::positive_speed;
 use crate::Registry;
 use crate::registry::Policy;
-use crate::source::{Blame, Problem, unknown};
+use crate::source::{Blame, Problem};
 use crate::spec::{LoadSpec, MachineSpec, OneOrMany, PowerSpec, ResourceSpec};
 
 const DEFAULT_POLICY: &str = "fcfs";
@@ -44,16 +45,16 @@ pub(crate) struct ResourcePlan {
 impl ResourcePlan {
     pub(super) fn new(
         table: &Spanned<ResourceSpec>,
+        hosts: Option<Hosts>,
         standard: StandardPe,
         registry: &Registry,
     ) -> Result<Self, Problem> {
         let spec = table.get_ref();
         let default_policy = Spanned::new(table.span(), DEFAULT_POLICY.to_owned());
         let policy_name = spec.policy.as_ref().unwrap_or(&default_policy);
-        let policy = registry.get(policy_name.get_ref());
-        let policy = policy
-            .ok_or_else(|| unknown("policy", policy_name.get_ref(), registry.names()))
-            .at(policy_name)?;
+        let policy = registry.policy(policy_name.get_ref()).at(policy_name)?;
+        let (machines, host_outages) =
+            hosts.map_or_else(|| Ok::<_, Problem>((machines(table, standard)?, Vec::new())), Ok)?;
         let failures = spec.failures.as_ref().map(|spec| {
             let (uptime, repair) = (spec.uptime.get_ref(), &spec.repair);
             let failures = Failures::new(uptime.distribution.clone(), repair.distribution.clone())
@@ -76,13 +77,13 @@ impl ResourcePlan {
             policy_name: policy_name.get_ref().clone(),
             policy: policy.clone(),
             settings: spec.settings.clone().map(Spanned::into_inner).unwrap_or_default(),
-            machines: machines(table, standard)?,
+            machines,
             price: price.transpose()?.unwrap_or(Money::ZERO),
             architecture: spec.architecture.clone(),
             os: spec.os.clone(),
             time_zone: spec.time_zone.as_ref().map_or(0.0, |hours| *hours.get_ref()),
             local_load: spec.local_load.as_ref().map(local_load).transpose()?,
-            outages: outages.collect(),
+            outages: outages.chain(host_outages).collect(),
             failures: failures.transpose()?,
             retries: spec.retries,
             opens: Time::ZERO,
@@ -272,10 +273,7 @@ fn rated_speed(
 }
 
 fn power_curve(table: &Spanned<PowerSpec>) -> Result<PowerCurve, Problem> {
-    let points = match &table.get_ref().curve {
-        OneOrMany::One(constant) => std::slice::from_ref(constant),
-        OneOrMany::Many(points) => points,
-    };
+    let points = table.get_ref().curve.as_slice();
     let off = table.get_ref().off.0;
     points.iter().chain([&off]).try_for_each(|power| within_reason(power.as_watts())).at(table)?;
     PowerCurve::new(points.iter().copied()).and_then(|curve| curve.with_off(off)).at(table)

@@ -1,8 +1,5 @@
 //! One `[[jobs]]`: where its jobs come from and where they go.
 
-use std::io;
-use std::path::{Path, PathBuf};
-
 use gridweave_formats::{Record, Workload};
 use gridweave_kernel::Time;
 use gridweave_kernel::units::Speed;
@@ -10,10 +7,12 @@ use gridweave_resource::{Demand, Job};
 use rustc_hash::FxHashMap;
 use toml::Spanned;
 
-use super::{Generator, JobKey, Names, ReservationPlan, ResourcePlan, positive_speed};
-use crate::source::{Blame, Problem, Source};
+use super::{
+    Generator, Key, Named, Names, ReservationPlan, ResourcePlan, Supply, in_time_order,
+    positive_speed,
+};
+use crate::source::{Blame, InputFile, Problem, Source};
 use crate::spec::JobsSpec;
-use crate::{Error, ErrorKind};
 
 pub(crate) struct JobStream {
     pub(crate) origin: Origin,
@@ -22,11 +21,9 @@ pub(crate) struct JobStream {
     pub(crate) reservation: Option<usize>,
     /// The positions of the reservations that its records name.
     pub(crate) named_reservations: FxHashMap<String, usize>,
-    pub(crate) prefix: String,
+    prefix: String,
     /// The speed at which its run times were recorded, if they are to scale with the PEs'.
     recorded_speed: Option<Speed>,
-    /// What warnings call it. Results hold those, and must not depend on where the files are.
-    label: String,
 }
 
 pub(crate) enum Origin {
@@ -35,7 +32,7 @@ pub(crate) enum Origin {
 }
 
 pub(crate) struct Log {
-    path: PathBuf,
+    input: InputFile,
     pub(crate) workload: Workload,
     /// The usable records' indices, by time of submission and then as in the file.
     pub(crate) by_submit: Vec<u32>,
@@ -60,12 +57,7 @@ impl Context<'_> {
 }
 
 impl JobStream {
-    /// `position` counts from 0, as in `--set`.
-    pub(super) fn new(
-        position: usize,
-        table: &Spanned<JobsSpec>,
-        context: &Context<'_>,
-    ) -> Result<Self, Problem> {
+    pub(super) fn new(table: &Spanned<JobsSpec>, context: &Context<'_>) -> Result<Self, Problem> {
         let spec = table.get_ref();
         let resource = context.resource_names.choose(spec.resource.as_ref(), table)?;
         let reservation = spec
@@ -81,7 +73,7 @@ impl JobStream {
         }
         let mut named_reservations = FxHashMap::default();
         let origin = match (&spec.file, &spec.generate) {
-            (Some(file), None) => Origin::File(Log::read(file, context.source, |name| {
+            (Some(file), None) => Origin::File(Log::read(context.source.input(file)?, |name| {
                 if !named_reservations.contains_key(name) {
                     named_reservations
                         .insert(name.to_owned(), context.reservation_at(name, resource)?);
@@ -103,10 +95,6 @@ impl JobStream {
             named_reservations,
             prefix: spec.prefix.clone(),
             recorded_speed,
-            label: spec.file.as_ref().map_or_else(
-                || format!("`[[jobs]]` number {position}"),
-                |file| file.get_ref().display().to_string(),
-            ),
         })
     }
 
@@ -114,14 +102,14 @@ impl JobStream {
         self.log().map(|log| &log.workload)
     }
 
-    pub(super) fn path(&self) -> Option<&Path> {
-        self.log().map(|log| &*log.path)
+    pub(super) fn input(&self) -> Option<&InputFile> {
+        self.log().map(|log| &log.input)
     }
 
     pub(super) fn first_submit(&self) -> Option<Time> {
         match &self.origin {
             Origin::File(log) => log.workload.get(*log.by_submit.first()? as usize).submit(),
-            Origin::Generated(generator) => generator.first_submit(),
+            Origin::Generated(generator) => generator.arrivals.first(),
         }
     }
 
@@ -129,21 +117,13 @@ impl JobStream {
     pub(super) fn last_submit(&self) -> Option<Time> {
         match &self.origin {
             Origin::File(log) => log.workload.get(*log.by_submit.last()? as usize).submit(),
-            Origin::Generated(generator) => generator.last_submit(),
-        }
-    }
-
-    /// Exact for a file, and a mean for a generator that is bounded by time.
-    pub(crate) fn expected_count(&self) -> u64 {
-        match &self.origin {
-            Origin::File(log) => log.workload.len() as u64,
-            Origin::Generated(generator) => generator.expected_count(),
+            Origin::Generated(generator) => generator.arrivals.last(),
         }
     }
 
     /// A usable record as a job, with its time of submission.
     #[inline]
-    pub(crate) fn job_of(record: Record<'_>, key: JobKey) -> Option<(Time, Job)> {
+    pub(crate) fn job_of(record: Record<'_>, key: Key) -> Option<(Time, Job)> {
         let job = Job::new(key.into(), record.demand().ok()?).with_pes(record.pes()?);
         Some((
             record.submit()?,
@@ -160,15 +140,17 @@ impl JobStream {
         }
     }
 
-    pub(super) fn warnings(&self, resources: &[ResourcePlan]) -> Vec<String> {
-        let label = &self.label;
+    /// `position` counts from 0, as in `--set`.
+    pub(super) fn warnings(&self, position: usize, resources: &[ResourcePlan]) -> Vec<String> {
+        let label = self
+            .input()
+            .map_or_else(|| format!("`[[jobs]]` number {position}"), |input| input.label.clone());
         let mut warnings = Vec::new();
         if self.expected_count() == 0 {
             warnings.push(format!("{label}: there are no jobs"));
         }
-        let Some(Log { path, workload, .. }) = self.log() else { return warnings };
-        let path = path.display().to_string();
-        warnings.extend(workload.warnings().iter().map(|text| text.replacen(&path, label, 1)));
+        let Some(Log { input, workload, .. }) = self.log() else { return warnings };
+        warnings.extend(input.relabelled(workload.warnings()));
         if workload.usable() < workload.len() {
             let reasons: Vec<_> =
                 workload.skipped().map(|(reason, count)| format!("{count} {reason}")).collect();
@@ -197,44 +179,43 @@ impl JobStream {
     }
 }
 
+impl Named for JobStream {
+    const ITEM: &str = "job";
+
+    fn prefix(&self) -> &str {
+        &self.prefix
+    }
+
+    fn supply(&self) -> Supply<'_> {
+        match &self.origin {
+            Origin::File(log) => Supply::Listed(log.workload.len()),
+            Origin::Generated(generator) => Supply::Generated(&generator.arrivals),
+        }
+    }
+
+    #[inline]
+    fn listed_id(&self, index: usize) -> Option<&str> {
+        self.log().map(|log| log.workload.get(index).id())
+    }
+}
+
 impl Log {
     fn read(
-        file: &Spanned<PathBuf>,
-        source: &Source,
+        input: InputFile,
         mut note_reservation: impl FnMut(&str) -> Result<(), String>,
     ) -> Result<Self, Problem> {
-        let path = source.resolve(file.get_ref());
-        path.metadata()
-            .and_then(
-                |entry| {
-                    if entry.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { Ok(()) }
-                },
-            )
-            .map_err(|error| {
-                format!(
-                    "cannot read {}: {error}; paths are relative to the scenario",
-                    path.display()
-                )
-            })
-            .at(file)?;
-        let workload = Workload::read(&path)?;
-        let (mut by_submit, mut latest, mut is_sorted) =
-            (Vec::with_capacity(workload.usable()), Time::ZERO, true);
-        for (index, record) in (0..).zip(workload.iter()) {
-            let (Ok(_), Some(submit)) = (record.demand(), record.submit()) else { continue };
-            by_submit.push(index);
-            is_sorted &= submit >= latest;
-            latest = submit;
-            record.reservation().map_or(Ok(()), &mut note_reservation).map_err(|message| {
-                Problem::Elsewhere(Error::new(
-                    ErrorKind::Input,
-                    format_args!("{}:{}: {message}", path.display(), record.line()),
-                ))
-            })?;
+        let workload = Workload::read(&input.path)?;
+        let mut usable = Vec::with_capacity(workload.usable());
+        for (index, record) in
+            (0..).zip(workload.iter()).filter(|(_, record)| record.demand().is_ok())
+        {
+            usable.push(index);
+            record
+                .reservation()
+                .map_or(Ok(()), &mut note_reservation)
+                .map_err(|message| input.problem(record.line(), message))?;
         }
-        if !is_sorted {
-            by_submit.sort_by_cached_key(|&index| workload.get(index as usize).submit());
-        }
-        Ok(Self { path, workload, by_submit })
+        let by_submit = in_time_order(usable, |index| workload.get(index).submit());
+        Ok(Self { input, workload, by_submit })
     }
 }

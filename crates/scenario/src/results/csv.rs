@@ -54,7 +54,7 @@ impl Csv {
     }
 
     #[inline]
-    pub(super) fn count(&mut self, count: Option<u32>) -> &mut Self {
+    pub(super) fn count(&mut self, count: Option<impl itoa::Integer>) -> &mut Self {
         match count {
             Some(count) => self.word(itoa::Buffer::new().format(count)),
             None => self.end_cell(),

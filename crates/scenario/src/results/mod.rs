@@ -5,11 +5,19 @@ mod folder;
 mod jobs;
 mod side_tables;
 mod summary;
+mod table;
 mod tally;
+mod transfers;
 
 pub use folder::ResultsFolder;
-pub(crate) use jobs::{JobRow, JobsTable};
+pub(crate) use jobs::JobRow;
 pub(crate) use side_tables::{actions_table, reservations_table};
 pub(crate) use summary::FORMAT_VERSION;
-pub use summary::{ReasonCount, ReservationSummary, ResourceSummary, Spread, Summary};
-pub(crate) use tally::Tally;
+pub use summary::{
+    LinkSummary, NetworkSummary, ReasonCount, ReservationSummary, ResourceSummary, Spread, Summary,
+};
+pub(crate) use table::Table;
+pub(crate) use tally::{Series, Setbacks, Tally};
+pub(crate) use transfers::{TransferRow, background_table, links_table};
+
+pub(crate) const DUE_TOO_LATE: &str = "due after the run ended";

@@ -2,7 +2,7 @@
 
 use super::csv::Csv;
 use crate::model::{Booking, BookingState, Outcome};
-use crate::plan::Plan;
+use crate::plan::{Named, Plan, Target};
 
 const TOO_LATE: &str = "the run ended before its time";
 
@@ -34,19 +34,23 @@ pub(crate) fn reservations_table(plan: &Plan, bookings: &[Booking]) -> Vec<u8> {
 
 /// `outcomes` are those of the first actions, as far as the run went.
 pub(crate) fn actions_table(plan: &Plan, outcomes: &[Outcome]) -> Vec<u8> {
-    let mut csv = Csv::with_header("time,job,action,status,reason,state,progress,cpu_time");
+    let mut csv =
+        Csv::with_header("time,job,action,status,reason,state,progress,cpu_time,transfer");
     for (position, action) in plan.actions.iter().enumerate() {
         let (status, reason, progress) = match outcomes.get(position) {
             Some(Outcome(Ok(progress))) => ("done", String::new(), *progress),
-            Some(Outcome(Err(error))) => ("rejected", error.to_string(), None),
+            Some(Outcome(Err(error))) => ("rejected", error.clone(), None),
             None => ("unfinished", TOO_LATE.to_owned(), None),
         };
-        let mut name = String::new();
-        plan.streams[action.job.stream].append_name(action.job.index, &mut name);
-        csv.time(Some(action.at)).text(&name).word(action.verb.as_str()).word(status).text(&reason);
+        let (job, transfer) = match action.target {
+            Target::Job(key) => (plan.streams[key.stream].name(key.index), String::new()),
+            Target::Transfer(key, _) => (String::new(), plan.transfers[key.stream].name(key.index)),
+        };
+        csv.time(Some(action.at)).text(&job).word(action.verb.as_str()).word(status).text(&reason);
         csv.word(&progress.map(|progress| progress.state.to_string()).unwrap_or_default());
         csv.real(progress.map(|progress| progress.done))
             .span(progress.map(|progress| progress.cpu_time))
+            .text(&transfer)
             .end_row();
     }
     csv.bytes

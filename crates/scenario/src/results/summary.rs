@@ -17,9 +17,9 @@ pub struct Summary {
     pub gridweave_version: String,
     /// The seed of the run.
     pub seed: u64,
-    /// The time from the first submission to the last finish.
+    /// The time from `start` to the last finish of a job or a transfer.
     pub makespan: f64,
-    /// The first submission, from which utilisation and energy are counted.
+    /// The first submission or transfer, from which utilisation and energy are counted.
     pub start: f64,
     /// The scenario's `until`, or else the last event.
     pub end: f64,
@@ -43,17 +43,19 @@ pub struct Summary {
     pub resources: Vec<ResourceSummary>,
     /// Each reservation, likewise.
     pub reservations: Vec<ReservationSummary>,
+    /// The network, if the scenario moves any data.
+    pub network: Option<NetworkSummary>,
     /// How many events the simulation delivered.
     pub events: u64,
     /// What was odd about the input or the run.
     pub warnings: Vec<String>,
 }
 
-/// How a quantity is spread over jobs. Percentiles are exact up to 4,096 jobs, then within 0.4%.
+/// How a quantity is spread. Percentiles are exact up to 4,096 values, then within 0.4%.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Spread {
-    /// How many jobs count.
+    /// How many jobs or transfers count.
     pub count: u64,
     /// The mean.
     pub mean: f64,
@@ -67,16 +69,16 @@ pub struct Spread {
     pub max: f64,
 }
 
-/// The jobs that share a status and a reason.
+/// The jobs or transfers that share a status and a reason.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ReasonCount {
-    /// As in `jobs.csv`.
+    /// As in their table.
     pub status: String,
     /// Likewise.
     pub reason: String,
     /// How many there are.
-    pub jobs: u64,
+    pub count: u64,
 }
 
 /// What one resource is and did.
@@ -109,6 +111,44 @@ pub struct ResourceSummary {
     pub cost: f64,
     /// What its machines drew, if any has a power curve.
     pub energy: Option<f64>,
+}
+
+/// What a network is and did.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NetworkSummary {
+    /// The name of its model.
+    pub model: String,
+    /// How many hosts and routers it has.
+    pub nodes: usize,
+    /// How many links.
+    pub links: usize,
+    /// How many transfers the input has. Background flows do not count, here or below.
+    pub transfers: u64,
+    /// How many of them have each status.
+    pub transfers_by_status: BTreeMap<String, u64>,
+    /// Why those that are not done are not.
+    pub reasons: Vec<ReasonCount>,
+    /// How many bytes they delivered.
+    pub bytes: f64,
+    /// From start to finish, over the transfers that are done.
+    pub duration: Option<Spread>,
+    /// The few links of the highest utilisation, the highest first.
+    pub busiest_links: Vec<LinkSummary>,
+}
+
+/// What one link carried, background flows included.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LinkSummary {
+    /// Its name.
+    pub name: String,
+    /// Its bandwidth in bytes a second, before any trace changes it.
+    pub bandwidth: f64,
+    /// The bytes that crossed it, either way.
+    pub bytes: u64,
+    /// As in `links.csv`.
+    pub utilisation: f64,
 }
 
 /// What came of one reservation.

@@ -1,5 +1,6 @@
-//! Sums up job rows as they pass, in memory that does not grow with their number.
+//! Sums up rows as they pass, in memory that does not grow with their number.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use gridweave_kernel::Time;
@@ -19,7 +20,7 @@ pub(crate) struct Series {
 
 impl Series {
     #[inline]
-    fn add(&mut self, value: f64) {
+    pub(crate) fn add(&mut self, value: f64) {
         self.sum += value;
         self.quantiles.add(value);
     }
@@ -38,6 +39,36 @@ impl Series {
     }
 }
 
+/// Counts the rows that are not done, by status and reason.
+#[derive(Default)]
+pub(crate) struct Setbacks(BTreeMap<(&'static str, Cow<'static, str>), u64>);
+
+impl Setbacks {
+    pub(crate) fn add(&mut self, status: &'static str, reason: Cow<'static, str>) {
+        *self.0.entry((status, reason)).or_default() += 1;
+    }
+
+    /// Every status is there, if only with a zero, so that scripts can rely on it.
+    pub(crate) fn by_status(&self, rows: u64) -> BTreeMap<String, u64> {
+        let others = ["killed", "rejected", "skipped", "failed", "cancelled", "unfinished"];
+        let mut counts = BTreeMap::from(others.map(|status| (status.to_owned(), 0)));
+        for ((status, _), count) in &self.0 {
+            *counts.entry((*status).to_owned()).or_default() += count;
+        }
+        counts.insert("done".to_owned(), rows - self.0.values().sum::<u64>());
+        counts
+    }
+
+    pub(crate) fn reasons(&self) -> Vec<ReasonCount> {
+        let entries = self.0.iter().map(|((status, reason), &count)| ReasonCount {
+            status: (*status).to_owned(),
+            reason: reason.to_string(),
+            count,
+        });
+        entries.collect()
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ResourceTally {
     pub(crate) jobs: u64,
@@ -46,8 +77,7 @@ pub(crate) struct ResourceTally {
 
 pub(crate) struct Tally {
     pub(crate) rows: u64,
-    /// By status and reason. Jobs that are done have no reason, and are not here.
-    setbacks: BTreeMap<(&'static str, &'static str), u64>,
+    pub(crate) setbacks: Setbacks,
     pub(crate) last_finish: Option<Time>,
     pub(crate) wait: Series,
     pub(crate) slowdown: Series,
@@ -58,7 +88,7 @@ impl Tally {
     pub(crate) fn new(resources: usize) -> Self {
         Self {
             rows: 0,
-            setbacks: BTreeMap::new(),
+            setbacks: Setbacks::default(),
             last_finish: None,
             wait: Series::default(),
             slowdown: Series::default(),
@@ -70,7 +100,7 @@ impl Tally {
     pub(crate) fn add(&mut self, row: &JobRow, resource: usize) {
         self.rows += 1;
         if !row.reason.is_empty() {
-            *self.setbacks.entry((row.status, row.reason)).or_default() += 1;
+            self.setbacks.add(row.status, row.reason.into());
         }
         self.resources[resource].jobs += 1;
         self.resources[resource].cost += row.cost;
@@ -82,25 +112,5 @@ impl Tally {
             self.slowdown.add(((finish - submit).as_secs_f64() / alone).max(1.0));
             self.last_finish = self.last_finish.max(row.finish);
         }
-    }
-
-    /// Every status is there, if only with a zero, so that scripts can rely on it.
-    pub(crate) fn by_status(&self) -> BTreeMap<String, u64> {
-        let others = ["killed", "rejected", "skipped", "failed", "cancelled", "unfinished"];
-        let mut counts = BTreeMap::from(others.map(|status| (status.to_owned(), 0)));
-        for (&(status, _), count) in &self.setbacks {
-            *counts.entry(status.to_owned()).or_default() += count;
-        }
-        counts.insert("done".to_owned(), self.rows - self.setbacks.values().sum::<u64>());
-        counts
-    }
-
-    pub(crate) fn reasons(&self) -> Vec<ReasonCount> {
-        let entry = |(&(status, reason), &jobs): (&(&str, &str), _)| ReasonCount {
-            status: status.to_owned(),
-            reason: reason.to_owned(),
-            jobs,
-        };
-        self.setbacks.iter().map(entry).collect()
     }
 }

@@ -63,20 +63,21 @@ pub(crate) struct ReservationSpec {
 #[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct ActionSpec {
     pub(crate) at: Quantity<Time>,
-    pub(crate) job: Spanned<JobName>,
+    pub(crate) job: Option<Spanned<ItemName>>,
+    pub(crate) transfer: Option<Spanned<ItemName>>,
     #[serde(rename = "do")]
     pub(crate) verb: Verb,
 }
 
 /// Ids are text, but those of logs look like numbers.
 #[derive(Debug, Deserialize)]
-#[serde(untagged, expecting = "expected a job's id, as a string or a whole number")]
-pub(crate) enum JobName {
+#[serde(untagged, expecting = "expected an id, as a string or a whole number")]
+pub(crate) enum ItemName {
     Text(String),
     Number(u64),
 }
 
-impl std::fmt::Display for JobName {
+impl std::fmt::Display for ItemName {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Text(text) => text.fmt(f),

@@ -1,13 +1,18 @@
 //! The keys of a scenario file, as written. What they mean together is checked in `plan`.
 
 mod jobs;
+mod network;
 mod overrides;
 mod resource;
 mod table;
 mod values;
 mod wording;
 
-pub(crate) use jobs::{ActionSpec, GenerateSpec, JobsSpec, ReservationSpec, Verb};
+pub(crate) use jobs::{ActionSpec, GenerateSpec, ItemName, JobsSpec, ReservationSpec, Verb};
+pub(crate) use network::{
+    BackgroundSpec, LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec, TrafficSpec,
+    TransfersSpec,
+};
 pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec};
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
@@ -41,7 +46,13 @@ pub(crate) struct ScenarioSpec {
     #[serde(default)]
     pub(crate) reservation: Vec<Spanned<ReservationSpec>>,
     #[serde(default)]
-    pub(crate) action: Vec<ActionSpec>,
+    pub(crate) action: Vec<Spanned<ActionSpec>>,
+    pub(crate) platform: Option<Spanned<PlatformSpec>>,
+    pub(crate) network: Option<Spanned<NetworkSpec>>,
+    #[serde(default)]
+    pub(crate) transfers: Vec<Spanned<TransfersSpec>>,
+    #[serde(default)]
+    pub(crate) background: Vec<Spanned<BackgroundSpec>>,
 }
 
 impl ScenarioSpec {

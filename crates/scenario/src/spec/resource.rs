@@ -25,6 +25,7 @@ pub(crate) struct ResourceSpec {
     pub(crate) name: Spanned<String>,
     pub(crate) policy: Option<Spanned<String>>,
     pub(crate) settings: Option<Spanned<toml::Table>>,
+    pub(crate) hosts: Option<Spanned<OneOrMany<String>>>,
     pub(crate) pes: Option<Spanned<u32>>,
     pub(crate) machines: Option<Spanned<u32>>,
     pub(crate) mips: Option<Spanned<Quantity<Speed>>>,

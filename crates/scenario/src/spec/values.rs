@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use gridweave_kernel::Span;
 use gridweave_kernel::random::{Distribution, DistributionError, Stream};
-use gridweave_kernel::units::Work;
+use gridweave_kernel::units::{Bytes, Work};
 use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -96,6 +96,15 @@ pub(crate) enum OneOrMany<T> {
     Many(Vec<T>),
 }
 
+impl<T> OneOrMany<T> {
+    pub(crate) fn as_slice(&self) -> &[T] {
+        match self {
+            Self::One(one) => std::slice::from_ref(one),
+            Self::Many(many) => many,
+        }
+    }
+}
+
 impl<T: FromStr<Err: Display>> Spelling for OneOrMany<T> {
     fn from_text(text: &str) -> Result<Self, String> {
         Quantity::from_text(text).map(|one| Self::One(one.0))
@@ -137,6 +146,12 @@ impl Drawn for Span {
 impl Drawn for Work {
     fn in_base_unit(self) -> f64 {
         self.as_mi()
+    }
+}
+
+impl Drawn for Bytes {
+    fn in_base_unit(self) -> f64 {
+        self.get() as f64
     }
 }
 

@@ -34,7 +34,7 @@ fn the_summary_counts_the_rows() {
     assert_eq!(summary.jobs_by_status, count("status"));
 
     let reasons =
-        summary.reasons.iter().map(|it| (format!("{} {}", it.status, it.reason), it.jobs));
+        summary.reasons.iter().map(|it| (format!("{} {}", it.status, it.reason), it.count));
     let done = ("done -".to_owned(), summary.jobs_by_status["done"]);
     assert_eq!(reasons.chain([done]).collect::<BTreeMap<_, _>>(), count("status reason"));
     let resources = summary.resources.iter().map(|it| (it.name.clone(), it.jobs));

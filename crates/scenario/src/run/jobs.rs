@@ -1,49 +1,47 @@
-//! One run of a plan, from its first event to its summary.
+//! The resources' side of a run: every job's row, and the resources' totals.
 
-use std::ops::ControlFlow;
-use std::sync::Arc;
-
+use gridweave_kernel::Time;
 use gridweave_kernel::units::Energy;
-use gridweave_kernel::{Progress as Pause, RunError, Time};
 use gridweave_resource::{Reason, Status};
 
 use crate::model::{BookingState, Model, Turned};
-use crate::plan::{JobKey, JobStream, Plan};
-use crate::results::{
-    self, JobRow, JobsTable, ReservationSummary, ResourceSummary, Summary, Tally,
-};
-use crate::{Error, ErrorKind, ResultsFolder};
-
-/// Few enough that their reports are still in the cache when they are written, and that a slow
-/// scheduler still lets the caller stop the run promptly.
-const EVENTS_BETWEEN_PAUSES: u64 = 1_024;
-const RESERVATIONS_FILE: &str = "reservations.csv";
-const ACTIONS_FILE: &str = "actions.csv";
-
-/// How far a run has come.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The simulated time.
-    pub now: Time,
-    /// How many jobs have their result.
-    pub jobs_done: u64,
-    /// How many jobs there are, or about how many if they are generated for a duration.
-    pub jobs_expected: u64,
-}
+use crate::plan::{Key, Plan};
+use crate::results::{self, JobRow, ReservationSummary, ResourceSummary, Summary, Table, Tally};
+use crate::{Error, ResultsFolder};
 
 /// Every job passes through here once.
-struct Rows<'a> {
+pub(super) struct JobRows<'a> {
     plan: &'a Plan,
-    tally: Tally,
-    table: Option<JobsTable>,
+    pub(super) tally: Tally,
+    table: Option<Table>,
 }
 
-impl Rows<'_> {
+impl<'a> JobRows<'a> {
+    pub(super) fn new(plan: &'a Plan, folder: Option<&mut ResultsFolder>) -> Result<Self, Error> {
+        let folder = folder.filter(|_| !plan.streams.is_empty());
+        let table =
+            folder.map(|folder| Table::create(folder, "jobs.csv", JobRow::HEADER)).transpose()?;
+        let mut this = Self { plan, tally: Tally::new(plan.resources.len()), table };
+        this.add_left_out()?;
+        Ok(this)
+    }
+
+    /// Accounts for the jobs that are still at their resources at `end`.
+    pub(super) fn finish(mut self, model: &mut Model, end: Time) -> Result<Summary, Error> {
+        for &resource in &model.resources {
+            model.sim[resource]
+                .unfinished(end)
+                .iter()
+                .try_for_each(|report| self.add(&report.into()))?;
+        }
+        self.table.as_mut().map_or(Ok(()), Table::flush)?;
+        Ok(summarise(self.plan, model, &self.tally, end))
+    }
+
     #[inline]
     fn add(&mut self, row: &JobRow) -> Result<(), Error> {
         self.tally.add(row, self.plan.streams[row.key.stream].resource);
-        self.table.as_mut().map_or(Ok(()), |table| table.write(row, self.plan))
+        self.table.as_mut().map_or(Ok(()), |table| row.write(table, self.plan))
     }
 
     /// The records that will not be submitted: unusable ones, and those due after the end.
@@ -54,12 +52,12 @@ impl Rows<'_> {
                 let words = match record.demand() {
                     Err(reason) => ("skipped", reason.as_str()),
                     Ok(_) if record.submit().is_some_and(|time| !self.plan.reaches(time)) => {
-                        (Status::Unfinished.as_str(), "due after the run ended")
+                        (Status::Unfinished.as_str(), results::DUE_TOO_LATE)
                     }
                     Ok(_) => continue,
                 };
                 self.add(&JobRow::unseen(
-                    JobKey { stream, index },
+                    Key { stream, index },
                     words,
                     record.submit(),
                     record.pes(),
@@ -70,7 +68,7 @@ impl Rows<'_> {
     }
 
     /// Takes what the recorder has, in the order in which it came.
-    fn add_recorded(&mut self, model: &mut Model) -> Result<(), Error> {
+    pub(super) fn add_recorded(&mut self, model: &mut Model) -> Result<(), Error> {
         let recorder = &mut model.sim[model.recorder];
         let mut written = 0;
         for (before, Turned { id, submitted, pes }) in recorder.turned_away.drain(..) {
@@ -85,63 +83,6 @@ impl Rows<'_> {
         recorder.reports.clear();
         Ok(())
     }
-}
-
-pub(crate) fn run(
-    plan: &Arc<Plan>,
-    mut folder: Option<&mut ResultsFolder>,
-    watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-) -> Result<Summary, Error> {
-    let side_tables =
-        [(RESERVATIONS_FILE, plan.reservations.len()), (ACTIONS_FILE, plan.actions.len())];
-    for (name, _) in side_tables.into_iter().filter(|&(_, rows)| rows > 0) {
-        folder.as_deref().map_or(Ok(()), |folder| folder.check_free(name))?;
-    }
-    let table = folder.as_deref_mut().map(JobsTable::create).transpose()?;
-    let mut rows = Rows { plan, tally: Tally::new(plan.resources.len()), table };
-    rows.add_left_out()?;
-    let mut model = Model::new(plan)?;
-    let jobs_expected = plan.streams.iter().map(JobStream::expected_count).sum();
-    loop {
-        let pause = match model.sim.advance(plan.until, EVENTS_BETWEEN_PAUSES) {
-            // Jobs that can never go on are reported as unfinished.
-            Err(RunError::Stuck { .. }) => Pause::Finished,
-            pause => pause?,
-        };
-        rows.add_recorded(&mut model)?;
-        if watch(Progress { now: model.sim.now(), jobs_done: rows.tally.rows, jobs_expected })
-            .is_break()
-        {
-            return Err(Error::new(ErrorKind::Interrupted, "interrupted; no results were written"));
-        }
-        if pause != Pause::EventsReached {
-            break;
-        }
-    }
-
-    let end = if plan.until == Time::NEVER { model.sim.now().max(plan.start) } else { plan.until };
-    for &resource in &model.resources {
-        model.sim[resource]
-            .unfinished(end)
-            .iter()
-            .try_for_each(|report| rows.add(&report.into()))?;
-    }
-    let summary = summarise(plan, &mut model, &rows.tally, end);
-    if let (Some(folder), Some(table)) = (folder, &mut rows.table) {
-        table.flush()?;
-        let recorder = &model.sim[model.recorder];
-        if !plan.reservations.is_empty() {
-            folder
-                .write(RESERVATIONS_FILE, &results::reservations_table(plan, &recorder.bookings))?;
-        }
-        if !plan.actions.is_empty() {
-            folder.write(ACTIONS_FILE, &results::actions_table(plan, &recorder.outcomes))?;
-        }
-        folder.set_summary(
-            serde_json::to_value(&summary).map_err(|error| Error::new(ErrorKind::Output, error))?,
-        );
-    }
-    Ok(summary)
 }
 
 fn summarise(plan: &Plan, model: &mut Model, tally: &Tally, end: Time) -> Summary {
@@ -191,22 +132,22 @@ fn summarise(plan: &Plan, model: &mut Model, tally: &Tally, end: Time) -> Summar
         makespan: tally.last_finish.map_or(0.0, |last| (last - plan.start).as_secs_f64()),
         start: plan.start.as_secs_f64(),
         end: end.as_secs_f64(),
-        utilisation: resources
-            .iter()
-            .map(|resource| resource.utilisation * (f64::from(resource.pes) / all_pes))
-            .sum(),
-        cost: resources.iter().map(|resource| resource.cost).sum(),
+        utilisation: resources.iter().fold(0.0, |sum, resource| {
+            sum + resource.utilisation * (f64::from(resource.pes) / all_pes)
+        }),
+        cost: resources.iter().fold(0.0, |sum, resource| sum + resource.cost),
         energy: resources
             .iter()
             .filter_map(|resource| resource.energy)
             .reduce(|sum, energy| sum + energy),
         jobs: tally.rows,
-        jobs_by_status: tally.by_status(),
-        reasons: tally.reasons(),
+        jobs_by_status: tally.setbacks.by_status(tally.rows),
+        reasons: tally.setbacks.reasons(),
         wait: tally.wait.spread(),
         bounded_slowdown: tally.slowdown.spread(),
         reservations: reservations.collect(),
         resources,
+        network: None,
         events: model.sim.delivered_events(),
         warnings: [plan.warnings.clone(), warnings_of_run(plan, model)].concat(),
     }

@@ -1,0 +1,87 @@
+//! `gridweave route`.
+
+use gridweave::formats;
+use gridweave::kernel::units::Bytes;
+use gridweave::kernel::{Process, Simulation};
+use gridweave::net::topology::{Direction, Hop, Route, Topology};
+use gridweave::net::{Network, Transfer};
+use gridweave::report;
+use gridweave::scenario::{NetworkSetup, Registry, Scenario};
+use serde_json::{Value, json};
+
+use crate::arguments::RouteArguments;
+use crate::check::is_scenario;
+use crate::console;
+use crate::failure::Failure;
+
+pub(crate) fn route(arguments: &RouteArguments, registry: Registry) -> Result<(), Failure> {
+    let setup = load(arguments, registry)?;
+    console::warn(setup.warnings());
+    let topology = setup.topology();
+    let (src, dst) = (setup.node(&arguments.src)?, setup.node(&arguments.dst)?);
+    let route = topology.route(src, dst).map_err(Failure::input)?;
+    let alone =
+        arguments.bytes.map(|bytes| alone(&setup, Transfer::new(src, dst, bytes))).transpose()?;
+    if arguments.json {
+        return console::print(&format!(
+            "{:#}",
+            as_json(topology, &route, alone.and_then(Result::ok))
+        ));
+    }
+    let mut text = report::route(topology, &route);
+    if let (Some(bytes), Some(alone)) = (arguments.bytes.map(Bytes::get), alone) {
+        let outcome = alone.map_or_else(
+            |why| format!("would not arrive: {why}"),
+            |seconds| format!("would take {seconds} s"),
+        );
+        text +=
+            &format!("\nAlone from time 0 under {}, {bytes} bytes {outcome}\n", setup.model_name());
+    }
+    console::print(text.trim_end())
+}
+
+/// A platform file stands for a scenario that names only it.
+fn load(arguments: &RouteArguments, registry: Registry) -> Result<NetworkSetup, Failure> {
+    let loader = Scenario::loader().registry(registry);
+    let loader = arguments.set.iter().fold(loader, |loader, (key, value)| loader.set(key, value));
+    let (path, text) = (&arguments.file, formats::read_text(&arguments.file)?);
+    if is_scenario(path, &text) {
+        return Ok(loader.parse_network(text, path)?);
+    }
+    let file = toml::Value::from(path.display().to_string());
+    Ok(loader.parse_network(format!("[platform]\nfile = {file}"), "route")?)
+}
+
+/// The seconds that a transfer takes on an idle network, or why it does not end.
+fn alone(setup: &NetworkSetup, transfer: Transfer) -> Result<Result<f64, String>, Failure> {
+    let mut sim = Simulation::new(0);
+    let network = Network::new(&mut sim, "network", setup.topology(), setup.model());
+    let sender =
+        sim.spawn("sender", move |p: Process| async move { network.transfer(&p, transfer).await });
+    sim.run().map_err(Failure::other)?;
+    let report =
+        sim[sender].take_output().ok_or_else(|| Failure::other("the transfer has no report"))?;
+    Ok(report
+        .reason
+        .map_or(Ok(sim.now().as_secs_f64()), |reason| Err(reason.describe(setup.topology()))))
+}
+
+fn as_json(topology: &Topology, route: &Route, alone: Option<f64>) -> Value {
+    let hop = |hop: &Hop| {
+        let link = topology.link(hop.link());
+        json!({
+            "link": topology.link_name(hop.link()),
+            "direction": if hop.direction() == Direction::Forward { "forward" } else { "backward" },
+            "bandwidth": link.bandwidth().as_bytes_per_sec(),
+            "latency": link.latency().as_secs_f64(),
+        })
+    };
+    let bottleneck = topology.bottleneck_of(route);
+    json!({
+        "links": route.hops().iter().map(hop).collect::<Vec<_>>(),
+        "latency": topology.latency_of(route).as_secs_f64(),
+        "bottleneck": bottleneck.map(|link| topology.link_name(link)),
+        "bandwidth": bottleneck.map(|link| topology.link(link).bandwidth().as_bytes_per_sec()),
+        "duration": alone,
+    })
+}

@@ -1,0 +1,94 @@
+//! Turns on links that serve one transfer at a time.
+//!
+//! A transfer takes all such links of its route at once, so no two can wait for each other.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::sharing::FlowId;
+use crate::topology::{Hop, Service};
+
+pub(super) type Lanes = SmallVec<[(Hop, Service); 2]>;
+
+#[derive(Default)]
+struct Gate {
+    is_taken: bool,
+    /// By order of starting.
+    waiting: BTreeMap<u64, FlowId>,
+}
+
+#[derive(Default)]
+pub(super) struct Gates {
+    gates: FxHashMap<Hop, Gate>,
+    /// The gates of each transfer that has any.
+    needs: FxHashMap<FlowId, Lanes>,
+    /// Gates at which a transfer that was held back may now go.
+    loosened: Vec<(Hop, Service)>,
+    /// Transfers to look at, oldest first, each with the gates that offered it. A newcomer has none.
+    candidates: BTreeMap<u64, (FlowId, Lanes)>,
+}
+
+impl Gates {
+    pub(super) fn enqueue(&mut self, flow: FlowId, ticket: u64, lanes: Lanes) {
+        for (lane, _) in &lanes {
+            self.gates.entry(*lane).or_default().waiting.insert(ticket, flow);
+        }
+        self.needs.insert(flow, lanes);
+        self.candidates.insert(ticket, (flow, Lanes::new()));
+    }
+
+    /// Lets go of a transfer's turn or its place in line.
+    pub(super) fn leave(&mut self, flow: FlowId, ticket: u64) {
+        let Some(lanes) = self.needs.remove(&flow) else { return };
+        self.candidates.remove(&ticket);
+        for (lane, service) in lanes {
+            let gate = self.gates.entry(lane).or_default();
+            if gate.waiting.remove(&ticket).is_none() {
+                gate.is_taken = false;
+            }
+            self.loosened.push((lane, service));
+        }
+    }
+
+    /// Gives the oldest transfer that can go its turn.
+    pub(super) fn admit_next(&mut self) -> Option<FlowId> {
+        loop {
+            while let Some(lane) = self.loosened.pop() {
+                if let Some((ticket, flow)) = self.offer(lane) {
+                    self.candidates.entry(ticket).or_insert((flow, Lanes::new())).1.push(lane);
+                }
+            }
+            let (ticket, (flow, offered_by)) = self.candidates.pop_first()?;
+            if self.can_go(flow, ticket) {
+                for (lane, _) in &self.needs[&flow] {
+                    let gate = self.gates.entry(*lane).or_default();
+                    gate.waiting.remove(&ticket);
+                    gate.is_taken = true;
+                }
+                return Some(flow);
+            }
+            // An older transfer has taken one of its gates since the offer.
+            self.loosened.extend(offered_by);
+        }
+    }
+
+    /// The oldest transfer at a gate that could go now.
+    fn offer(&self, (lane, service): (Hop, Service)) -> Option<(u64, FlowId)> {
+        let gate = self.gates.get(&lane).filter(|gate| !gate.is_taken)?;
+        let eligible =
+            gate.waiting.iter().take(if service == Service::InOrder { 1 } else { usize::MAX });
+        eligible
+            .map(|(&ticket, &flow)| (ticket, flow))
+            .find(|&(ticket, flow)| self.can_go(flow, ticket))
+    }
+
+    fn can_go(&self, flow: FlowId, ticket: u64) -> bool {
+        self.needs[&flow].iter().all(|(lane, service)| {
+            let gate = &self.gates[lane];
+            !gate.is_taken
+                && (*service != Service::InOrder || gate.waiting.keys().next() == Some(&ticket))
+        })
+    }
+}

@@ -1,0 +1,52 @@
+//! A scenario's network on its own, to look at without running anything.
+
+use std::fmt;
+
+use gridweave_net::FlowModel;
+use gridweave_net::topology::{NodeId, Topology};
+
+use crate::plan::{NetworkPlan, node_named};
+use crate::{Error, ErrorKind};
+
+/// The platform and the network model of a scenario, from
+/// [`Loader::parse_network`](crate::Loader::parse_network).
+pub struct NetworkSetup(pub(crate) NetworkPlan);
+
+impl NetworkSetup {
+    /// The platform's nodes, links and routes.
+    pub fn topology(&self) -> &Topology {
+        &self.0.topology
+    }
+
+    /// The model, with its options.
+    pub fn model(&self) -> &FlowModel {
+        &self.0.model
+    }
+
+    /// The model's name.
+    pub fn model_name(&self) -> &str {
+        &self.0.model_name
+    }
+
+    /// What is odd about the platform or the model's options.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
+    /// The node of that name.
+    ///
+    /// # Errors
+    /// If there is none. The message suggests one.
+    pub fn node(&self, name: &str) -> Result<NodeId, Error> {
+        node_named(self.topology(), name).map_err(|message| Error::new(ErrorKind::Input, message))
+    }
+}
+
+impl fmt::Debug for NetworkSetup {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NetworkSetup")
+            .field("topology", self.topology())
+            .field("model", &self.model_name())
+            .finish()
+    }
+}

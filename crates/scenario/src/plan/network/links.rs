@@ -1,0 +1,66 @@
+//! From the keys of a link to a `Link`.
+
+use gridweave_kernel::Span;
+use gridweave_net::topology::{Link, Trace};
+use toml::Spanned;
+
+use crate::plan::resource::at_least_one;
+use crate::source::{Blame, Problem};
+use crate::spec::{LinkSpec, TraceSpec};
+
+/// A new link, which needs a bandwidth and a latency.
+pub(super) fn new(table: &Spanned<LinkSpec>) -> Result<Link, Problem> {
+    let (Some(bandwidth), Some(_)) = (&table.get_ref().bandwidth, table.get_ref().latency) else {
+        return Err(Problem::at(table, "a link needs both `bandwidth` and `latency`"));
+    };
+    changer(table.get_ref())?(Link::new(bandwidth.get_ref().0, Span::ZERO).at(bandwidth)?)
+}
+
+/// Something that gives a link every property that `spec` has. Its links share their traces.
+pub(super) fn changer(spec: &LinkSpec) -> Result<impl Fn(Link) -> Result<Link, Problem>, Problem> {
+    let bandwidths = spec
+        .bandwidth_trace
+        .as_ref()
+        .map(|written| trace(written).map(|trace| (trace, written)))
+        .transpose()?;
+    let latencies = spec.latency_trace.as_ref().map(trace).transpose()?;
+    let states = spec.state_trace.as_ref().map(trace).transpose()?;
+    let queue = spec.queue.as_ref().map(at_least_one).transpose()?;
+    Ok(move |mut link: Link| {
+        if let Some(bandwidth) = &spec.bandwidth {
+            link = link.with_bandwidth(bandwidth.get_ref().0).at(bandwidth)?;
+        }
+        if let Some((trace, written)) = &bandwidths {
+            let hint = |error| format!("{error}; to stop a link, use a `state_trace`");
+            link = link.with_bandwidth_trace(trace.clone()).map_err(hint).at(written)?;
+        }
+        link = spec.latency.map(|latency| latency.0).into_iter().fold(link, Link::with_latency);
+        link = spec.sharing.map(Into::into).into_iter().fold(link, Link::with_duplex);
+        link = spec.service.map(Into::into).into_iter().fold(link, Link::with_service);
+        link = spec
+            .queueing_delay
+            .map(|delay| delay.0)
+            .into_iter()
+            .fold(link, Link::with_queueing_delay);
+        link = queue.into_iter().fold(link, Link::with_queue);
+        link = latencies.iter().cloned().fold(link, Link::with_latency_trace);
+        Ok(states.iter().cloned().fold(link, Link::with_state_trace))
+    })
+}
+
+/// Refuses the first of `keys` that is there.
+pub(super) fn refuse(keys: &[&Option<Spanned<String>>], why: &str) -> Result<(), Problem> {
+    keys.iter().copied().flatten().next().map_or(Ok(()), |key| Err(Problem::at(key, why)))
+}
+
+fn trace<T: TraceSpec>(written: &Spanned<T>) -> Result<Trace<T::Value>, Problem> {
+    let (times, values, period) = written.get_ref().parts();
+    if times.len() != values.len() {
+        return Err(Problem::at(
+            written,
+            format_args!("there are {} times but {} values", times.len(), values.len()),
+        ));
+    }
+    let trace = Trace::new(times.into_iter().zip(values));
+    trace.and_then(|trace| period.into_iter().try_fold(trace, Trace::repeating)).at(written)
+}

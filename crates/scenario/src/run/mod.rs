@@ -1,0 +1,98 @@
+//! One run of a plan, from its first event to its summary.
+
+mod jobs;
+mod transfers;
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use gridweave_kernel::{Progress as Pause, RunError, Time};
+use jobs::JobRows;
+use transfers::TransferRows;
+
+use crate::model::Model;
+use crate::plan::Plan;
+use crate::results::{self, Summary};
+use crate::{Error, ErrorKind, ResultsFolder};
+
+/// Few enough that their reports are still in the cache when they are written, and that a slow
+/// scheduler still lets the caller stop the run promptly.
+const EVENTS_BETWEEN_PAUSES: u64 = 1_024;
+const RESERVATIONS_FILE: &str = "reservations.csv";
+const ACTIONS_FILE: &str = "actions.csv";
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The simulated time.
+    pub now: Time,
+    /// How many jobs and transfers have their result.
+    pub done: u64,
+    /// How many there are, or about how many if they are generated for a duration.
+    pub expected: u64,
+}
+
+pub(crate) fn run(
+    plan: &Arc<Plan>,
+    mut folder: Option<&mut ResultsFolder>,
+    watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+) -> Result<Summary, Error> {
+    let side_tables =
+        [(RESERVATIONS_FILE, plan.reservations.len()), (ACTIONS_FILE, plan.actions.len())];
+    for (name, _) in side_tables.into_iter().filter(|&(_, rows)| rows > 0) {
+        folder.as_deref().map_or(Ok(()), |folder| folder.check_free(name))?;
+    }
+    let mut jobs = JobRows::new(plan, folder.as_deref_mut())?;
+    let mut transfers = TransferRows::new(plan, folder.as_deref_mut())?;
+    let mut model = Model::new(plan)?;
+    let expected = plan.expected_jobs().saturating_add(plan.expected_transfers());
+    loop {
+        let pause = match model.sim.advance(plan.until, EVENTS_BETWEEN_PAUSES) {
+            // Work that can never go on is reported as unfinished.
+            Err(RunError::Stuck { .. }) => Pause::Finished,
+            pause => pause?,
+        };
+        jobs.add_recorded(&mut model)?;
+        if let Some(transfers) = &mut transfers {
+            let reports = &mut model.sim[model.recorder].transfers;
+            transfers.add_all(reports)?;
+            reports.clear();
+        }
+        let done = jobs.tally.rows + transfers.as_ref().map_or(0, |transfers| transfers.rows);
+        if watch(Progress { now: model.sim.now(), done, expected }).is_break() {
+            return Err(Error::new(ErrorKind::Interrupted, "interrupted; no results were written"));
+        }
+        if pause != Pause::EventsReached {
+            break;
+        }
+    }
+
+    let end = if plan.until == Time::NEVER { model.sim.now().max(plan.start) } else { plan.until };
+    model.sim.run_until(end)?;
+    let mut summary = jobs.finish(&mut model, end)?;
+    if let (Some(transfers), Some(network)) = (transfers, model.network.clone()) {
+        let makespan = transfers.last_finish.map_or(0.0, |last| (last - plan.start).as_secs_f64());
+        summary.makespan = summary.makespan.max(makespan);
+        summary.network = Some(transfers.finish(
+            &network,
+            &mut model,
+            folder.as_deref_mut(),
+            &mut summary.warnings,
+        )?);
+    }
+    if let Some(folder) = folder {
+        let recorder = &model.sim[model.recorder];
+        if !plan.reservations.is_empty() {
+            folder
+                .write(RESERVATIONS_FILE, &results::reservations_table(plan, &recorder.bookings))?;
+        }
+        if !plan.actions.is_empty() {
+            folder.write(ACTIONS_FILE, &results::actions_table(plan, &recorder.outcomes))?;
+        }
+        folder.set_summary(
+            serde_json::to_value(&summary).map_err(|error| Error::new(ErrorKind::Output, error))?,
+        );
+    }
+    Ok(summary)
+}

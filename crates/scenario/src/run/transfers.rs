@@ -1,0 +1,143 @@
+//! The network's side of a run: every transfer's row, and the links' totals.
+
+use std::collections::BTreeMap;
+
+use gridweave_kernel::{Status, Time};
+use gridweave_net::{LinkUsage, Network, TransferReport};
+
+use crate::model::Model;
+use crate::plan::{Key, NetworkPlan, Plan};
+use crate::results::{self, LinkSummary, NetworkSummary, Series, Setbacks, Table, TransferRow};
+use crate::{Error, ResultsFolder};
+
+const LINKS_FILE: &str = "links.csv";
+const BACKGROUND_FILE: &str = "background.csv";
+const BUSIEST_SHOWN: usize = 5;
+
+/// Every transfer passes through here once.
+pub(super) struct TransferRows<'a> {
+    plan: &'a Plan,
+    network: &'a NetworkPlan,
+    table: Option<Table>,
+    pub(super) rows: u64,
+    pub(super) last_finish: Option<Time>,
+    setbacks: Setbacks,
+    durations: Series,
+    delivered: f64,
+    /// By their position in the scenario.
+    background: BTreeMap<u64, TransferRow>,
+}
+
+impl<'a> TransferRows<'a> {
+    /// Nothing, if the scenario moves no data.
+    pub(super) fn new(
+        plan: &'a Plan,
+        folder: Option<&mut ResultsFolder>,
+    ) -> Result<Option<Self>, Error> {
+        let Some(network) = plan.network.as_ref().filter(|_| plan.has_traffic()) else {
+            return Ok(None);
+        };
+        let create = |folder: &mut ResultsFolder| {
+            folder.check_free(LINKS_FILE)?;
+            plan.background.first().map_or(Ok(()), |_| folder.check_free(BACKGROUND_FILE))?;
+            Table::create(folder, "transfers.csv", TransferRow::HEADER)
+        };
+        let mut this = Self {
+            plan,
+            network,
+            table: folder.map(create).transpose()?,
+            rows: 0,
+            last_finish: None,
+            setbacks: Setbacks::default(),
+            durations: Series::default(),
+            delivered: 0.0,
+            background: BTreeMap::new(),
+        };
+        let listed = plan.transfers.iter().enumerate().flat_map(|(stream, transfers)| {
+            (0..).map_while(move |index| transfers.listed(Key { stream, index }))
+        });
+        let all = listed
+            .chain(plan.background.iter().map(|background| (background.start, background.flow)));
+        for (start, transfer) in all.filter(|&(start, _)| !plan.reaches(start)) {
+            this.add(TransferRow::too_late(transfer, start))?;
+        }
+        Ok(Some(this))
+    }
+
+    pub(super) fn add_all(&mut self, reports: &[TransferReport]) -> Result<(), Error> {
+        reports
+            .iter()
+            .try_for_each(|report| self.add(TransferRow::new(report, &self.network.topology)))
+    }
+
+    #[inline]
+    fn add(&mut self, row: TransferRow) -> Result<(), Error> {
+        let key = Key::from(row.transfer.id().expect("a plan gives every transfer an id"));
+        let Some(stream) = self.plan.transfers.get(key.stream) else {
+            self.background.insert(key.index, row);
+            return Ok(());
+        };
+        self.rows += 1;
+        self.last_finish = self.last_finish.max(row.finish);
+        self.delivered += row.delivered.get() as f64;
+        match (row.status, row.finish) {
+            (Status::Done, Some(finish)) => self.durations.add((finish - row.start).as_secs_f64()),
+            (status, _) => self.setbacks.add(status.as_str(), row.reason.clone()),
+        }
+        self.table
+            .as_mut()
+            .map_or(Ok(()), |table| row.write(table, stream, key, &self.network.topology))
+    }
+
+    /// Accounts for what is still under way, and writes the rest of the tables.
+    pub(super) fn finish(
+        mut self,
+        network: &Network,
+        model: &mut Model,
+        folder: Option<&mut ResultsFolder>,
+        warnings: &mut Vec<String>,
+    ) -> Result<NetworkSummary, Error> {
+        let usage = network.usage(&mut model.sim)?;
+        self.add_all(&model.sim[model.recorder].transfers)?;
+        self.add_all(&network.unfinished(&model.sim))?;
+        let topology = &self.network.topology;
+        let background: Vec<_> = std::mem::take(&mut self.background).into_values().collect();
+        let failed = background.iter().filter(|row| row.status == Status::Failed).count();
+        warnings.extend((failed > 0).then(|| {
+            format!(
+                "{failed} of {} background flows failed; {BACKGROUND_FILE} says why",
+                background.len()
+            )
+        }));
+        if let (Some(folder), Some(table)) = (folder, &mut self.table) {
+            table.flush()?;
+            folder.write(LINKS_FILE, &results::links_table(&usage, topology))?;
+            if !background.is_empty() {
+                folder.write(BACKGROUND_FILE, &results::background_table(&background, topology))?;
+            }
+        }
+        Ok(NetworkSummary {
+            model: self.network.model_name.clone(),
+            nodes: topology.nodes().len(),
+            links: topology.links().len(),
+            transfers: self.rows,
+            transfers_by_status: self.setbacks.by_status(self.rows),
+            reasons: self.setbacks.reasons(),
+            bytes: self.delivered,
+            duration: self.durations.spread(),
+            busiest_links: self.busiest(usage),
+        })
+    }
+
+    fn busiest(&self, mut usage: Vec<LinkUsage>) -> Vec<LinkSummary> {
+        usage.retain(|link| link.utilisation > Some(0.0));
+        usage.sort_by(|a, b| b.utilisation.unwrap_or(0.0).total_cmp(&a.utilisation.unwrap_or(0.0)));
+        let summary = |usage: &LinkUsage| LinkSummary {
+            name: self.network.topology.link_name(usage.link).into_owned(),
+            bandwidth: self.network.topology.link(usage.link).bandwidth().as_bytes_per_sec(),
+            bytes: (usage.forward + usage.backward).get(),
+            utilisation: usage.utilisation.unwrap_or(0.0),
+        };
+        usage.iter().take(BUSIEST_SHOWN).map(summary).collect()
+    }
+}
