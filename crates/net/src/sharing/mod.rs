@@ -1,7 +1,11 @@
 //! How flows share bandwidth: the [`Sharing`] trait, and the rules that come with it.
 
+mod max_min;
+
 use gridweave_kernel::Time;
 use gridweave_kernel::units::Bandwidth;
+
+pub use max_min::MaxMin;
 
 /// A capacity that flows compete for: a shared link, or one direction of a full-duplex link.
 ///
