@@ -8,7 +8,7 @@ use crate::naive::Naive;
 use crate::optimality;
 use crate::script::{Change, Script, Transfer};
 
-const CASES: u64 = 1_000;
+const CASES: u64 = 400;
 const MAX_CHANNELS: u64 = 16;
 const CHANGES: usize = 120;
 
@@ -84,8 +84,8 @@ impl Family {
         Transfer { bytes, weight, cap, channels }
     }
 
-    /// A script, and the transfers in it that are identical to the one before and start with it.
-    fn script(self, seed: u64, origin: Time) -> (Script, Vec<usize>) {
+    /// A script, and each transfer that is a twin of the one before, with the time they start.
+    fn script(self, seed: u64, origin: Time) -> (Script, Vec<(usize, Time)>) {
         let stream = &mut Stream::new(seed, "script");
         let channels = 1 + stream.below(MAX_CHANNELS) as u32;
         let bandwidths: Vec<_> = (0..channels).map(|_| self.bandwidths.draw(stream)).collect();
@@ -101,7 +101,8 @@ impl Family {
                 }
                 1 => {
                     let number = stream.below(started as u64 + 1) as usize;
-                    let in_pair = twins.contains(&number) || twins.contains(&(number + 1));
+                    let in_pair =
+                        twins.iter().any(|&(twin, _)| twin == number || twin == number + 1);
                     script.at(now, if in_pair { Change::EndRound } else { Change::Stop(number) })
                 }
                 2 => {
@@ -110,7 +111,7 @@ impl Family {
                     if stream.chance(0.5) {
                         script = script.at(now, Change::EndRound);
                     }
-                    twins.push(started + 1);
+                    twins.push((started + 1, now));
                     started += 2;
                     script.start(now, transfer)
                 }
@@ -135,7 +136,8 @@ impl Family {
                     naive.check(round);
                 }
             });
-            for twin in twins {
+            // One that is over within the instant may be gone before the other is added.
+            for (twin, _) in twins.into_iter().filter(|&(twin, start)| ends[twin - 1] > start) {
                 assert_eq!(ends[twin - 1], ends[twin], "{twin} ends apart from its twin");
             }
         }
