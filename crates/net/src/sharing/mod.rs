@@ -1,7 +1,72 @@
 //! How flows share bandwidth: the [`Sharing`] trait, and the rules that come with it.
+//!
+//! | Rule | A flow's rate |
+//! | --- | --- |
+//! | [`EqualShare`] | Its share by weight of the tightest of its channels |
+//! | [`Proportional`] | Maximises the sum of weight × log(rate) |
+//! | [`MinDelay`] | Minimises the sum of weight / rate |
+//!
+//! # A rule of your own
+//!
+//! Implement [`Rates`], which only chooses rates, and wrap it in [`Recompute`], which follows the
+//! flows' progress. This rule serves the shortest flows first:
+//!
+//! ```
+//! use gridweave_kernel::Time;
+//! use gridweave_kernel::units::Bandwidth;
+//! use gridweave_net::sharing::{ChannelId, Flow, FlowId, Part, Rates, Recompute, Sharing};
+//!
+//! struct ShortestFirst;
+//!
+//! impl Rates for ShortestFirst {
+//!     fn assign(&mut self, part: &Part, rates: &mut [Bandwidth]) {
+//!         let flows = part.flows();
+//!         let mut order: Vec<usize> = (0..flows.len()).collect();
+//!         order.sort_by(|&a, &b| flows[a].bytes_left.total_cmp(&flows[b].bytes_left));
+//!
+//!         let mut spare: Vec<f64> =
+//!             part.channels().iter().map(|c| c.bandwidth.as_bytes_per_sec()).collect();
+//!         for flow in order {
+//!             let route = part.channels_of(flow);
+//!             let room = route.iter().map(|&(channel, load)| spare[channel] / load);
+//!             let rate = room.fold(flows[flow].cap.as_bytes_per_sec(), f64::min).max(0.0);
+//!             for &(channel, load) in route {
+//!                 spare[channel] -= load * rate;
+//!             }
+//!             rates[flow] = Bandwidth::from_bytes_per_sec(rate);
+//!         }
+//!     }
+//! }
+//!
+//! // A network makes these calls for you.
+//! let mut sharing = Recompute::new(ShortestFirst);
+//! let route = [(ChannelId(0), 1.0)];
+//! sharing.set_bandwidth(ChannelId(0), Bandwidth::from_bytes_per_sec(100.0));
+//! sharing.add(FlowId(0), Flow::new(500.0, &route));
+//! sharing.add(FlowId(1), Flow::new(200.0, &route));
+//! assert_eq!(sharing.settle(), Time::from_secs(2));
+//!
+//! let mut finished = Vec::new();
+//! sharing.advance(Time::from_secs(2), &mut finished);
+//! assert_eq!(finished, [FlowId(1)]);
+//! assert_eq!(sharing.settle(), Time::from_secs(7));
+//! ```
+//!
+//! Implement [`Sharing`] itself when a change can be handled without visiting every flow that is
+//! connected to it.
+
+mod equal_share;
+mod lists;
+mod optimal;
+mod recompute;
+mod wide;
 
 use gridweave_kernel::Time;
 use gridweave_kernel::units::Bandwidth;
+
+pub use equal_share::EqualShare;
+pub use optimal::{MinDelay, Proportional};
+pub use recompute::{Part, PartChannel, PartFlow, Rates, Recompute};
 
 /// A capacity that flows compete for: a shared link, or one direction of a full-duplex link.
 ///
