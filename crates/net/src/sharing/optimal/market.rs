@@ -83,7 +83,7 @@ impl Market {
         self.costs.resize(self.flow_count(), 0.0);
         self.rates.resize(self.flow_count(), 0.0);
         self.update_flows();
-        let mut previous = f64::INFINITY;
+        let (mut previous, mut has_stalled) = (f64::INFINITY, false);
         for _round in 0..MAX_ROUNDS {
             for channel in 0..self.channel_count() {
                 if self.error(channel) > TOLERANCE {
@@ -91,11 +91,15 @@ impl Market {
                 }
             }
             let error = (0..self.channel_count()).map(|c| self.error(c)).fold(0.0, f64::max);
+            has_stalled |= error > previous / 2.0;
             if error <= TOLERANCE || (error <= ACCEPTABLE && error > previous / 2.0) {
                 return;
             }
             previous = error;
-            newton.improve_prices(self, error);
+            // A rough step is cheaper and usually does as well. But it can hide the imbalance of a
+            // narrow channel in a wide one, from where the next round brings it back.
+            let roughness = if has_stalled { 0.0 } else { error * error.min(0.01) };
+            newton.improve_prices(self, roughness.max(TOLERANCE / 8.0));
             self.update_flows();
         }
         tracing::warn!(imbalance = previous, "the rates of some flows are not quite optimal");

@@ -45,8 +45,8 @@ impl Objective {
         self.root(buyer.weight / cost).min(buyer.cap)
     }
 
-    /// How fast the `rate` bought at `cost` falls as the cost rises.
-    pub(super) fn sensitivity(self, buyer: Buyer, cost: f64, rate: f64) -> f64 {
-        if rate < buyer.cap { rate / (self.alpha() * cost) } else { 0.0 }
+    /// How fast the `rate` bought at `cost` falls as the cost rises, caps aside.
+    pub(super) fn sensitivity(self, cost: f64, rate: f64) -> f64 {
+        rate / (self.alpha() * cost)
     }
 }

@@ -67,7 +67,7 @@ impl Repricer {
             let rate = objective.rate(buyer, cost);
             if rate < buyer.cap {
                 elastic_load += load * rate;
-                slope += load * load * objective.sensitivity(buyer, cost, rate);
+                slope += load * load * objective.sensitivity(cost, rate);
             }
             load * rate
         });
