@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display, Write};
 
+use gridweave_kernel::units::ParseQuantityError;
+
 /// An input that could not be read.
 ///
 /// It prints as `FILE:LINE: what was found; what would do`, without the line if none applies.
@@ -56,12 +58,22 @@ impl Problem {
         Self::at(line, format_args!("{field} is {found}; expected {expected}"))
     }
 
+    /// A quantity that could not be parsed.
+    #[cold]
+    pub(crate) fn quantity(line: u32, field: &str, error: &ParseQuantityError) -> Self {
+        // The error repeats the input, which must not reach a terminal as it is.
+        let error = error.to_string().replace(char::is_control, "\u{fffd}");
+        Self::at(line, format_args!("{field} {error}"))
+    }
+
     /// Content of no known format, where `found` says what it is instead.
     #[cold]
     pub(crate) fn unrecognised(found: impl Display) -> Self {
         let message = format_args!(
             "{found}; expected, gzipped or not, an SWF log, a jobs table (with the columns id, \
-             submit and either length or runtime), a Slurm sacct export or a Batsim workload"
+             submit and either length or runtime), a Slurm sacct export, a Batsim workload, a \
+             links table (from, to, bandwidth, latency), a SimGrid platform, a GraphML, GML or \
+             BRITE topology, or a transfers table (id, start, src, dst, bytes)"
         );
         Self { unrecognised: true, ..Self::new(message) }
     }
@@ -69,6 +81,18 @@ impl Problem {
     pub(crate) fn in_file(self, file: impl Display) -> Error {
         Error { file: file.to_string(), problem: self }
     }
+}
+
+/// The warnings about `file` as they are shown, with one more if the encoding of the names in it
+/// was guessed. A wrong guess does no harm in comments and ignored fields.
+pub(crate) fn word_warnings(
+    file: &str,
+    warnings: Vec<Problem>,
+    guessed_names: bool,
+) -> Vec<String> {
+    let guess = "is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8";
+    let warnings = warnings.into_iter().chain(guessed_names.then(|| Problem::new(guess)));
+    warnings.map(|warning| warning.in_file(file).to_string()).collect()
 }
 
 /// Input as a message shows it: in backquotes, cut short, and safe to print on a terminal.

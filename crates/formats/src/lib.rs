@@ -5,7 +5,9 @@
 //! [`Error`] that names the file and the line.
 //!
 //! A [`Workload`] is a list of jobs in one of several [`Format`]s. Records of a log that cannot be
-//! simulated stay in the list, each with its [`SkipReason`].
+//! simulated stay in the list, each with its [`SkipReason`]. A [`Platform`] is a network in one of
+//! several [`PlatformFormat`]s, and [`Transfers`] are the data to send over it. [`read`] takes a
+//! file of any of these kinds.
 //!
 //! ```
 //! use gridweave_formats::{Format, SkipReason, Workload};
@@ -26,35 +28,25 @@
 //! ```
 
 mod error;
+mod ids;
+mod input;
 mod json;
 mod number;
 mod platform;
 mod table;
 mod text;
+mod transfers;
 mod workload;
 mod xml;
 
 use std::path::Path;
 
 pub use error::Error;
+pub use input::{Input, read};
+pub use platform::{Host, LinkDefaults, Platform, PlatformFormat};
 use text::Text;
+pub use transfers::{TransferRecord, Transfers};
 pub use workload::{Format, Record, SkipReason, Workload};
-
-/// What an input file holds.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Input {
-    /// Jobs to submit.
-    Workload(Workload),
-}
-
-/// Reads a file of any known format.
-///
-/// # Errors
-/// If the file cannot be read, is malformed, or [is of no known format](Error::is_unrecognised).
-pub fn read(path: &Path) -> Result<Input, Error> {
-    Workload::read(path).map(Input::Workload)
-}
 
 /// Reads a whole text file, gunzipped and decoded, with every line end turned into `\n`.
 ///

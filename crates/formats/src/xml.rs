@@ -1,5 +1,7 @@
 //! XML documents, with faults named by their line.
 
+use std::cell::OnceCell;
+
 use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::error::Problem;
@@ -9,6 +11,7 @@ pub(crate) struct Xml<'a> {
     document: Document<'a>,
     /// Blank lines above the declaration, which strict parsers refuse.
     skipped_lines: u32,
+    line_ends: OnceCell<Vec<usize>>,
 }
 
 impl<'a> Xml<'a> {
@@ -23,15 +26,27 @@ impl<'a> Xml<'a> {
                 format_args!("is not well-formed XML: {error}"),
             )
         })?;
-        Ok(Self { document, skipped_lines })
+        Ok(Self { document, skipped_lines, line_ends: OnceCell::new() })
     }
 
     pub(crate) fn root(&self) -> Node<'_, 'a> {
         self.document.root_element()
     }
 
-    /// It counts from the top of the file, so call it only for a message.
     pub(crate) fn line_of(&self, node: Node<'_, '_>) -> u32 {
-        self.document.text_pos_at(node.range().start).row + self.skipped_lines
+        let text = self.document.input_text().as_bytes();
+        let line_ends = self.line_ends.get_or_init(|| memchr::memchr_iter(b'\n', text).collect());
+        line_ends.partition_point(|&end| end < node.range().start) as u32 + 1 + self.skipped_lines
     }
+}
+
+/// The name of the root element, without any prefix, if `head` is the start of an XML document.
+pub(crate) fn root_name(head: &str) -> Option<&str> {
+    let mut tag = head.trim_start().strip_prefix('<')?;
+    while tag.starts_with(['?', '!']) {
+        let rest = if tag.starts_with("!--") { tag.split_once("-->")?.1 } else { tag };
+        tag = rest.split_once('<')?.1;
+    }
+    let name = tag.split(|letter: char| letter.is_whitespace() || "/>".contains(letter)).next()?;
+    name.rsplit(':').next()
 }

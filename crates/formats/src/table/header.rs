@@ -19,6 +19,8 @@ pub(crate) struct Column {
 pub(crate) struct Header {
     names: Row,
     layout: Layout,
+    /// How many of the names that were looked for it has.
+    score: usize,
     /// The first line above the header that is neither empty nor a comment.
     title: Option<(u32, String)>,
 }
@@ -44,7 +46,8 @@ impl Header {
                 let has = |name: &&&str| names.cells().any(|cell| is_spelling_of(name, cell));
                 let score = known.iter().filter(has).count();
                 if score > best_score {
-                    best = Some(Self { names, layout: layout.clone(), title: title.clone() });
+                    let (layout, title) = (layout.clone(), title.clone());
+                    best = Some(Self { names, layout, score, title });
                     best_score = score;
                 }
             }
@@ -57,7 +60,11 @@ impl Header {
     pub(crate) fn implied(names: &str, layout: Layout) -> Result<Self, Problem> {
         let mut row = Row::default();
         row.read(Line { text: names, number: 0 }, &layout)?;
-        Ok(Self { names: row, layout, title: None })
+        Ok(Self { names: row, layout, score: 0, title: None })
+    }
+
+    pub(crate) fn score(&self) -> usize {
+        self.score
     }
 
     pub(crate) fn names(&self) -> &Row {
@@ -87,6 +94,23 @@ impl Header {
 
     pub(crate) fn column(&self, name: &'static str) -> Option<Column> {
         self.columns(name).next()
+    }
+
+    /// The columns without which a `table` cannot be read.
+    pub(crate) fn needed<const N: usize>(
+        &self,
+        table: &str,
+        names: [&'static str; N],
+    ) -> Result<[Column; N], Problem> {
+        let mut columns = names.map(|name| Column { name, index: 0 });
+        for column in &mut columns {
+            let name = column.name;
+            *column = self.column(name).ok_or_else(|| {
+                let needed = names.join(", ");
+                self.problem(format_args!("there is no `{name}` column; {table} needs {needed}"))
+            })?;
+        }
+        Ok(columns)
     }
 
     pub(crate) fn problem(&self, message: impl std::fmt::Display) -> Problem {
@@ -126,15 +150,15 @@ fn letters(name: &str) -> impl Iterator<Item = char> {
     letters.map(|letter| letter.to_ascii_lowercase())
 }
 
-fn is_spelling_of(name: &str, cell: &str) -> bool {
+pub(super) fn is_spelling_of(name: &str, cell: &str) -> bool {
     letters(name).eq(letters(cell))
 }
 
 /// Whether `cell` is `name` with a typing slip, or with an addition as in `walltime (h)`.
 fn is_near_miss_of(name: &str, cell: &str) -> bool {
-    let cell: String = letters(cell).collect();
+    let [name, cell]: [String; 2] = [name, cell].map(|text| letters(text).collect());
     let is_long = name.len() > 4;
-    let added = cell.strip_prefix(name);
+    let added = cell.strip_prefix(&name);
     added.is_some_and(|added| is_long || !added.starts_with(char::is_alphabetic))
-        || strsim::osa_distance(name, &cell) <= if is_long { 2 } else { 1 }
+        || strsim::osa_distance(&name, &cell) <= if is_long { 2 } else { 1 }
 }

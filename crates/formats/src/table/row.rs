@@ -20,6 +20,9 @@ pub(crate) enum Layout {
 }
 
 impl Layout {
+    pub(crate) const OF_OUR_TABLES: [Self; 3] =
+        [Self::Csv(b','), Self::Csv(b';'), Self::Csv(b'\t')];
+
     /// The columns that a line of dashes such as `----- ---` marks out.
     pub(super) fn ruled_by(rule: &str) -> Option<Self> {
         let (mut columns, mut start) = (Vec::new(), 0);

@@ -1,10 +1,12 @@
 //! Our own tables, whose rows match their header and whose cells hold names and quantities.
 
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use gridweave_kernel::units::{ParseQuantityError, Span, Time, Work};
+use gridweave_kernel::units::{Bandwidth, Bytes, ParseQuantityError, Span, Time, Work};
 
 use super::decimal::DecimalMarks;
+use super::header::is_spelling_of;
 use super::{Column, Header, Row, Rows};
 use crate::error::Problem;
 use crate::number;
@@ -80,6 +82,18 @@ impl Quantity for Work {
     }
 }
 
+impl Quantity for Bytes {
+    fn from_whole(bytes: u32) -> Self {
+        Self::new(bytes.into())
+    }
+}
+
+impl Quantity for Bandwidth {
+    fn from_whole(bytes_per_sec: u32) -> Self {
+        Self::from_bytes_per_sec(bytes_per_sec.into())
+    }
+}
+
 /// The values in a row. Each is `None` if its cell is empty or its column absent.
 pub(crate) struct Cells<'a> {
     row: &'a Row,
@@ -89,6 +103,12 @@ pub(crate) struct Cells<'a> {
 impl<'a> Cells<'a> {
     pub(crate) fn line(&self) -> u32 {
         self.row.line()
+    }
+
+    /// A cell as it stands, unchecked.
+    #[inline]
+    pub(crate) fn text(&self, column: Column) -> &'a str {
+        self.row.cell(column.index)
     }
 
     pub(crate) fn name(&self, column: Option<Column>) -> Result<Option<&'a str>, Problem> {
@@ -112,13 +132,60 @@ impl<'a> Cells<'a> {
         }
     }
 
+    /// As [`name`](Self::name), where an empty cell is refused for not being `expected`.
+    #[inline]
+    pub(crate) fn needed_name(&self, column: Column, expected: &str) -> Result<&'a str, Problem> {
+        self.name(Some(column))?.ok_or_else(|| self.unexpected(column, expected))
+    }
+
+    /// As [`quantity`](Self::quantity), where an empty cell is refused for not being `expected`.
+    #[inline]
+    pub(crate) fn needed_quantity<T: Quantity>(
+        &mut self,
+        column: Column,
+        expected: &str,
+    ) -> Result<T, Problem> {
+        self.quantity(Some(column))?.ok_or_else(|| self.unexpected(column, expected))
+    }
+
     fn written_quantity<T: Quantity>(&mut self, field: &str, cell: &str) -> Result<T, Problem> {
         let line = self.line();
-        self.marks.with_point(cell, line)?.parse().map_err(|error| {
-            // The error repeats the cell, which must not reach a terminal as it is.
-            let error = format!("{error}").replace(char::is_control, "\u{fffd}");
-            Problem::at(line, format_args!("{field} {error}"))
-        })
+        let number = self.marks.with_point(cell, line)?;
+        number.parse().map_err(|error| Problem::quantity(line, field, &error))
+    }
+
+    /// A number with no unit, which `expected` describes.
+    pub(crate) fn real(
+        &mut self,
+        column: Option<Column>,
+        range: RangeInclusive<f64>,
+        expected: &str,
+    ) -> Result<Option<f64>, Problem> {
+        let Some((field, cell)) = self.filled(column) else { return Ok(None) };
+        match self.marks.with_point(cell, self.line())?.parse() {
+            Ok(number) if range.contains(&number) => Ok(Some(number)),
+            _ => Err(Problem::unexpected(self.line(), field, cell, expected)),
+        }
+    }
+
+    /// The meaning of one of a few words, spelt as freely as the names of columns.
+    pub(crate) fn choice<T: Copy>(
+        &self,
+        column: Option<Column>,
+        choices: &[(&str, T)],
+    ) -> Result<Option<T>, Problem> {
+        let Some((field, cell)) = self.filled(column) else { return Ok(None) };
+        if let Some(&(_, meaning)) = choices.iter().find(|(word, _)| is_spelling_of(word, cell)) {
+            return Ok(Some(meaning));
+        }
+        let words: Vec<_> = choices.iter().map(|&(word, _)| word).collect();
+        Err(Problem::unexpected(self.line(), field, cell, &format!("one of {}", words.join(", "))))
+    }
+
+    /// Refuses what `column` holds, be it nothing.
+    #[cold]
+    pub(crate) fn unexpected(&self, column: Column, expected: &str) -> Problem {
+        Problem::unexpected(self.line(), column.name, self.text(column), expected)
     }
 
     /// A positive whole number.

@@ -11,8 +11,12 @@ use crate::text::Text;
 
 const COLUMNS: [&str; 7] = ["id", "submit", "length", "runtime", "pes", "walltime", "reservation"];
 
-pub(super) fn find_header(head: &str) -> Option<Header> {
-    Header::find(head, &[Layout::Csv(b','), Layout::Csv(b';'), Layout::Csv(b'\t')], &COLUMNS)
+pub(crate) fn find_header(head: &str) -> Option<Header> {
+    Header::find(head, &Layout::OF_OUR_TABLES, &COLUMNS)
+}
+
+pub(crate) fn has_needed_columns(header: &Header) -> bool {
+    Columns::new(header).is_ok()
 }
 
 pub(super) fn read(text: &mut Text<'_>, header: &Header) -> Result<Builder, Problem> {
@@ -53,10 +57,8 @@ impl Columns {
 
     fn read<'a>(&self, cells: &mut Cells<'a>) -> Result<Job<'a>, Problem> {
         let line = cells.line();
-        let empty = |name, expected| Problem::unexpected(line, name, "", expected);
-        let id = cells.name(Some(self.id))?.ok_or_else(|| empty("id", "a name for the job"))?;
-        let submit = cells.quantity(Some(self.submit))?;
-        let submit = submit.ok_or_else(|| empty("submit", "a time such as 0, 90 or 2h"))?;
+        let id = cells.needed_name(self.id, "a name for the job")?;
+        let submit = cells.needed_quantity(self.submit, "a time such as 0, 90 or 2h")?;
         let demand = match (cells.quantity(self.length)?, cells.quantity(self.runtime)?) {
             (Some(length), None) => Demand::Length(length),
             (None, Some(runtime)) => Demand::Runtime(runtime),

@@ -2,7 +2,7 @@
 
 mod batsim;
 mod builder;
-mod jobs;
+pub(crate) mod jobs;
 mod record;
 mod sacct;
 mod store;
@@ -11,8 +11,10 @@ mod swf;
 use std::fmt;
 use std::path::Path;
 
-use crate::error::{Error, Problem, Quoted};
+use crate::error::{Error, Problem};
+use crate::input::{self, Content, File};
 use crate::json::Document;
+use crate::table::Header;
 use crate::text::Text;
 use builder::Builder;
 pub use record::{Record, SkipReason};
@@ -71,25 +73,26 @@ impl Workload {
     /// Reads a file in any [`Format`].
     ///
     /// # Errors
-    /// If the file cannot be read, is malformed, or [is no workload](Error::is_unrecognised).
+    /// If the file cannot be read, is malformed, or is no workload.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let name = path.display().to_string();
-        let workload = Text::open(path).and_then(|text| Self::from_text(&name, text));
-        workload.map_err(|problem| problem.in_file(name))
+        input::from_path(path, Self::from_content)
     }
 
     /// Reads the content of a file, which messages will call `name`.
     ///
     /// # Errors
-    /// If the content is malformed, or [is no workload](Error::is_unrecognised).
+    /// If the content is malformed, or is no workload.
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
-        let workload = Text::new(bytes).and_then(|text| Self::from_text(name, text));
-        workload.map_err(|problem| problem.in_file(name))
+        input::from_bytes(name, bytes, Self::from_content)
     }
 
-    fn from_text(name: &str, mut text: Text<'_>) -> Result<Self, Problem> {
-        let builder = read_any_format(&mut text)?;
-        builder.finish(name, text.guessed_encoding())
+    pub(crate) fn from_content(content: Content, file: &mut File<'_>) -> Result<Self, Problem> {
+        let Content::Workload(shape) = content else {
+            return Err(content.instead_of(
+                "a workload: an SWF log, a jobs table, a Slurm sacct export or a Batsim workload",
+            ));
+        };
+        shape.read(&mut file.text)?.finish(&file.name, file.text.guessed_encoding())
     }
 
     /// The format that the file turned out to have.
@@ -159,30 +162,52 @@ impl fmt::Debug for Workload {
     }
 }
 
-fn read_any_format(text: &mut Text<'_>) -> Result<Builder, Problem> {
-    let head = text.head();
-    if head.trim_start().starts_with('{') {
-        let source = text.read_to_end()?;
-        let document = Document::new(&source);
-        let root = document.root()?.object()?;
-        if !batsim::recognises(&root) {
-            return Err(Problem::unrecognised("is JSON, but has no `jobs` with `profiles`"));
+/// A format, with what was learnt in recognising it.
+pub(crate) enum Shape {
+    Swf,
+    Jobs(Header),
+    Sacct(Header),
+    Batsim,
+}
+
+impl Shape {
+    /// Recognises the formats of other tools.
+    pub(crate) fn of_log(head: &str) -> Option<Self> {
+        if head.trim_start().starts_with('{') {
+            Some(Self::Batsim)
+        } else if swf::recognises(head) {
+            // Tried before the tables, for a log's comments may well list its columns.
+            Some(Self::Swf)
+        } else {
+            sacct::find_header(head).map(Self::Sacct)
         }
-        batsim::read(&root)
-    } else if swf::recognises(head) {
-        // Tried before the tables, for a log's comments may well list its columns.
-        swf::read(text)
-    } else if let Some(header) = sacct::find_header(head) {
-        sacct::read(text, &header)
-    } else if let Some(header) = jobs::find_header(head) {
-        jobs::read(text, &header)
-    } else {
-        Err(match head.trim_start().lines().next() {
-            Some(first) => Problem::unrecognised(format_args!(
-                "is of no known format (it starts with {})",
-                Quoted(first)
-            )),
-            None => Problem::unrecognised("is empty"),
-        })
+    }
+
+    pub(crate) fn description(&self) -> &'static str {
+        match self {
+            Self::Swf => "an SWF log",
+            Self::Jobs(_) => "a jobs table",
+            Self::Sacct(_) => "a Slurm sacct export",
+            Self::Batsim => "JSON, as a Batsim workload is",
+        }
+    }
+
+    fn read(&self, text: &mut Text<'_>) -> Result<Builder, Problem> {
+        match self {
+            Self::Swf => swf::read(text),
+            Self::Jobs(header) => jobs::read(text, header),
+            Self::Sacct(header) => sacct::read(text, header),
+            Self::Batsim => {
+                let source = text.read_to_end()?;
+                let document = Document::new(&source);
+                let root = document.root()?.object()?;
+                if !batsim::recognises(&root) {
+                    return Err(Problem::unrecognised(
+                        "is JSON, but has no `jobs` with `profiles`",
+                    ));
+                }
+                batsim::read(&root)
+            }
+        }
     }
 }

@@ -88,7 +88,7 @@ fn other_content_is_unrecognised() {
     let cases: [(&[u8], &str); 9] = [
         (b" \n", "empty"),
         (b"# id, submit, length\nseed = 1\n[[jobs]]\nfile = \"jobs.csv\"\n", "no known format"),
-        (b"id,start,src,dst,bytes\n1,0,a,b,5\n", "`id,start,src,dst,bytes`"),
+        (b"id,colour,size\n1,red,5\n", "`id,colour,size`"),
         (b"1\t2\t-1\n", "no known format"),
         (b"<?xml version='1.0'?>", "no known format"),
         (b"{\"workflow\": {}}", "JSON"),
@@ -100,10 +100,8 @@ fn other_content_is_unrecognised() {
         let error = Workload::from_bytes("in", content).unwrap_err();
         let message = error.to_string();
         assert!(error.is_unrecognised() && message.starts_with("in: "), "{message}");
-        assert!(
-            [word, "SWF", "sacct", "Batsim"].iter().all(|it| message.contains(it)),
-            "{message}"
-        );
+        let formats = "SWF jobs sacct Batsim links SimGrid GraphML GML BRITE transfers".split(' ');
+        assert!(formats.chain([word]).all(|it| message.contains(it)), "{message}");
     }
 }
 
