@@ -1,0 +1,99 @@
+//! Ways across the part of the graph that has cycles.
+//!
+//! Which of several equal paths is found depends on the kind of search and on the end that it
+//! starts from. So the size of the core alone chooses the kind, a pair is always put in the same
+//! order, and only finished results are remembered.
+
+use std::ops::Range;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::adjacency::Adjacency;
+use super::search::{Pincer, Tree};
+use super::{Path, reversed};
+use crate::topology::{Hop, Route};
+
+/// The most nodes for which every tree may be kept, in 16 MiB.
+const SMALL_CORE: usize = 2_048;
+/// Together, under 20 MiB.
+const MOST_REMEMBERED_PAIRS: usize = 200_000;
+const MOST_REMEMBERED_HOPS: usize = 1 << 20;
+
+pub(super) struct Core {
+    graph: Adjacency,
+    components: Vec<u32>,
+    method: Method,
+}
+
+enum Method {
+    /// In a small core many pairs share an end, and one search from it serves them all.
+    Trees(Box<[OnceLock<Tree>]>),
+    /// In a large one few do, and a search from both ends sees only a fraction of the nodes.
+    Pairs(Box<Mutex<Pairs>>),
+}
+
+impl Core {
+    pub(super) fn new(graph: Adjacency) -> Self {
+        let method = if graph.nodes().len() <= SMALL_CORE {
+            Method::Trees(graph.nodes().map(|_| OnceLock::new()).collect())
+        } else {
+            Method::Pairs(Box::new(Mutex::new(Pairs::new(&graph))))
+        };
+        Self { components: graph.components(), graph, method }
+    }
+
+    #[inline]
+    pub(super) fn connects(&self, from: u32, to: u32) -> bool {
+        self.components[from as usize] == self.components[to as usize]
+    }
+
+    /// Appends the way between two different nodes that are connected.
+    pub(super) fn cross(&self, from: u32, to: u32, route: &mut Route) {
+        let (low, high) = (from.min(to), from.max(to));
+        let mut append = |upwards: &[Hop]| {
+            if from == low {
+                route.extend(upwards.iter().copied());
+            } else {
+                route.extend(reversed(upwards));
+            }
+        };
+        match &self.method {
+            Method::Trees(trees) => {
+                let tree = trees[high as usize].get_or_init(|| Tree::grow(&self.graph, high));
+                append(&tree.way_home(&self.graph, low).collect::<Path>());
+            }
+            Method::Pairs(pairs) => {
+                // A search starts afresh, so one that was cut short has left nothing behind.
+                let mut pairs = pairs.lock().unwrap_or_else(PoisonError::into_inner);
+                append(pairs.path(&self.graph, low, high));
+            }
+        }
+    }
+}
+
+/// The paths found lately, and the means to find others.
+struct Pairs {
+    pincer: Pincer,
+    places: FxHashMap<(u32, u32), Range<usize>>,
+    hops: Vec<Hop>,
+}
+
+impl Pairs {
+    fn new(graph: &Adjacency) -> Self {
+        Self { pincer: Pincer::new(graph), places: FxHashMap::default(), hops: Vec::new() }
+    }
+
+    fn path(&mut self, graph: &Adjacency, from: u32, to: u32) -> &[Hop] {
+        if self.places.len() >= MOST_REMEMBERED_PAIRS || self.hops.len() >= MOST_REMEMBERED_HOPS {
+            self.places.clear();
+            self.hops.clear();
+        }
+        let place = self.places.entry((from, to)).or_insert_with(|| {
+            let start = self.hops.len();
+            self.pincer.find(graph, from, to, &mut self.hops);
+            start..self.hops.len()
+        });
+        &self.hops[place.clone()]
+    }
+}

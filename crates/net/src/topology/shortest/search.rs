@@ -1,0 +1,137 @@
+//! Dijkstra's algorithm, from one end or from both.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::adjacency::{Adjacency, Cost};
+use crate::topology::Hop;
+
+const UNREACHED: Cost = Cost::MAX;
+const NO_EDGE: u32 = u32::MAX;
+
+/// For each node, the number of the edge by which the shortest path from one origin arrives.
+pub(super) struct Tree(Box<[u32]>);
+
+impl Tree {
+    pub(super) fn grow(graph: &Adjacency, origin: u32) -> Self {
+        let mut search = Search::new(graph);
+        search.restart(origin);
+        while search.radius().is_some() {
+            search.settle_nearest(graph, |_, _| {});
+        }
+        search.tree
+    }
+
+    /// The hops from `node` to the origin.
+    pub(super) fn way_home(&self, graph: &Adjacency, mut node: u32) -> impl Iterator<Item = Hop> {
+        std::iter::from_fn(move || {
+            let arrival = self.0[node as usize];
+            let edge = (arrival != NO_EDGE).then(|| graph.edge(arrival))?;
+            node = edge.from;
+            Some(edge.hop.reversed())
+        })
+    }
+}
+
+/// Two searches that run towards each other. Their memory serves pair after pair.
+pub(super) struct Pincer([Search; 2]);
+
+impl Pincer {
+    pub(super) fn new(graph: &Adjacency) -> Self {
+        Self([Search::new(graph), Search::new(graph)])
+    }
+
+    /// Appends the way between two different nodes that are connected.
+    pub(super) fn find(&mut self, graph: &Adjacency, from: u32, to: u32, path: &mut Vec<Hop>) {
+        let [forward, backward] = &mut self.0;
+        forward.restart(from);
+        backward.restart(to);
+        let (mut least, mut meeting) = (UNREACHED, to);
+        // A path that is yet to be found is at least as long as the two radii together.
+        while let Some((ahead, behind)) = forward.radius().zip(backward.radius())
+            && ahead + behind < least
+        {
+            let (active, other) = if forward.work <= backward.work {
+                (&mut *forward, &*backward)
+            } else {
+                (&mut *backward, &*forward)
+            };
+            active.settle_nearest(graph, |node, distance| {
+                let length = distance.saturating_add(other.distances[node as usize]);
+                if length < least {
+                    (least, meeting) = (length, node);
+                }
+            });
+        }
+        let start = path.len();
+        path.extend(forward.tree.way_home(graph, meeting).map(Hop::reversed));
+        path[start..].reverse();
+        path.extend(backward.tree.way_home(graph, meeting));
+    }
+}
+
+struct Search {
+    distances: Vec<Cost>,
+    tree: Tree,
+    /// Nodes at equal distances are taken by their numbers, which leaves no tie to the heap.
+    frontier: BinaryHeap<Reverse<(Cost, u32)>>,
+    /// So that a restart costs no more than the search before it.
+    reached: Vec<u32>,
+    /// How many edges it has followed.
+    work: usize,
+}
+
+impl Search {
+    fn new(graph: &Adjacency) -> Self {
+        let size = graph.nodes().len();
+        Self {
+            distances: vec![UNREACHED; size],
+            tree: Tree(vec![NO_EDGE; size].into()),
+            frontier: BinaryHeap::new(),
+            reached: Vec::new(),
+            work: 0,
+        }
+    }
+
+    fn restart(&mut self, origin: u32) {
+        for node in self.reached.drain(..) {
+            self.distances[node as usize] = UNREACHED;
+        }
+        self.frontier.clear();
+        self.work = 0;
+        self.reach(origin, 0, NO_EDGE);
+    }
+
+    /// The distance of the nearest node that is not settled, which this brings to the front.
+    fn radius(&mut self) -> Option<Cost> {
+        while let Some(&Reverse((distance, node))) = self.frontier.peek() {
+            if distance == self.distances[node as usize] {
+                return Some(distance);
+            }
+            self.frontier.pop();
+        }
+        None
+    }
+
+    /// Follows the edges of the nearest node, and reports each node that they bring closer.
+    fn settle_nearest(&mut self, graph: &Adjacency, mut on_closer: impl FnMut(u32, Cost)) {
+        let Some(Reverse((radius, node))) = self.frontier.pop() else { return };
+        let edges = graph.leaving(node);
+        self.work += edges.len();
+        for (edge, number) in edges.iter().zip(graph.numbers(node)) {
+            let distance = radius + edge.cost;
+            if distance < self.distances[edge.to as usize] {
+                self.reach(edge.to, distance, number);
+                on_closer(edge.to, distance);
+            }
+        }
+    }
+
+    fn reach(&mut self, node: u32, distance: Cost, arrival: u32) {
+        if std::mem::replace(&mut self.distances[node as usize], distance) == UNREACHED {
+            self.reached.push(node);
+        }
+        self.tree.0[node as usize] = arrival;
+        self.frontier.push(Reverse((distance, node)));
+    }
+}
