@@ -15,19 +15,28 @@ pub struct Outage {
     start: Time,
     duration: Span,
     machine: Option<usize>,
+    period: Span,
 }
 
 impl Outage {
     /// The whole resource is down for `duration`, which may be [`Span::FOREVER`]. An outage of no
     /// duration still hits the jobs that are running.
     pub fn new(start: Time, duration: Span) -> Self {
-        Self { start, duration, machine: None }
+        Self { start, duration, machine: None, period: Span::FOREVER }
     }
 
     /// Limits the outage to one machine, numbered from 0 in the order they were added.
     #[must_use]
     pub fn of_machine(self, machine: usize) -> Self {
         Self { machine: Some(machine), ..self }
+    }
+
+    /// Makes it begin again every `period`, for ever. The repeats alone keep no run going. An
+    /// outage that lasts its whole period never ends; any other needs a period of at least 1 ms.
+    #[must_use]
+    pub fn repeating(self, period: Span) -> Self {
+        let duration = if self.duration < period { self.duration } else { Span::FOREVER };
+        Self { duration, period, ..self }
     }
 }
 
@@ -74,7 +83,7 @@ pub(crate) enum Change {
 }
 
 enum Source {
-    Listed(Span),
+    Listed { duration: Span, period: Span },
     Random(Stream),
 }
 
@@ -104,10 +113,14 @@ impl Timetable {
                 }
             };
             let for_good = outage.start + outage.duration == Time::NEVER;
+            if !for_good && outage.period < Span::from_millis(1) {
+                return Err(BuildError::FailuresTooFrequent(outage.period.as_secs_f64()));
+            }
             let change = if for_good { Change::DownForGood } else { Change::Down };
             timetable.next.push(Reverse((outage.start, change, timetable.sources.len())));
             timetable.losses.extend(for_good.then_some(Reverse(outage.start)));
-            timetable.sources.push((range, Source::Listed(outage.duration)));
+            let Outage { duration, period, .. } = *outage;
+            timetable.sources.push((range, Source::Listed { duration, period }));
         }
         Ok(timetable)
     }
@@ -148,7 +161,10 @@ impl Timetable {
         }
         let (machines, source) = &mut self.sources[index];
         let follower = match (source, change, &self.failures) {
-            (Source::Listed(duration), Change::Down, _) => Some((*duration, Change::Up)),
+            (Source::Listed { duration, .. }, Change::Down, _) => Some((*duration, Change::Up)),
+            (Source::Listed { duration, period }, Change::Up, _) if *period != Span::FOREVER => {
+                Some((*period - *duration, Change::Down))
+            }
             (Source::Random(random), Change::Down, Some(failures)) => {
                 Some((failures.repair.sample_span(random), Change::Up))
             }

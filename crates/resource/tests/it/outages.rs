@@ -91,6 +91,29 @@ fn outages_that_overlap_or_touch_are_one() {
 }
 
 #[test]
+fn a_repeating_outage_comes_every_period_and_lets_the_run_end() {
+    for policy in Policy::ALL {
+        let nightly = outage(4, 6).repeating(secs(10));
+        let mut rig = Rig::new(policy.cluster(1, 1).outage(nightly).retries(1));
+        rig.submit(at(1_000), job(1, 7));
+        rig.submit(at(2_000), job(2, 9));
+        let reports = rig.finish();
+        assert_ran(&reports[&1], 1_006, 1_013);
+        assert_eq!(reports[&2].reason, Some(Reason::Outage));
+    }
+}
+
+#[test]
+fn an_outage_that_fills_its_period_never_ends() {
+    let mut rig = Rig::new(Policy::Fcfs.cluster(1, 1).outage(outage(4, 6).repeating(secs(2))));
+    rig.submit(at(9), job(1, 1));
+    assert_eq!(rig.finish()[&1].reason, Some(Reason::MachinesLost));
+
+    let flicker = outage(4, 4).repeating(Span::PICOSECOND);
+    assert!(Policy::Fcfs.cluster(1, 1).outage(flicker).build().is_err());
+}
+
+#[test]
 fn an_outage_of_no_length_is_a_reboot() {
     for policy in Policy::ALL {
         let mut rig = Rig::new(policy.cluster(1, 1).outage(outage(4, 4)).retries(1));
