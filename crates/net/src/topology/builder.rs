@@ -66,6 +66,20 @@ impl TopologyBuilder {
         Topology { parts: Arc::new(self.parts), routing: Arc::new(routing), metric: None }
     }
 
+    /// The id that the next link will get.
+    pub(super) fn next_link(&self) -> LinkId {
+        LinkId(self.parts.cables.len() as u32)
+    }
+
+    /// As [`build_with`](Self::build_with), for a routing that looks at the graph.
+    pub(super) fn build_around<R: Routing>(
+        self,
+        routing: impl FnOnce(Arc<Parts>) -> R,
+    ) -> Topology {
+        let parts = Arc::new(self.parts);
+        Topology { routing: Arc::new(routing(Arc::clone(&parts))), parts, metric: None }
+    }
+
     fn node_or_add(&mut self, name: &str, is_host: bool) -> NodeId {
         self.node(name).unwrap_or_else(|| {
             let name: Arc<str> = name.into();

@@ -17,10 +17,12 @@
 //! ```
 
 mod builder;
+pub mod generate;
 mod link;
 mod route;
 mod shortest;
 mod trace;
+pub mod zones;
 
 use std::borrow::Cow;
 use std::fmt;

@@ -84,6 +84,12 @@ impl Route {
         self.extra_latency += latency;
     }
 
+    /// Reverses the order of the hops from number `start` on.
+    #[inline]
+    pub(super) fn reverse_from(&mut self, start: usize) {
+        self.hops[start..].reverse();
+    }
+
     #[inline]
     pub(super) fn clear(&mut self) {
         self.hops.clear();

@@ -68,6 +68,12 @@ impl<T: Copy> Trace<T> {
         Some(self.points[passed.checked_sub(1)?].1)
     }
 
+    /// The same times, with each value as `change` leaves it.
+    pub(super) fn map(&self, change: impl Fn(T) -> T) -> Self {
+        let points = self.points.iter().map(|&(time, value)| (time, change(value))).collect();
+        Self { points, period: self.period }
+    }
+
     /// The time of the first point after `time`, or [`Time::NEVER`].
     pub(crate) fn next_after(&self, time: Time) -> Time {
         let (shift, passed) = self.locate(time);
