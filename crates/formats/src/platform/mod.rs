@@ -1,5 +1,7 @@
 //! Networks and their hosts, from files.
 
+mod simgrid;
+
 use gridweave_net::topology::{NodeId, Topology};
 use gridweave_resource::{Machine, Outage};
 

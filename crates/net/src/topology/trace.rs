@@ -68,10 +68,13 @@ impl<T: Copy> Trace<T> {
         Some(self.points[passed.checked_sub(1)?].1)
     }
 
-    /// The same times, with each value as `change` leaves it.
-    pub(super) fn map(&self, change: impl Fn(T) -> T) -> Self {
-        let points = self.points.iter().map(|&(time, value)| (time, change(value))).collect();
-        Self { points, period: self.period }
+    /// The same times and period, with each value as `change` leaves it.
+    ///
+    /// # Errors
+    /// The first that `change` gives.
+    pub fn try_map<U, E>(&self, change: impl Fn(T) -> Result<U, E>) -> Result<Trace<U>, E> {
+        let points = self.points.iter().map(|&(time, value)| Ok((time, change(value)?)));
+        Ok(Trace { points: points.collect::<Result<_, E>>()?, period: self.period })
     }
 
     /// The time of the first point after `time`, or [`Time::NEVER`].

@@ -85,7 +85,7 @@ fn bundle(link: &Link, cables: u32) -> Result<Link, LinkError> {
     let factor = f64::from(cables);
     let bundle = link.clone().with_bandwidth(link.bandwidth() * factor)?;
     match link.bandwidth_trace() {
-        Some(trace) => bundle.with_bandwidth_trace(trace.map(|rate| rate * factor)),
+        Some(trace) => bundle.with_bandwidth_trace(trace.try_map(|rate| Ok(rate * factor))?),
         None => Ok(bundle),
     }
 }
