@@ -90,7 +90,7 @@ impl<'a> Element<'a> {
     pub(super) fn measure<T: Quantity>(self, text: &str) -> Result<T, Expected> {
         let (value, lacks_unit) = T::parse(text)?;
         if lacks_unit {
-            self.notes.bare_number(|| self.line());
+            self.notes.bare_number(self.line());
         }
         Ok(value)
     }
@@ -100,7 +100,6 @@ impl<'a> Element<'a> {
         self.notes.unmodelled(kind);
     }
 
-    /// It counts from the top of the file, so call it only for a message.
     pub(super) fn line(self) -> u32 {
         self.xml.line_of(self.node)
     }

@@ -18,8 +18,8 @@ impl Notes {
         *self.unmodelled.borrow_mut().entry(kind).or_default() += 1;
     }
 
-    pub(super) fn bare_number(&self, line: impl FnOnce() -> u32) {
-        let (line, count) = self.bare_numbers.get().unwrap_or_else(|| (line(), 0));
+    pub(super) fn bare_number(&self, line: u32) {
+        let (line, count) = self.bare_numbers.get().unwrap_or((line, 0));
         self.bare_numbers.set(Some((line, count + 1)));
     }
 

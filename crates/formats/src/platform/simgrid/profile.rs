@@ -44,7 +44,7 @@ impl Profile {
                     return Err(Fault::new(line, "only one PERIODICITY or LOOPAFTER"));
                 }
                 ["PERIODICITY", period] => {
-                    repeat = Some((Repeat::Every(span(line, period)?), line))
+                    repeat = Some((Repeat::Every(span(line, period)?), line));
                 }
                 ["LOOPAFTER", pause] => repeat = Some((Repeat::After(span(line, pause)?), line)),
                 [time, value] => {
