@@ -4,6 +4,7 @@ mod brite;
 mod defaults;
 mod graph;
 pub(crate) mod links;
+mod simgrid;
 mod wiring;
 
 use std::fmt;
@@ -211,10 +212,7 @@ impl Shape {
         let (text, fallbacks) = (&mut file.text, Fallbacks::new(defaults)?);
         match self {
             Self::Links(header) => links::read(text, header),
-            // MERGE: simgrid::read(&Xml::parse(&text.read_to_end()?)?, file.folder)
-            Self::SimGrid => {
-                Err(Problem::new(format_args!("no reader: {}", file.folder.display())))
-            }
+            Self::SimGrid => simgrid::read(&Xml::parse(&text.read_to_end()?)?, file.folder),
             Self::GraphMl => graphml::parse(&Xml::parse(&text.read_to_end()?)?)?.draft(fallbacks),
             Self::Gml => gml::parse(&text.read_to_end()?)?.draft(fallbacks),
             Self::Brite => brite::read(text, fallbacks),

@@ -68,6 +68,15 @@ impl<T: Copy> Trace<T> {
         Some(self.points[passed.checked_sub(1)?].1)
     }
 
+    /// The same times and period, with each value as `change` leaves it.
+    ///
+    /// # Errors
+    /// The first that `change` gives.
+    pub fn try_map<U, E>(&self, change: impl Fn(T) -> Result<U, E>) -> Result<Trace<U>, E> {
+        let points = self.points.iter().map(|&(time, value)| Ok((time, change(value)?)));
+        Ok(Trace { points: points.collect::<Result<_, E>>()?, period: self.period })
+    }
+
     /// The time of the first point after `time`, or [`Time::NEVER`].
     pub(crate) fn next_after(&self, time: Time) -> Time {
         let (shift, passed) = self.locate(time);
