@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use gridweave::formats::{self, Input, Record, Workload};
+use gridweave::formats::{self, Input, Platform, PlatformFormat, Record, Transfers, Workload};
 use gridweave::scenario::{Registry, Scenario};
 use serde_json::{Map, Value, json};
 
@@ -46,27 +46,34 @@ fn examine(path: &Path, registry: &Registry) -> Result<Finding, Failure> {
     // A pipe can be read only once.
     let piped = (!path.is_file()).then(|| formats::read_text(path)).transpose()?;
     let input = match &piped {
-        Some(text) => {
-            Workload::from_bytes(&path.display().to_string(), text.as_bytes()).map(Input::Workload)
-        }
+        Some(text) => Input::from_bytes(&path.display().to_string(), text.as_bytes()),
         None => formats::read(path),
     };
-    let is_named_toml = path.extension().is_some_and(|end| end == "toml");
     match input {
         Ok(Input::Workload(workload)) => Ok(of_workload(&workload)),
+        Ok(Input::Platform(platform)) => Ok(of_platform(&platform)),
+        Ok(Input::Transfers(transfers)) => Ok(of_transfers(&transfers)),
         Ok(_) => Err(Failure::input(format_args!(
             "{}: this command cannot describe such a file",
             path.display()
         ))),
-        Err(error) if error.is_unrecognised() || is_named_toml => {
+        Err(error) if error.is_unrecognised() || is_named_toml(path) => {
             let text = piped.map_or_else(|| formats::read_text(path), Ok)?;
-            if !(is_named_toml || looks_like_toml(&text)) {
+            if !is_scenario(path, &text) {
                 return Err(error.into());
             }
             Ok(of_scenario(&Scenario::loader().registry(registry.clone()).parse(text, path)?))
         }
         Err(error) => Err(error.into()),
     }
+}
+
+pub(crate) fn is_scenario(path: &Path, text: &str) -> bool {
+    is_named_toml(path) || looks_like_toml(text)
+}
+
+fn is_named_toml(path: &Path) -> bool {
+    path.extension().is_some_and(|end| end == "toml")
 }
 
 /// By its first line of substance, so that a scenario with a slip further down is still known.
@@ -106,6 +113,36 @@ fn of_workload(workload: &Workload) -> Finding {
             "recorded_pes": workload.pes(),
         }),
         warnings: workload.warnings().to_vec(),
+    }
+}
+
+fn of_platform(platform: &Platform) -> Finding {
+    let topology = platform.topology();
+    let (nodes, hosts, links) =
+        (topology.nodes().len(), topology.hosts().count(), topology.links().len());
+    let cores: u64 = platform.hosts().iter().map(|host| host.machine.pes()).sum();
+    let mut words =
+        format!("{}, {hosts} hosts, {} routers, {links} links", platform.format(), nodes - hosts);
+    if platform.format() == PlatformFormat::SimGrid {
+        words = format!("{words}\n  {cores} cores");
+    }
+    Finding {
+        words,
+        counts: json!({ "nodes": nodes, "hosts": hosts, "routers": nodes - hosts, "links": links, "pes": cores }),
+        details: json!({ "format": platform.format().key() }),
+        warnings: platform.warnings().to_vec(),
+    }
+}
+
+fn of_transfers(transfers: &Transfers) -> Finding {
+    let bytes =
+        transfers.iter().fold(0, |sum: u64, record| sum.saturating_add(record.bytes().get()));
+    let (count, hosts) = (transfers.len(), transfers.names().len());
+    Finding {
+        words: format!("transfers table, {count} transfers\n  {bytes} bytes among {hosts} hosts"),
+        counts: json!({ "transfers": count, "bytes": bytes }),
+        details: json!({ "format": "transfers" }),
+        warnings: transfers.warnings().to_vec(),
     }
 }
 

@@ -34,8 +34,8 @@ pub(crate) fn route(arguments: &RouteArguments, registry: Registry) -> Result<()
             |why| format!("would not arrive: {why}"),
             |seconds| format!("would take {seconds} s"),
         );
-        text +=
-            &format!("\nAlone from time 0 under {}, {bytes} bytes {outcome}\n", setup.model_name());
+        let model = setup.model_name();
+        text = format!("{text}\nAlone from time 0 under {model}, {bytes} bytes {outcome}");
     }
     console::print(text.trim_end())
 }

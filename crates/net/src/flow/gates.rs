@@ -21,7 +21,7 @@ struct Gate {
 
 #[derive(Default)]
 pub(super) struct Gates {
-    gates: FxHashMap<Hop, Gate>,
+    by_lane: FxHashMap<Hop, Gate>,
     /// The gates of each transfer that has any.
     needs: FxHashMap<FlowId, Lanes>,
     /// Gates at which a transfer that was held back may now go.
@@ -33,7 +33,7 @@ pub(super) struct Gates {
 impl Gates {
     pub(super) fn enqueue(&mut self, flow: FlowId, ticket: u64, lanes: Lanes) {
         for (lane, _) in &lanes {
-            self.gates.entry(*lane).or_default().waiting.insert(ticket, flow);
+            self.by_lane.entry(*lane).or_default().waiting.insert(ticket, flow);
         }
         self.needs.insert(flow, lanes);
         self.candidates.insert(ticket, (flow, Lanes::new()));
@@ -44,7 +44,7 @@ impl Gates {
         let Some(lanes) = self.needs.remove(&flow) else { return };
         self.candidates.remove(&ticket);
         for (lane, service) in lanes {
-            let gate = self.gates.entry(lane).or_default();
+            let gate = self.by_lane.entry(lane).or_default();
             if gate.waiting.remove(&ticket).is_none() {
                 gate.is_taken = false;
             }
@@ -63,7 +63,7 @@ impl Gates {
             let (ticket, (flow, offered_by)) = self.candidates.pop_first()?;
             if self.can_go(flow, ticket) {
                 for (lane, _) in &self.needs[&flow] {
-                    let gate = self.gates.entry(*lane).or_default();
+                    let gate = self.by_lane.entry(*lane).or_default();
                     gate.waiting.remove(&ticket);
                     gate.is_taken = true;
                 }
@@ -76,7 +76,7 @@ impl Gates {
 
     /// The oldest transfer at a gate that could go now.
     fn offer(&self, (lane, service): (Hop, Service)) -> Option<(u64, FlowId)> {
-        let gate = self.gates.get(&lane).filter(|gate| !gate.is_taken)?;
+        let gate = self.by_lane.get(&lane).filter(|gate| !gate.is_taken)?;
         let eligible =
             gate.waiting.iter().take(if service == Service::InOrder { 1 } else { usize::MAX });
         eligible
@@ -86,7 +86,7 @@ impl Gates {
 
     fn can_go(&self, flow: FlowId, ticket: u64) -> bool {
         self.needs[&flow].iter().all(|(lane, service)| {
-            let gate = &self.gates[lane];
+            let gate = &self.by_lane[lane];
             !gate.is_taken
                 && (*service != Service::InOrder || gate.waiting.keys().next() == Some(&ticket))
         })

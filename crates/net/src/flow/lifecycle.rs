@@ -180,7 +180,7 @@ impl FlowNetwork {
         match active.latency.mul_f64(self.rules.latency_factor) {
             Span::ZERO => self.begin_to_flow(flow, ctx),
             wait => {
-                active.phase = Phase::Latent(ctx.set_timer(LatencyOver(flow, active.ticket), wait))
+                active.phase = Phase::Latent(ctx.set_timer(LatencyOver(flow, active.ticket), wait));
             }
         }
     }

@@ -58,16 +58,16 @@
 
 mod equal_share;
 mod lists;
+mod max_min;
 mod optimal;
 mod recompute;
-mod max_min;
 mod wide;
 
 use gridweave_kernel::Time;
 use gridweave_kernel::units::Bandwidth;
 
-pub use max_min::MaxMin;
 pub use equal_share::EqualShare;
+pub use max_min::MaxMin;
 pub use optimal::{MinDelay, Proportional};
 pub use recompute::{Part, PartChannel, PartFlow, Rates, Recompute};
 

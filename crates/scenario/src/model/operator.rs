@@ -25,9 +25,9 @@ pub(super) async fn run(
         let (resource, id) = match action.target {
             Target::Job(key) => (resources[plan.streams[key.stream].resource], key.into()),
             Target::Transfer(key, src) => {
-                network
-                    .iter()
-                    .for_each(|network| network.cancel(&mut p, src, key.into(), Span::ZERO));
+                if let Some(network) = &network {
+                    network.cancel(&mut p, src, key.into(), Span::ZERO);
+                }
                 p.end_of_instant().await;
                 p.send(recorder, CancelSent(key.into()), Span::ZERO);
                 continue;

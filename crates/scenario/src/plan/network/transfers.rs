@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gridweave_formats::Transfers;
+use gridweave_formats::{TransferRecord, Transfers};
 use gridweave_kernel::random::{Distribution, Stream};
 use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Span, Time};
@@ -166,7 +166,7 @@ impl Table {
                 let first_use = transfers
                     .iter()
                     .find(|record| record.src() == number || record.dst() == number);
-                input.problem(first_use.map_or(1, |record| record.line()), message)
+                input.problem(first_use.map_or(1, TransferRecord::line), message)
             })
         });
         let nodes = nodes.collect::<Result<_, _>>()?;
