@@ -84,17 +84,18 @@ impl Market {
         self.rates.resize(self.flow_count(), 0.0);
         self.update_flows();
         let (mut previous, mut has_stalled) = (f64::INFINITY, false);
-        for _round in 0..MAX_ROUNDS {
+        for _ in 0..MAX_ROUNDS {
             for channel in 0..self.channel_count() {
                 if self.error(channel) > TOLERANCE {
                     self.reprice(channel);
                 }
             }
             let error = (0..self.channel_count()).map(|c| self.error(c)).fold(0.0, f64::max);
-            has_stalled |= error > previous / 2.0;
-            if error <= TOLERANCE || (error <= ACCEPTABLE && error > previous / 2.0) {
+            let is_slow = error > previous / 2.0;
+            if error <= TOLERANCE || (error <= ACCEPTABLE && is_slow) {
                 return;
             }
+            has_stalled |= is_slow;
             previous = error;
             // A rough step is cheaper and usually does as well. But it can hide the imbalance of a
             // narrow channel in a wide one, from where the next round brings it back.

@@ -22,8 +22,11 @@ macro_rules! optimal_rule {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
         ///
-        /// The rates are optimal for bandwidths within about 1e-13 of the true ones. A change
-        /// costs time at least in proportion to the flows that are connected to it.
+        /// The rates are optimal for bandwidths that differ from the true ones by rounding: a
+        /// relative 2e-15 as a rule, and 1e-13 at worst. A flow with a tiny part of a full channel
+        /// may bear all of that difference.
+        ///
+        /// A change costs time at least in proportion to the flows that are connected to it.
         #[derive(Debug)]
         pub struct $name(Recompute<Optimiser>);
 

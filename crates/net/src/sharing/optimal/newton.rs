@@ -179,7 +179,7 @@ impl Newton {
         }
         let descent: f64 = self.channels.iter().map(|c| c.step * c.overload).sum();
         let spending = self.flows.iter().zip(&market.rates).map(|(f, rate)| f.rise.abs() * rate);
-        let level = 1e-3 * descent + TOLERANCE * spending.sum::<f64>();
+        let negligible = 1e-3 * descent + TOLERANCE * spending.sum::<f64>();
         // Summed over flows, not channels, so that prices that only trade places add no noise.
         let slope = |length: f64| {
             let terms = self.flows.iter().enumerate().map(|(flow, FlowModel { rise, .. })| {
@@ -190,7 +190,7 @@ impl Newton {
         };
 
         let (mut short, mut long) = ((0.0, -descent), (1.0, slope(1.0)));
-        if long.1 <= level {
+        if long.1 <= negligible {
             return 1.0;
         }
         for trial in 0..MAX_TRIALS {
@@ -198,7 +198,7 @@ impl Newton {
             let fraction = if trial % 2 == 0 { short.1 / (short.1 - long.1) } else { 0.5 };
             let length = short.0 + fraction * (long.0 - short.0);
             match slope(length) {
-                slope if slope > level => long = (length, slope),
+                slope if slope > negligible => long = (length, slope),
                 slope if slope < -0.1 * descent => short = (length, slope),
                 _ => return length,
             }
