@@ -23,7 +23,7 @@ pub(super) struct Pair {
 
 #[derive(Debug, Default)]
 pub(super) struct Fences {
-    fences: FxHashMap<Pair, Fence>,
+    by_pair: FxHashMap<Pair, Fence>,
     posts: Posts,
     crossed: Vec<Pair>,
 }
@@ -95,7 +95,7 @@ impl Posts {
 impl Fences {
     /// Watches for a flow that the order of `pair`, which holds now, goes on holding.
     pub(super) fn watch(&mut self, id: FlowId, pair: Pair, level: impl Fn(Limit) -> f64) {
-        let fence = self.fences.entry(pair).or_insert_with(|| {
+        let fence = self.by_pair.entry(pair).or_insert_with(|| {
             let height = Height::between(pair, level);
             self.posts.insert(pair, height);
             Fence { height, flows: BTreeSet::new() }
@@ -104,7 +104,7 @@ impl Fences {
     }
 
     pub(super) fn unwatch(&mut self, id: FlowId, pair: Pair) {
-        if let Entry::Occupied(mut fence) = self.fences.entry(pair) {
+        if let Entry::Occupied(mut fence) = self.by_pair.entry(pair) {
             fence.get_mut().flows.remove(&id);
             if fence.get().flows.is_empty() {
                 self.posts.remove(pair, fence.remove().height);
@@ -122,7 +122,7 @@ impl Fences {
     ) {
         self.posts.find_crossed(channel, Height::of(level(channel)), &mut self.crossed);
         for pair in self.crossed.drain(..) {
-            let fence = self.fences.get_mut(&pair).expect("every post belongs to a fence");
+            let fence = self.by_pair.get_mut(&pair).expect("every post belongs to a fence");
             if level(pair.bottleneck) <= level(pair.rival) {
                 self.posts.remove(pair, fence.height);
                 fence.height = Height::between(pair, &level);
