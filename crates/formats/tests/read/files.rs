@@ -1,8 +1,9 @@
 //! What every format shares: gzip, encodings, line ends, limits and recognition.
 
-use gridweave_formats::{Input, Workload, read_text};
+use gridweave_formats::{Input, Platform, Transfers, Workload, read_text};
 
-use crate::{assert_refused, assert_warned, batsim, gzip, read, sacct, swf};
+use crate::{assert_refused, assert_warned, gzip, links_of, platform, read};
+use crate::{batsim, brite, graphs, links, sacct, swf, transfers};
 
 const TABLE: &str = "id,submit,length\né,0,1\n";
 
@@ -40,6 +41,37 @@ fn how_a_file_is_saved_makes_no_difference() {
 }
 
 #[test]
+fn how_a_platform_is_saved_makes_no_difference() {
+    let samples = [links::TABLE, graphs::GRAPHML, graphs::GML, brite::TOPOLOGY];
+    for (text, key) in samples.into_iter().zip(["links", "graphml", "gml", "brite"]) {
+        for saved in savings(text).into_iter().map(platform) {
+            assert_eq!(links_of(&saved), links_of(&platform(text)));
+            assert_eq!((saved.format().key(), saved.warnings()), (key, &[][..]));
+        }
+    }
+}
+
+#[test]
+fn a_file_of_another_kind_is_told_apart() {
+    let refusals = [
+        Workload::from_bytes("in", transfers::TABLE.as_bytes()).unwrap_err(),
+        Workload::from_bytes("in", b"<!-- <a> --><!DOCTYPE platform>\n<platform>").unwrap_err(),
+        Platform::from_bytes("in", TABLE.as_bytes()).unwrap_err(),
+        Transfers::from_bytes("in", links::TABLE.as_bytes()).unwrap_err(),
+    ];
+    let starts = [
+        "in: is a transfers table; expected a workload",
+        "in: is a SimGrid platform; expected a workload",
+        "in: is a jobs table; expected a platform",
+        "in: is a links table; expected a transfers table",
+    ];
+    for (error, start) in refusals.iter().zip(starts) {
+        assert!(error.to_string().starts_with(start) && !error.is_unrecognised(), "{error}");
+    }
+    assert_eq!(read("id,submit,length,start,src,bytes\n1,0,5,2,a,9\n").len(), 1);
+}
+
+#[test]
 fn characters_and_line_ends_survive_being_split_between_reads() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("text");
@@ -58,6 +90,8 @@ fn windows_1252_is_a_warning_only_where_names_depend_on_it() {
     let table = b"id,submit,length\ncaf\xe9\x80,0,1\n";
     assert_eq!(read(table).get(0).id(), "café€");
     assert_warned(table, "in", &["Windows-1252"]);
+    assert_warned(b"from,to,bandwidth,latency\ncaf\xe9,b,1,1\n", "in", &["Windows-1252"]);
+    assert_warned(b"id,start,src,dst,bytes\n1,0,a,caf\xe9,1\n", "in", &["Windows-1252"]);
     assert!(read(b"; Computer: Ume\xe5\n").warnings().is_empty());
 }
 

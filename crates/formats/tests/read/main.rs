@@ -1,17 +1,21 @@
 //! Every reader, through the public API. One program, so that it links once.
 
 mod batsim;
+mod brite;
 mod files;
+mod graphs;
 mod jobs;
+mod links;
 mod properties;
 mod sacct;
 mod swf;
+mod transfers;
 
 use std::io::Write;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use gridweave_formats::{Record, Workload};
+use gridweave_formats::{Input, Platform, Record, Workload};
 use gridweave_resource::Demand;
 
 #[track_caller]
@@ -38,10 +42,26 @@ fn describe(record: Record<'_>) -> String {
     format!("{} {submit} {demand} {pes} {}", record.id(), or_dash(record.walltime()))
 }
 
+#[track_caller]
+fn platform(content: impl AsRef<[u8]>) -> Platform {
+    Platform::from_bytes("in", content.as_ref()).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Each link as `name Mbps seconds`.
+fn links_of(platform: &Platform) -> Vec<String> {
+    let topology = platform.topology();
+    let describe = |id| {
+        let link = topology.link(id);
+        let megabits = link.bandwidth().as_bytes_per_sec() * 8.0 / 1e6;
+        format!("{} {megabits} {}", topology.link_name(id), link.latency())
+    };
+    topology.links().map(describe).collect()
+}
+
 /// Checks for an error in a recognised format, that starts with `place` and has all of `words`.
 #[track_caller]
 fn assert_refused(content: impl AsRef<[u8]>, place: &str, words: &[&str]) {
-    let error = Workload::from_bytes("in", content.as_ref()).expect_err("it should be refused");
+    let error = Input::from_bytes("in", content.as_ref()).expect_err("it should be refused");
     let message = error.to_string();
     assert!(message.starts_with(&format!("{place}: ")), "{message}");
     assert!(words.iter().all(|word| message.contains(word)), "{message}");
@@ -51,8 +71,13 @@ fn assert_refused(content: impl AsRef<[u8]>, place: &str, words: &[&str]) {
 /// Checks for exactly one warning, that starts with `place` and has all of `words`.
 #[track_caller]
 fn assert_warned(content: impl AsRef<[u8]>, place: &str, words: &[&str]) {
-    let workload = read(content);
-    let [warning] = workload.warnings() else { panic!("{:?}", workload.warnings()) };
+    let warnings = match Input::from_bytes("in", content.as_ref()).unwrap() {
+        Input::Workload(workload) => workload.warnings().to_vec(),
+        Input::Platform(platform) => platform.warnings().to_vec(),
+        Input::Transfers(transfers) => transfers.warnings().to_vec(),
+        other => panic!("{other:?}"),
+    };
+    let [warning] = &warnings[..] else { panic!("{warnings:?}") };
     assert!(warning.starts_with(&format!("{place}: ")), "{warning}");
     assert!(words.iter().all(|word| warning.contains(word)), "{warning}");
 }

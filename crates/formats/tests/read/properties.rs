@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 
-use gridweave_formats::Workload;
+use gridweave_formats::{Input, Workload};
 use gridweave_kernel::Span;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::{batsim, describe, gzip, records, sacct, swf};
+use crate::{batsim, brite, describe, graphs, gzip, links, records, sacct, swf, transfers};
 
 #[derive(Clone, Debug)]
 struct Job {
@@ -62,9 +62,28 @@ fn samples() -> Vec<Vec<u8>> {
 }
 
 fn insertion() -> impl Strategy<Value = Vec<u8>> {
-    let tokens = "\n \r \t \" , ; | - + . : 0 -1 e99 é € 😀 \u{feff} K { ] 99999999999999999999";
+    let tokens =
+        "\n \r \t \" , ; | - + . : 0 -1 e99 é € 😀 \u{feff} K { [ ] < & # 99999999999999999999";
     let tokens: Vec<_> = tokens.split(' ').chain([" ", ""]).map(Vec::from).collect();
     prop_oneof![4 => select(tokens), 1 => vec(any::<u8>(), 1..3)]
+}
+
+/// One of `samples`, with a few stretches replaced.
+fn mutated(samples: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
+    let edits = vec((any::<Index>(), 0..4usize, insertion()), 1..4);
+    (select(samples), edits).prop_map(|(mut bytes, edits)| {
+        for (place, removed, inserted) in edits {
+            let start = place.index(bytes.len());
+            bytes.splice(start..bytes.len().min(start + removed), inserted);
+        }
+        bytes
+    })
+}
+
+fn network_samples() -> Vec<Vec<u8>> {
+    [links::TABLE, graphs::GRAPHML, graphs::GML, brite::TOPOLOGY, transfers::TABLE]
+        .map(Vec::from)
+        .into()
 }
 
 fn config(cases: u32) -> ProptestConfig {
@@ -128,14 +147,7 @@ proptest! {
     #![proptest_config(config(5_000))]
 
     #[test]
-    fn mutated_input_is_refused_or_keeps_every_promise(
-        mut bytes in select(samples()),
-        edits in vec((any::<Index>(), 0..4usize, insertion()), 1..4),
-    ) {
-        for (place, removed, inserted) in edits {
-            let start = place.index(bytes.len());
-            bytes.splice(start..bytes.len().min(start + removed), inserted);
-        }
+    fn mutated_input_is_refused_or_keeps_every_promise(bytes in mutated(samples())) {
         match Workload::from_bytes("in", &bytes) {
             Err(error) => prop_assert!(error.to_string().starts_with("in:")),
             Ok(workload) => {
@@ -147,6 +159,29 @@ proptest! {
                     prop_assert!(job.submit().is_some() && job.pes() > Some(0));
                 }
             }
+        }
+    }
+
+    #[test]
+    fn mutated_networks_are_refused_or_keep_every_promise(bytes in mutated(network_samples())) {
+        match Input::from_bytes("in", &bytes) {
+            Err(error) => prop_assert!(error.to_string().starts_with("in:")),
+            Ok(Input::Platform(platform)) => {
+                let topology = platform.topology();
+                prop_assert!(topology.nodes().all(|node| !topology.name(node).is_empty()));
+                for (from, to) in topology.links().filter_map(|link| topology.ends(link)) {
+                    prop_assert!(topology.route(from, to).is_ok());
+                }
+            }
+            Ok(Input::Transfers(transfers)) => {
+                let mut taken = HashSet::from([""]);
+                for transfer in transfers.iter() {
+                    prop_assert!(taken.insert(transfer.id()));
+                    prop_assert!(transfer.src().max(transfer.dst()) < transfers.names().len());
+                    prop_assert!((1e-6..=1e6).contains(&transfer.priority()));
+                }
+            }
+            Ok(other) => prop_assert!(false, "{other:?}"),
         }
     }
 
