@@ -116,7 +116,7 @@ impl Platform {
     ) -> Result<Self, Problem> {
         let Content::Platform(shape) = content else {
             return Err(content.instead_of(
-                "a platform: a links table, a SimGrid platform, or a GraphML, GML or BRITE topology",
+                "a platform: a links table, a SimGrid platform or a GraphML, GML or BRITE file",
             ));
         };
         let Draft { topology, hosts, inputs, warnings } = shape.read(file, defaults)?;

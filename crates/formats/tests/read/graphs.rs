@@ -11,7 +11,7 @@ use crate::{assert_refused, assert_warned, links_of, platform};
 pub(crate) const GML: &str = r#"# The same network as in GraphML.
 Creator "a test"
 graph [
-  node [ id 0 label "A &amp; B" Latitude 0 Longitude 10.5 graphics [ x 1 label "no" ] ]
+  node [ id 0 label "A &amp; B" Latitude 0 Longitude 7 graphics [ x 1 label "no" ] ]
   edge [ source 0 target 1 LinkSpeedRaw 2.5E9 LinkLabel "1 Gbps" ]
   node [ id 1 label "Troms&#248;" Latitude 90 Longitude 0 ]
   node [ id 2 ]
@@ -27,7 +27,7 @@ pub(crate) const GRAPHML: &str = r#"<?xml version="1.0"?>
   <key id="r" for="edge" attr.name="LinkSpeedRaw"/> <key id="b" for="edge" attr.name="bandwidth"/>
   <key id="l" for="edge" attr.name="LinkLabel"><default>OC-3</default></key>
   <graph edgedefault="undirected">
-    <node id="0"><data key="n">A &amp; B</data><data key="y">0</data><data key="x">10.5</data></node>
+    <node id="0"><data key="n">A &amp; B</data><data key="y">0</data><data key="x">7</data></node>
     <edge source="0" target="1"><data key="r">2.5<!-- giga -->E9</data></edge>
     <node id="1"><data key="n">Tromsø</data><data key="y"> 90 </data>
       <graph><node id="2"/></graph>

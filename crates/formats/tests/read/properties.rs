@@ -62,8 +62,8 @@ fn samples() -> Vec<Vec<u8>> {
 }
 
 fn insertion() -> impl Strategy<Value = Vec<u8>> {
-    let tokens =
-        "\n \r \t \" , ; | - + . : 0 -1 e99 é € 😀 \u{feff} K { [ ] < & # 99999999999999999999";
+    let tokens = "\n \r \t \" , ; | - + . : 0 -1 e99 é € 😀 \u{feff} K { [ ] < & # \
+                  99999999999999999999";
     let tokens: Vec<_> = tokens.split(' ').chain([" ", ""]).map(Vec::from).collect();
     prop_oneof![4 => select(tokens), 1 => vec(any::<u8>(), 1..3)]
 }

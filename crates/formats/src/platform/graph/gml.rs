@@ -44,10 +44,10 @@ fn read_graph<'a>(parser: &mut Parser<'a>) -> Result<Graph<'a>, Problem> {
     while let Some(pair) = parser.next_pair()? {
         match (Kind::named(pair.key), pair.scalar) {
             (Some(kind @ Kind::Node), None) => {
-                graph.nodes.push(read_item(parser, kind, pair.line)?)
+                graph.nodes.push(read_item(parser, kind, pair.line)?);
             }
             (Some(kind @ Kind::Edge), None) => {
-                graph.edges.push(read_item(parser, kind, pair.line)?)
+                graph.edges.push(read_item(parser, kind, pair.line)?);
             }
             (Some(kind), Some(found)) => {
                 return Err(Problem::unexpected(pair.line, kind.word(), found, "a list in [ ]"));
