@@ -9,5 +9,9 @@ mod readme {}
 mod kernel {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/networks.md")]
+mod networks {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/extending.md")]
 mod extending {}

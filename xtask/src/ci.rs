@@ -15,9 +15,9 @@ const CONFORMANCE_PATTERNS: &[&str] = &[
     "^batch",
     "^logs",
     "^timeshared",
-    "^scenario/.*jobs$",
-    "misspelt",
-    "^files/(swf|sacct|batsim/.*json)",
+    "^flow",
+    "^scenario",
+    "^files/(swf|sacct|batsim|simgrid|topology/(zoo|brite))",
 ];
 
 pub(crate) fn run(workspace: &Workspace) -> Result<()> {
