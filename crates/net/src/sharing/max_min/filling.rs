@@ -4,7 +4,7 @@
 //! `A` and level `λ` adds `A·min(λ, s)`, since the channel would hold its flows back to `s`.
 
 use super::graph::{Graph, Kind, Limit};
-use super::numbers::{ROUNDING, SMALLEST, Sum, with_ties};
+use super::numbers::{ROUNDING, SMALLEST, Sum, max, min, with_ties};
 use super::table::LimitId;
 
 /// Where a channel fills up.
@@ -19,7 +19,7 @@ pub(super) struct Filling {
 impl Limit {
     /// The load of the members at a level of 1, which rounding must not bring to zero.
     pub(super) fn member_weight(&self) -> f64 {
-        if self.members == 0 { 0.0 } else { self.weight.value().max(SMALLEST) }
+        if self.members == 0 { 0.0 } else { max(self.weight.value(), SMALLEST) }
     }
 }
 
@@ -42,31 +42,64 @@ impl Graph {
         self.fill_edge_by_edge(limit, weight)
     }
 
-    /// Newton's method. The load is concave and piecewise linear in the level, so steps from below
-    /// never overshoot, and the one that passes no edge's level is exact.
+    /// Newton's method. The load is concave and piecewise linear in the level, so a step from
+    /// anywhere lands at or below the answer, and one that crosses no edge's level is exact.
     fn fill_edge_by_edge(&self, limit: &Limit, weight: f64) -> Filling {
-        let mut level = 0.0;
-        loop {
-            let mut passing_load = Sum::ZERO;
-            let mut held_weight = weight;
-            let (mut lowest_held, mut highest) = (f64::INFINITY, 0.0_f64);
-            for &id in &limit.incoming {
-                let (edge_level, edge_weight) = (self.level_of(id), self.edges[id].weight());
-                highest = highest.max(edge_level);
-                if edge_level <= level {
-                    passing_load.add(edge_weight * edge_level);
-                } else {
-                    held_weight += edge_weight;
-                    lowest_held = lowest_held.min(edge_level);
-                }
-            }
-            if held_weight == 0.0 {
-                return Filling { level, highest };
-            }
-            level = level.max(Sum::of(limit.bandwidth).minus(passing_load) / held_weight);
-            if level <= lowest_held {
-                return Filling { level, highest };
+        let guess = if limit.members > 0 { limit.level } else { 0.0 };
+        let mut piece = self.piece_around(guess, limit, weight);
+        let mut level = piece.solve(limit.bandwidth).max(0.0);
+        if level < piece.highest_passing {
+            piece = self.piece_around(level, limit, weight);
+            level = level.max(piece.solve(limit.bandwidth));
+        }
+        // From here on the level only rises, so that rounding cannot make it swing.
+        while level > piece.lowest_held {
+            piece = self.piece_around(level, limit, weight);
+            level = level.max(piece.solve(limit.bandwidth));
+        }
+        Filling { level, highest: piece.highest }
+    }
+
+    fn piece_around(&self, level: f64, limit: &Limit, weight: f64) -> Piece {
+        let mut piece = Piece {
+            passing_load: Sum::ZERO,
+            held_weight: weight,
+            highest_passing: 0.0,
+            lowest_held: f64::INFINITY,
+            highest: 0.0,
+        };
+        for &id in &limit.incoming {
+            let (edge_level, edge_weight) = (self.level_of(id), self.edges[id].weight());
+            piece.highest = max(piece.highest, edge_level);
+            if edge_level <= level {
+                piece.passing_load.add(edge_weight * edge_level);
+                piece.highest_passing = max(piece.highest_passing, edge_level);
+            } else {
+                piece.held_weight += edge_weight;
+                piece.lowest_held = min(piece.lowest_held, edge_level);
             }
         }
+        piece
+    }
+}
+
+/// A channel's load as a straight line, between the levels of two of its edges.
+struct Piece {
+    /// The load of the edges up to `highest_passing`, which keep their levels.
+    passing_load: Sum,
+    /// The weight of the members, and of the edges from `lowest_held` up to `highest`.
+    held_weight: f64,
+    highest_passing: f64,
+    lowest_held: f64,
+    highest: f64,
+}
+
+impl Piece {
+    /// The level at which the line reaches `bandwidth`.
+    fn solve(&self, bandwidth: f64) -> f64 {
+        if self.held_weight == 0.0 {
+            return self.highest;
+        }
+        Sum::of(bandwidth).minus(self.passing_load) / self.held_weight
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::heap::{Heap, Places};
-use super::numbers::{LARGEST, SMALLEST, Sum};
+use super::numbers::{LARGEST, SMALLEST, Sum, max};
 use super::table::{EdgeId, LimitId, Table};
 use crate::sharing::FlowId;
 
@@ -91,7 +91,7 @@ pub(super) struct Edge {
 impl Edge {
     /// The load that its flows put on the limit at a level of 1.
     pub(super) fn weight(&self) -> f64 {
-        self.weight.value().max(SMALLEST)
+        max(self.weight.value(), SMALLEST)
     }
 
     pub(super) fn flows(&self) -> impl Iterator<Item = FlowId> {
@@ -227,7 +227,7 @@ impl Graph {
         } else {
             self.limits[group].allowances.remove(id, &mut self.allowance_places);
         }
-        self.charge(id, 0.0);
+        self.limits[limit].charged.add(-std::mem::take(&mut self.edges[id].charge));
         self.unlist_incoming(id);
         self.edge_ids.remove(&(group, limit));
         self.unused_edges.push(id);

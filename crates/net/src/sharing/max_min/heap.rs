@@ -1,6 +1,9 @@
-//! A binary min-heap whose entries can be changed or removed by their id.
+//! A min-heap whose entries can be changed or removed by their id.
 
 use super::table::{Id, Table};
+
+/// Children to a parent. Four make half the moves of two, each of which writes to a distant place.
+const ARITY: usize = 4;
 
 /// Where an id stands in its heap, if it is in one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,10 +44,11 @@ impl<I: Id, K: Copy + PartialOrd> Heap<I, K> {
     pub(super) fn set(&mut self, id: I, key: K, places: &mut Places<I>) {
         let place = *places.reach(id);
         if place == Place::NONE {
+            let at = self.entries.len();
             self.entries.push((id, key));
-            self.sift_up(self.entries.len() - 1, (id, key), places);
+            Hole { entries: &mut self.entries, places, at }.rise_to_fit((id, key));
         } else {
-            self.replace(place.0 as usize, (id, key), places);
+            self.replace(place, (id, key), places);
         }
     }
 
@@ -56,7 +60,7 @@ impl<I: Id, K: Copy + PartialOrd> Heap<I, K> {
             && let Some(last) = self.entries.pop()
             && (place.0 as usize) < self.entries.len()
         {
-            self.replace(place.0 as usize, last, places);
+            self.replace(place, last, places);
         }
     }
 
@@ -64,55 +68,68 @@ impl<I: Id, K: Copy + PartialOrd> Heap<I, K> {
     pub(super) fn rekey(&mut self, mut key: impl FnMut(I) -> K, places: &mut Places<I>) {
         for at in 0..self.entries.len() {
             let (id, _) = self.entries[at];
-            self.sift_up(at, (id, key(id)), places);
+            Hole { entries: &mut self.entries, places, at }.rise_to_fit((id, key(id)));
         }
     }
 
-    fn replace(&mut self, at: usize, entry: (I, K), places: &mut Places<I>) {
-        if entry.1 < self.entries[at].1 {
-            self.sift_up(at, entry, places);
+    fn replace(&mut self, place: Place, entry: (I, K), places: &mut Places<I>) {
+        let hole = Hole { entries: &mut self.entries, places, at: place.0 as usize };
+        if entry.1 < hole.entries[hole.at].1 {
+            hole.rise_to_fit(entry);
         } else {
-            self.sift_down(at, entry, places);
+            hole.sink_to_fit(entry);
         }
+    }
+}
+
+/// A position in a heap whose entry is about to be overwritten.
+struct Hole<'a, I, K> {
+    entries: &'a mut [(I, K)],
+    places: &'a mut Places<I>,
+    at: usize,
+}
+
+impl<I: Id, K: Copy + PartialOrd> Hole<'_, I, K> {
+    #[inline]
+    fn rise_to_fit(mut self, entry: (I, K)) {
+        while let Some(parent) = self.at.checked_sub(1).map(|before| before / ARITY)
+            && entry.1 < self.entries[parent].1
+        {
+            self.fill(self.entries[parent]);
+            self.at = parent;
+        }
+        self.fill(entry);
     }
 
     #[inline]
-    fn sift_up(&mut self, mut hole: usize, entry: (I, K), places: &mut Places<I>) {
-        while hole > 0 {
-            let parent = (hole - 1) / 2;
-            if entry.1 < self.entries[parent].1 {
-                self.put(hole, self.entries[parent], places);
-                hole = parent;
-            } else {
-                break;
-            }
+    fn sink_to_fit(mut self, entry: (I, K)) {
+        while let Some(child) = self.lowest_child()
+            && self.entries[child].1 < entry.1
+        {
+            self.fill(self.entries[child]);
+            self.at = child;
         }
-        self.put(hole, entry, places);
+        self.fill(entry);
     }
 
     #[inline]
-    fn sift_down(&mut self, mut hole: usize, entry: (I, K), places: &mut Places<I>) {
-        loop {
-            let left = 2 * hole + 1;
-            let child = match self.entries.get(left..) {
-                Some([first, second, ..]) => left + usize::from(second.1 < first.1),
-                Some([_]) => left,
-                _ => break,
-            };
-            if self.entries[child].1 < entry.1 {
-                self.put(hole, self.entries[child], places);
-                hole = child;
-            } else {
-                break;
-            }
-        }
-        self.put(hole, entry, places);
+    fn lowest_child(&self) -> Option<usize> {
+        let first = ARITY * self.at + 1;
+        let children = self.entries.get(first..)?;
+        let lower = |a: usize, b: usize| if children[b].1 < children[a].1 { b } else { a };
+        let offset = if children.len() >= ARITY {
+            // A tournament compiles to code without branches, which could not be predicted.
+            lower(lower(0, 1), lower(2, 3))
+        } else {
+            (0..children.len()).reduce(lower)?
+        };
+        Some(first + offset)
     }
 
     #[inline]
-    fn put(&mut self, at: usize, entry: (I, K), places: &mut Places<I>) {
-        self.entries[at] = entry;
-        places[entry.0] = Place(at as u32);
+    fn fill(&mut self, entry: (I, K)) {
+        self.entries[self.at] = entry;
+        self.places[entry.0] = Place(self.at as u32);
     }
 }
 

@@ -6,12 +6,28 @@
 //! channel cannot be overloaded. So a group that spans thousands of slack channels changes its
 //! level without visiting any.
 
-use super::graph::{Edge, Graph, Kind};
-use super::numbers::{ROUNDING, Sum, with_ties};
+use super::graph::{Edge, Graph, Kind, Limit};
+use super::numbers::{ROUNDING, Sum, max, min, with_ties};
 use super::table::{EdgeId, LimitId};
 
 /// A channel with less of its bandwidth free stays tight, since its allowances would not last.
 const WORTHWHILE_ROOM: f64 = 0.02;
+
+impl Limit {
+    /// Whether another limit would have to hear of the group's moving to `level`.
+    pub(super) fn others_would_notice(&self, level: f64) -> bool {
+        !self.watched.is_empty()
+            || self.allowances.first().is_some_and(|(_, allowance)| allowance < level)
+    }
+
+    /// Replaces the charge of an incoming edge.
+    #[inline]
+    fn charge(&mut self, edge: &mut Edge, load: f64) {
+        // Any overload says the same, and a vast one would wipe out the sum's smaller terms.
+        let load = min(load, 2.0 * self.bandwidth);
+        self.charged.replace(std::mem::replace(&mut edge.charge, load), load);
+    }
+}
 
 impl Graph {
     pub(super) fn set_level(&mut self, group: LimitId, level: f64) {
@@ -67,11 +83,12 @@ impl Graph {
         limit.kind = Kind::Slack;
         let growth = 1.0 + 0.5 * room / limit.charged.value().max(ROUNDING * room);
         for index in 0..limit.incoming.len() {
-            let edge = self.limits[channel].incoming[index];
-            let allowance = self.level_of(edge) * growth;
-            self.unlist_watched(edge);
-            self.charge(edge, self.edges[edge].weight() * allowance);
-            self.allow(edge, allowance);
+            let id = self.limits[channel].incoming[index];
+            let allowance = self.level_of(id) * growth;
+            let edge = &mut self.edges[id];
+            self.limits[channel].charge(edge, edge.weight() * allowance);
+            self.unlist_watched(id);
+            self.allow(id, allowance);
         }
     }
 
@@ -84,34 +101,25 @@ impl Graph {
         }
     }
 
-    #[inline]
-    pub(super) fn charge(&mut self, id: EdgeId, load: f64) {
-        let edge = &mut self.edges[id];
-        let limit = &mut self.limits[edge.limit];
-        // Any overload says the same, and a vast one would wipe out the sum's smaller terms.
-        let load = load.min(2.0 * limit.bandwidth);
-        limit.charged.add(-edge.charge);
-        limit.charged.add(load);
-        edge.charge = load;
-    }
-
     /// Tells the limit that watches an edge of the edge's present load.
     #[inline]
-    fn report(&mut self, edge: EdgeId, level: f64) {
-        self.charge(edge, self.edges[edge].weight() * level);
-        let limit = self.edges[edge].limit;
-        self.limits[limit].highest = self.limits[limit].highest.max(level);
-        self.unsettle(limit);
+    fn report(&mut self, id: EdgeId, level: f64) {
+        let edge = &mut self.edges[id];
+        let (limit_id, limit) = (edge.limit, &mut self.limits[edge.limit]);
+        limit.charge(edge, edge.weight() * level);
+        limit.highest = max(limit.highest, level);
+        self.unsettle(limit_id);
     }
 
     /// Allows an edge at least its present level, or else has its limit watch it.
     fn renew_allowance(&mut self, id: EdgeId) {
-        let edge = &self.edges[id];
-        let (group, limit) = (&self.limits[edge.group], &self.limits[edge.limit]);
-        let level = group.level;
+        let edge = &mut self.edges[id];
+        let Limit { level, kind: group_kind, .. } = self.limits[edge.group];
+        let (limit_id, limit) = (edge.limit, &mut self.limits[edge.limit]);
         if limit.kind == Kind::Cap {
-            if level <= with_ties(limit.level) {
-                self.allow(id, with_ties(limit.level));
+            let allowance = with_ties(limit.level);
+            if level <= allowance {
+                self.allow(id, allowance);
             } else {
                 self.list_incoming(id);
                 self.watch(id);
@@ -122,16 +130,16 @@ impl Graph {
         let load = edge.weight() * level;
         let spare = limit.room() + edge.charge - load;
         if spare < -ROUNDING * limit.bandwidth {
-            self.watch_incoming(edge.limit);
+            self.watch_incoming(limit_id);
             return;
         }
         // The edge gets a part of the spare room to match its part of the load. A cap's level
         // never rises, so its edges need none.
-        let growth = match group.kind {
+        let growth = match group_kind {
             Kind::Cap => 1.0,
-            _ => 1.0 + spare.max(0.0) / (limit.bandwidth - spare).max(2.0 * load),
+            _ => 1.0 + max(spare, 0.0) / max(limit.bandwidth - spare, 2.0 * load),
         };
-        self.charge(id, load * growth);
+        limit.charge(edge, load * growth);
         self.allow(id, level * growth);
     }
 

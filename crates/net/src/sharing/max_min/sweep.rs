@@ -10,7 +10,7 @@
 
 use super::graph::{Graph, Kind};
 use super::heap::Queue;
-use super::numbers::{ROUNDING, with_ties};
+use super::numbers::{ROUNDING, max, min, with_ties};
 use super::progress::Progress;
 use super::table::{LimitId, Table};
 use crate::sharing::FlowId;
@@ -42,21 +42,21 @@ impl Sweep {
         loop {
             while let Some(id) = graph.unsettled.pop() {
                 graph.limits[id].unsettled = false;
-                match self.plan(id, graph) {
+                match self.plan(id, graph, progress) {
                     Some(key) => self.queue.set(id, key),
                     None => self.queue.remove(id),
                 }
             }
             let Some((id, key)) = self.queue.first() else { return };
             self.queue.remove(id);
-            self.reached = self.reached.max(key);
+            self.reached = max(self.reached, key);
             self.carry_out(id, key, graph, progress);
         }
     }
 
-    /// Decides a limit's level. Returns its key in the queue, unless it is in balance.
+    /// Decides a limit's level. Returns its key in the queue, unless it is now in balance.
     #[inline]
-    fn plan(&mut self, id: LimitId, graph: &mut Graph) -> Option<f64> {
+    fn plan(&mut self, id: LimitId, graph: &mut Graph, progress: &mut Progress) -> Option<f64> {
         let plan = self.plans.reach(id);
         let limit = &graph.limits[id];
         let (present, has_members) = (limit.level, limit.members > 0);
@@ -71,17 +71,22 @@ impl Sweep {
 
         let filling = graph.fill(id, limit.member_weight());
         graph.limits[id].highest = filling.highest;
-        plan.level = filling.level.max(self.reached);
+        plan.level = max(filling.level, self.reached);
         let takes_flows = filling.highest > with_ties(plan.level);
-        if has_members {
-            let changes = (plan.level - present).abs() > ROUNDING * present;
-            (changes || takes_flows).then_some(plan.level.min(present))
-        } else if takes_flows {
-            Some(plan.level)
-        } else {
-            graph.relax(id);
-            None
+        if takes_flows {
+            return Some(if has_members { min(plan.level, present) } else { plan.level });
         }
+        if !has_members {
+            graph.relax(id);
+        } else if (plan.level - present).abs() > ROUNDING * present {
+            if graph.limits[id].others_would_notice(plan.level) {
+                return Some(min(plan.level, present));
+            }
+            // A change that disturbs nobody need not wait its turn.
+            graph.limits[id].level = plan.level;
+            progress.set_level(id, plan.level);
+        }
+        None
     }
 
     fn carry_out(&mut self, id: LimitId, key: f64, graph: &mut Graph, progress: &mut Progress) {
@@ -110,13 +115,13 @@ impl Sweep {
     /// Moves the flows that pass a limit above its level into its group.
     fn take_faster_flows(&mut self, id: LimitId, graph: &mut Graph, progress: &mut Progress) {
         let limit = &graph.limits[id];
-        let mut highest = 0.0_f64;
+        let mut highest = 0.0;
         for &edge in &limit.incoming {
             let level = graph.level_of(edge);
             if level > with_ties(limit.level) {
                 self.moving.extend(graph.edges[edge].flows());
             } else {
-                highest = highest.max(level);
+                highest = max(highest, level);
             }
         }
         for flow in self.moving.drain(..) {
