@@ -38,6 +38,20 @@ fn a_pe_rated_at_four_standard_ones_takes_a_quarter_of_the_time() {
 }
 
 #[test]
+fn absurd_numbers_print_in_exponent_form() {
+    for (error, text) in [
+        (BuildError::Speed(Speed::from_mips(-1e308)), " -1e308 MIPS;"),
+        (BuildError::Price(Money::from_amount(-1e-300)), " -1e-300 G$;"),
+        (BuildError::Power(Power::from_watts(f64::INFINITY)), " inf W;"),
+        (BuildError::Load(1e308), " 1e308;"),
+        (BuildError::TimeZone(24.5), " 24.5 hours"),
+        (BuildError::FailuresTooFrequent(0.0), " 0 s;"),
+    ] {
+        assert!(error.to_string().contains(text), "{error}");
+    }
+}
+
+#[test]
 fn senseless_resources_are_refused() {
     let price = Money::from_amount(-1.0);
     for (builder, error) in [
