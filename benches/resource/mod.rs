@@ -15,6 +15,8 @@ use replay::replay;
 use workloads::{PES, Workload};
 
 const SIZES: &[u64] = &[10_000, 100_000, 1_000_000];
+/// For a policy that looks at every waiting job whenever one ends.
+const QUADRATIC_SIZES: &[u64] = &[1_000, 10_000];
 
 pub(crate) fn benchmarks(criterion: &mut Criterion) {
     let mut bench = |name, resource: fn(u64) -> ResourceBuilder, workload: fn(u64) -> Workload| {
@@ -35,6 +37,16 @@ pub(crate) fn benchmarks(criterion: &mut Criterion) {
     bench("steady/easy", |_| cluster(Easy::new()), workloads::steady);
     bench("steady/conservative", |_| cluster(Conservative::new()), workloads::steady);
     bench("steady/time_shared", |_| equal_pes(PES).time_shared(), workloads::steady_unlimited);
+
+    series(
+        criterion,
+        "resource/conservative_waiting",
+        QUADRATIC_SIZES,
+        identity,
+        |bencher, size| {
+            replay(bencher, || cluster(Conservative::new()), &workloads::arrays(size));
+        },
+    );
 }
 
 fn cluster(scheduler: impl Scheduler) -> ResourceBuilder {

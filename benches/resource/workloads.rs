@@ -41,6 +41,17 @@ pub(super) fn hard_backlog(jobs: u64) -> Workload {
     })
 }
 
+/// A few job arrays, mingled and all waiting from the start. Each job ends early, and then most of
+/// those that wait can start sooner.
+pub(super) fn arrays(jobs: u64) -> Workload {
+    const SHAPES: [(u32, f64); 4] =
+        [(1, 86_400.0), (8, 259_200.0), (12, 108_000.0), (16, 21_600.0)];
+    generate(jobs, |id, random| {
+        let (pes, walltime) = SHAPES[random.below(SHAPES.len() as u64) as usize];
+        (Span::ZERO, batch_job(id, pes, walltime, random))
+    })
+}
+
 /// Poisson arrivals that keep the cluster 70% busy, which every policy can sustain.
 pub(super) fn steady(jobs: u64) -> Workload {
     const WIDEST: u32 = PES / 8;

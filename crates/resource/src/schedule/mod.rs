@@ -34,7 +34,7 @@ pub use easy::Easy;
 pub use ordered::{Fcfs, ShortestFirst};
 pub use outlook::Opening;
 pub(crate) use outlook::Outlook;
-pub use profile::Profile;
+pub use profile::{Bookmark, Profile};
 pub use queue::Waiting;
 pub use running::Running;
 

@@ -91,6 +91,23 @@ fn hundreds_of_running_jobs_match_the_naive_model() {
     }
 }
 
+#[test]
+fn deep_queues_of_repeated_shapes_match_the_naive_model() {
+    for seed in 0..60 {
+        let random = &mut Stream::new(seed, "arrays");
+        let shapes: Vec<_> =
+            (0..=seed % 6).map(|_| (between(random, 1, 8), between(random, 1, 40))).collect();
+        let entries: Vec<_> = (0..if seed < 4 { 200 } else { 50 })
+            .map(|index| {
+                let (pes, longest) = shapes[random.below(shapes.len() as u64) as usize];
+                let runtime = secs(between(random, 0, longest));
+                Entry { submit: at(index / 10), pes, runtime, walltime: secs(10 * longest) }
+            })
+            .collect();
+        compare_entries(Policy::Conservative, seed, 20, &entries);
+    }
+}
+
 /// The shape of a random workload. One job in a hundred may be as wide as the machine.
 struct Mix {
     pes: u32,
@@ -145,16 +162,19 @@ fn compare(seed: u64, mix: &Mix) {
 }
 
 fn compare_under(policy: Policy, seed: u64, mix: &Mix) {
-    let entries = mix.draw(&mut Stream::new(seed, "jobs"));
-    let mut rig = Rig::new(policy.cluster(mix.pes as usize / 4, 4));
-    for (id, entry) in (0..).zip(&entries) {
+    compare_entries(policy, seed, mix.pes, &mix.draw(&mut Stream::new(seed, "jobs")));
+}
+
+fn compare_entries(policy: Policy, seed: u64, pes: u32, entries: &[Entry]) {
+    let mut rig = Rig::new(policy.cluster(pes as usize / 4, 4));
+    for (id, entry) in (0..).zip(entries) {
         let job = Job::new(JobId(id), entry.runtime);
         rig.submit(entry.submit, job.with_pes(entry.pes).with_walltime(entry.walltime));
     }
     let reports = rig.finish();
     assert_eq!(reports.len(), entries.len());
-    let starts = Naive::starts(policy, mix.pes, &entries);
-    for ((report, entry), start) in reports.values().zip(&entries).zip(starts) {
+    let starts = Naive::starts(policy, pes, entries);
+    for ((report, entry), start) in reports.values().zip(entries).zip(starts) {
         let reason = (entry.runtime > entry.walltime).then_some(Reason::Walltime);
         assert_eq!(
             (report.started, report.finished, report.reason),

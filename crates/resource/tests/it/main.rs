@@ -7,6 +7,7 @@ mod backfilling;
 mod builder;
 mod calendar;
 mod chaos;
+mod conservative;
 mod control;
 mod extremes;
 mod harness;

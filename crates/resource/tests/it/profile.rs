@@ -1,6 +1,6 @@
 //! The step function that schedulers plan with, against an array of seconds.
 
-use gridweave_resource::schedule::Profile;
+use gridweave_resource::schedule::{Bookmark, Profile};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -38,6 +38,30 @@ proptest! {
             let earlier = (now..start).find(|&from| is_free(from, start.min(from + duration)));
             let found = profile.earliest_before(pes, at(now), secs(duration), at(start));
             prop_assert_eq!(found, earlier.map(at));
+        }
+    }
+
+    #[test]
+    fn a_move_is_a_search_and_two_edits(
+        jobs in vec((1..=PES / 2, 2..400_u32, 1..12_u32), 0..100),
+    ) {
+        let (mut moved, now) = (Profile::new(PES), at(1));
+        for &(pes, start, length) in &jobs {
+            moved.take(pes, at(start), secs(length));
+        }
+        let mut edited = moved.clone();
+        for (pes, start, length) in jobs {
+            let (start, length) = (at(start), secs(length));
+            let earlier = edited.earliest_before(pes, now, length, start);
+            if let Some(earlier) = earlier {
+                edited.give_back(pes, start, length);
+                edited.take(pes, earlier, length);
+            }
+            let found = moved.move_earlier(pes, now, length, start, &mut Bookmark::default());
+            prop_assert_eq!(found, earlier);
+        }
+        for time in (1..420).map(at) {
+            prop_assert_eq!(moved.free_at(time), edited.free_at(time));
         }
     }
 }

@@ -1,10 +1,12 @@
 //! Conservative backfilling.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod freed;
+mod promises;
 
 use gridweave_kernel::Time;
 
 use super::{Decision, Profile, Scheduler, Waiting};
+use promises::Promises;
 
 /// Promises every job, on arrival, the earliest start that delays no other.
 ///
@@ -14,9 +16,7 @@ use super::{Decision, Profile, Scheduler, Waiting};
 pub struct Conservative {
     /// The PEs that neither running jobs nor promises take.
     unpromised: Option<Profile>,
-    /// A job with no opening in sight, such as one wider than what is up, has [`Time::NEVER`].
-    promises: BTreeMap<Waiting, Time>,
-    by_start: BTreeSet<(Time, Waiting)>,
+    promises: Promises,
     /// The last pass moved a job, so another might move more.
     has_gaps: bool,
 }
@@ -30,8 +30,7 @@ impl Conservative {
     fn promise(&mut self, job: Waiting, free: &mut Profile, now: Time) {
         let start = free.earliest(job.pes(), now, job.estimate()).unwrap_or(Time::NEVER);
         free.take(job.pes(), start, job.estimate());
-        self.promises.insert(job, start);
-        self.by_start.insert((start, job));
+        self.promises.push(job, start);
     }
 
     /// Frees what ended and withdrawn jobs no longer need.
@@ -43,22 +42,7 @@ impl Conservative {
         }
         for job in decision.withdrawn() {
             if let Some(start) = self.promises.remove(job) {
-                self.by_start.remove(&(start, *job));
                 free.give_back(job.pes(), start, job.estimate());
-                self.has_gaps = true;
-            }
-        }
-    }
-
-    fn move_earlier(&mut self, free: &mut Profile, now: Time) {
-        self.has_gaps = false;
-        for (job, start) in &mut self.promises {
-            if let Some(earlier) = free.earliest_before(job.pes(), now, job.estimate(), *start) {
-                free.give_back(job.pes(), *start, job.estimate());
-                free.take(job.pes(), earlier, job.estimate());
-                self.by_start.remove(&(*start, *job));
-                self.by_start.insert((earlier, *job));
-                *start = earlier;
                 self.has_gaps = true;
             }
         }
@@ -73,7 +57,7 @@ impl Scheduler for Conservative {
             free.forget_before(now);
             self.reclaim(decision, &mut free);
             if self.has_gaps && !(decision.ended().is_empty() && decision.withdrawn().is_empty()) {
-                self.move_earlier(&mut free, now);
+                self.has_gaps = self.promises.move_earlier(&mut free, now);
             }
             decision.arrived().for_each(|job| self.promise(job, &mut free, now));
             free
@@ -83,15 +67,12 @@ impl Scheduler for Conservative {
             decision.queue().for_each(|job| self.promise(job, &mut free, now));
             free
         };
-        while let Some(&(start, job)) = self.by_start.first() {
-            if start > now {
-                decision.wake_at(start);
-                break;
-            }
+        while let Some(job) = self.promises.pop_due(now) {
             let started = decision.start(&job);
             assert!(started, "a promise was made for PEs that are not free");
-            self.by_start.pop_first();
-            self.promises.remove(&job);
+        }
+        if let Some(start) = self.promises.next_start() {
+            decision.wake_at(start);
         }
         self.unpromised = Some(free);
     }
