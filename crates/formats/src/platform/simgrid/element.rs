@@ -104,6 +104,11 @@ impl<'a> Element<'a> {
         self.xml.line_of(self.node)
     }
 
+    /// The line on which its start tag ends.
+    pub(super) fn content_line(self) -> u32 {
+        self.xml.line_of(self.node.first_child().unwrap_or(self.node))
+    }
+
     #[cold]
     pub(super) fn fault(self, message: impl Display) -> Problem {
         Problem::at(self.line(), format_args!("{self}: {message}"))

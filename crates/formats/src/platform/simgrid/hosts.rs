@@ -78,7 +78,7 @@ impl<'a> Reader<'a> {
         };
         let (up, down) = (add("bw_out", "UP")?.up(), add("bw_in", "DOWN")?.up());
         if element.quantity("lat")?.is_some_and(|latency: Span| !latency.is_zero()) {
-            element.skip("latencies of peers, which their coordinates replace");
+            element.skip("latencies of peers");
         }
         self.zones.set_spoke(node, up, down, None).map_err(|error| element.fault(error))
     }
@@ -102,7 +102,7 @@ impl<'a> Reader<'a> {
             Some(machine) => {
                 self.hosts.push(Host { node, machine, outages: Vec::new(), is_master });
             }
-            None => element.skip("hosts of no speed, which run no jobs"),
+            None => element.skip("hosts of no speed"),
         }
         Ok(node)
     }

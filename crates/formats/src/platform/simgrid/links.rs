@@ -65,7 +65,7 @@ impl<'a> Reader<'a> {
         let is_wifi =
             element.text("sharing_policy").is_some_and(|p| p.eq_ignore_ascii_case("WIFI"));
         let link = if is_wifi {
-            element.skip("Wi-Fi links, taken as shared ones at their first rate");
+            element.skip("Wi-Fi links, taken as shared ones");
             let first = |rates: &str| element.measure(rates.split([',', ';']).next().unwrap_or(""));
             let bandwidth = element.required("bandwidth", first)?;
             let latency = element.quantity("latency")?.unwrap_or_default();

@@ -28,7 +28,7 @@ impl Notes {
         let kinds: Vec<_> =
             unmodelled.iter().map(|(kind, count)| format!("{kind} ({count})")).collect();
         let unmodelled = (!kinds.is_empty())
-            .then(|| Problem::new(format_args!("not modelled: {}", kinds.join(", "))));
+            .then(|| Problem::new(format_args!("not modelled: {}", kinds.join("; "))));
         let bare_numbers = self.bare_numbers.get().map(|(line, count)| {
             let message = format_args!(
                 "numbers without a unit ({count}, the first on this line) are taken as bytes per \

@@ -116,18 +116,22 @@ impl<'a> Reader<'a> {
 
     /// What a `<trace_connect>` changes, if that is modelled.
     fn target(&self, connection: Element<'a>) -> Result<Option<Target>, Problem> {
+        let host = |name| {
+            let node = self.builder.node(name).filter(|&node| self.host_index(node).is_some());
+            node.ok_or(Expected("a host with a speed"))
+        };
         let link = || {
             let expected = Expected("a link, and not just one half");
             connection
                 .required("element", |name| Ok(self.link_names.whole(name).ok_or(expected)?.link))
         };
         Ok(Some(match connection.text("kind").unwrap_or("HOST_AVAIL") {
-            "HOST_AVAIL" => Target::HostState(self.node(connection, "element")?),
+            "HOST_AVAIL" => Target::HostState(connection.required("element", host)?),
             "LINK_AVAIL" => Target::LinkState(link()?),
             "BANDWIDTH" => Target::Bandwidth(link()?),
             "LATENCY" => Target::Latency(link()?),
             "SPEED" | "POWER" => {
-                self.node(connection, "element")?;
+                connection.required("element", host)?;
                 connection.skip("speed profiles");
                 return Ok(None);
             }
@@ -138,6 +142,10 @@ impl<'a> Reader<'a> {
                 )));
             }
         }))
+    }
+
+    fn host_index(&self, node: NodeId) -> Option<usize> {
+        self.hosts.binary_search_by_key(&node, |host| host.node).ok()
     }
 
     fn apply(&mut self, target: Target, trace: &Trace<(f64, u32)>) -> Result<(), Fault> {
@@ -162,7 +170,7 @@ impl<'a> Reader<'a> {
                 *link = link.clone().with_state_trace(state()?);
             }
             Target::HostState(node) => {
-                if let Ok(index) = self.hosts.binary_search_by_key(&node, |host| host.node) {
+                if let Some(index) = self.host_index(node) {
                     self.hosts[index].outages = profile::outages(&state()?);
                 }
             }
@@ -182,7 +190,9 @@ impl<'a> Source<'a> {
             Self::File(element, file) => {
                 in_profile(element, &folder.join(file), fault.into_problem(1))
             }
-            Self::Inline(element) | Self::Off(element) => fault.into_problem(element.line()),
+            Self::Inline(element) | Self::Off(element) => {
+                fault.into_problem(element.content_line())
+            }
         }
     }
 }

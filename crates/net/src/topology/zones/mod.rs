@@ -64,7 +64,8 @@ pub enum Rule {
     /// avoids the members added last.
     Chained,
     /// Up the source's spoke, over the backbone and down the destination's spoke, as far as these
-    /// exist. It holds only nodes.
+    /// exist. Nodes without spokes are at the centre, and need no backbone to reach each other,
+    /// unless there are no spokes at all: then it is a bus. A star holds no zones.
     Star,
     /// Not at all.
     Isolated,

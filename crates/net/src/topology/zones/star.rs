@@ -45,10 +45,11 @@ impl Star {
         if let Some(spoke) = near {
             cross_once(spoke.limiter);
             cross_once(Some(spoke.up));
+        }
+        if near.is_some() || far.is_some() || self.spokes.is_empty() {
             cross_once(self.backbone);
         }
         if let Some(spoke) = far {
-            cross_once(self.backbone);
             cross_once(Some(spoke.down));
             cross_once(spoke.limiter);
         }
