@@ -66,8 +66,11 @@ proptest! {
             Err(error) => prop_assert!(error.to_string().starts_with("in.xml:")),
             Ok(platform) => {
                 let topology = platform.topology();
-                for (src, dst) in topology.nodes().flat_map(|src| topology.nodes().map(move |dst| (src, dst))) {
-                    prop_assert_eq!(topology.route(src, dst).is_ok(), topology.connects(src, dst).is_ok());
+                for src in topology.nodes() {
+                    for dst in topology.nodes() {
+                        let is_routed = topology.route(src, dst).is_ok();
+                        prop_assert_eq!(is_routed, topology.connects(src, dst).is_ok());
+                    }
                 }
             }
         }

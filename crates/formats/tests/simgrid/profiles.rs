@@ -101,7 +101,8 @@ fn a_fault_in_a_profile_names_its_file_and_line() {
 
 #[test]
 fn a_fault_in_a_trace_names_the_platforms_line() {
-    let trace = "\n<trace id='t'\n periodicity='0'>\n1 1\nsoon 0</trace><trace_connect trace='t' element='h'/>";
+    let trace = "\n<trace id='t'\n periodicity='0'>\n1 1\nsoon 0</trace>
+        <trace_connect trace='t' element='h'/>";
     let message = try_read(&zone("w", "Full", &[&hosts("h"), trace])).unwrap_err().to_string();
     assert!(message.starts_with("in.xml:5: this line is `soon 0`"), "{message}");
 }

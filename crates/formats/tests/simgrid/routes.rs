@@ -2,6 +2,7 @@
 
 use gridweave_kernel::Span;
 use gridweave_net::topology::Duplex;
+use proptest::bool::weighted;
 use proptest::collection::btree_map;
 use proptest::prelude::*;
 
@@ -52,37 +53,48 @@ fn shortest_routings_count_links() {
     }
 }
 
+/// The links from each of nine hosts to each other.
+type Chains = [[Option<Vec<String>>; 9]; 9];
+
+fn pairs() -> impl Iterator<Item = (usize, usize)> {
+    (0..9).flat_map(|src| (0..9).map(move |dst| (src, dst))).filter(|(src, dst)| src != dst)
+}
+
+fn floyd_warshall(mut best: Chains) -> Chains {
+    for (via, (src, dst)) in (0..9).flat_map(|via| pairs().map(move |pair| (via, pair))) {
+        if let (Some(first), Some(second)) = (&best[src][via], &best[via][dst]) {
+            let chain = [&first[..], second].concat();
+            if best[src][dst].as_ref().is_none_or(|known| chain.len() < known.len()) {
+                best[src][dst] = Some(chain);
+            }
+        }
+    }
+    best
+}
+
 proptest! {
     #![proptest_config(config(300))]
 
     #[test]
     fn chains_are_those_of_floyd_and_warshall_even_in_ties(
-        edges in btree_map((0..9_usize, 0..9_usize), (1..3_usize, prop::bool::weighted(0.8)), 4..24),
+        edges in btree_map((0..9_usize, 0..9_usize), (1..3_usize, weighted(0.8)), 4..24),
     ) {
-        let mut best = vec![vec![None; 9]; 9];
-        let mut body = hosts("0 1 2 3 4 5 6 7 8");
+        let (mut direct, mut body) = (Chains::default(), hosts("0 1 2 3 4 5 6 7 8"));
         for ((one, other), (length, is_two_way)) in edges {
-            for (src, dst) in [(one, other), (other, one)].into_iter().take(1 + usize::from(is_two_way)) {
-                if src != dst && best[src][dst].is_none() {
+            let back = is_two_way.then_some((other, one));
+            for (src, dst) in back.into_iter().chain([(one, other)]) {
+                if src != dst && direct[src][dst].is_none() {
                     let chain = vec![format!("{src}{dst}"); length];
-                    body += &(links(&chain[0]) + &one_way(&format!("{src} {dst}"), &chain.join(" ")));
-                    best[src][dst] = Some(chain);
-                }
-            }
-        }
-        let pairs = || (0..9).flat_map(|src| (0..9).map(move |dst| (src, dst))).filter(|(a, b)| a != b);
-        for (via, (src, dst)) in (0..9).flat_map(|via| pairs().map(move |pair| (via, pair))) {
-            if let (Some(first), Some(second)) = (&best[src][via], &best[via][dst]) {
-                let chain = [&first[..], second].concat();
-                if best[src][dst].as_ref().is_none_or(|known| chain.len() < known.len()) {
-                    best[src][dst] = Some(chain);
+                    body += &links(&chain[0]);
+                    body += &one_way(&format!("{src} {dst}"), &chain.join(" "));
+                    direct[src][dst] = Some(chain);
                 }
             }
         }
 
-        let platform = read(&zone("w", "Floyd", &[&body]));
+        let (platform, best) = (read(&zone("w", "Floyd", &[&body])), floyd_warshall(direct));
         for (src, dst) in pairs() {
-            let expected = best[src][dst].as_ref().map_or("none".to_owned(), |chain| chain.join(" "));
+            let expected = best[src][dst].as_ref().map_or("none".into(), |chain| chain.join(" "));
             prop_assert_eq!(way(&platform, &src.to_string(), &dst.to_string()), expected);
         }
     }

@@ -98,7 +98,8 @@ fn a_repeating_outage_comes_every_period_and_lets_the_run_end() {
         rig.submit(at(1_000), job(1, 7));
         rig.submit(at(2_000), job(2, 9));
         let reports = rig.finish();
-        assert_ran(&reports[&1], 1_006, 1_013);
+        assert_ran(&reports[&1], 1_000, 1_013);
+        assert_eq!(reports[&1].restarts, 1);
         assert_eq!(reports[&2].reason, Some(Reason::Outage));
     }
 }

@@ -104,7 +104,7 @@ impl Shape {
         }
     }
 
-    /// Gives the steps from one host to another. To itself a host goes by its switch, if it has one.
+    /// Gives the steps from one host to another. To itself a host goes by its switch, if any.
     #[inline]
     pub(super) fn walk(&self, src: u32, dst: u32, mut each: impl FnMut(Step)) {
         match &self.kind {
