@@ -63,7 +63,9 @@ impl Rules {
         let weight = match self.weights {
             Some(Weights::Equal) => 1.0,
             Some(Weights::Latency | Weights::Rtt) => 1.0 / rtt,
-            None => 1.0 / penalty.max(Span::PICOSECOND.as_secs_f64()),
+            // A trace can take a penalty down to nothing. The flow then counts as having no latency.
+            None if penalty < Span::PICOSECOND.as_secs_f64() => 1.0,
+            None => 1.0 / penalty,
         };
         (weight, if self.is_capped { self.window.get() as f64 / rtt } else { f64::INFINITY })
     }

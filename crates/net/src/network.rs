@@ -84,6 +84,9 @@ impl Network {
 
     /// A report on each transfer and background flow that is under way, in the order of starting.
     /// They stay, so a run can go on.
+    ///
+    /// While only background flows are under way, their links' traces are followed late. Call
+    /// [`usage`](Self::usage) first to bring those flows up to now.
     pub fn unfinished(&self, sim: &Simulation) -> Vec<TransferReport> {
         sim[self.entity].unfinished(sim.now())
     }

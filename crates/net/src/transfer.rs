@@ -39,6 +39,8 @@ impl Transfer {
     /// A flow with no end, which loads the links until it is cancelled or one of them fails.
     ///
     /// It keeps no run alive, and takes no turn on links that serve one transfer at a time.
+    /// If it fails while only background flows are under way, its report has the right time but
+    /// comes late: when the network is next used, or its [usage](crate::Network::usage) is read.
     #[inline]
     pub fn background(src: NodeId, dst: NodeId) -> Self {
         Self {

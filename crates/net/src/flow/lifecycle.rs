@@ -92,6 +92,14 @@ impl Active {
         self.route.hops().iter().chain(self.route_back.iter().flat_map(|back| back.hops())).copied()
     }
 
+    /// Whether it has nothing to send, or nothing to limit its rate.
+    #[inline]
+    fn needs_only_latency(&self) -> bool {
+        let is_unlimited =
+            self.route.hops().is_empty() && self.transfer.max_rate.as_bytes_per_sec().is_infinite();
+        is_unlimited || self.transfer.bytes == Some(Bytes::ZERO)
+    }
+
     pub(super) fn report(
         &self,
         delivered: f64,
@@ -180,7 +188,8 @@ impl FlowNetwork {
         match active.latency.mul_f64(self.rules.latency_factor) {
             Span::ZERO => self.begin_to_flow(flow, ctx),
             wait => {
-                active.phase = Phase::Latent(ctx.set_timer(LatencyOver(flow, active.ticket), wait));
+                let timer = ctx.set_timer(LatencyOver(flow, active.ticket), wait);
+                active.phase = Phase::Latent { timer, until: ctx.now() + wait };
             }
         }
     }
@@ -188,10 +197,7 @@ impl FlowNetwork {
     #[inline]
     fn begin_to_flow(&mut self, flow: FlowId, ctx: &mut Ctx<'_>) {
         self.open_round(ctx);
-        let Active { transfer, route, .. } = &self.flows[flow.0 as usize];
-        let is_unlimited =
-            route.hops().is_empty() && transfer.max_rate.as_bytes_per_sec().is_infinite();
-        if is_unlimited || transfer.bytes == Some(Bytes::ZERO) {
+        if self.flows[flow.0 as usize].needs_only_latency() {
             self.end(flow, None, ctx.now(), ctx);
         } else {
             self.add_to_sharing(flow);
@@ -203,13 +209,19 @@ impl FlowNetwork {
     pub(super) fn end(
         &mut self,
         flow: FlowId,
-        reason: Option<Reason>,
+        mut reason: Option<Reason>,
         time: Time,
         ctx: &mut Ctx<'_>,
     ) {
         match self.flows[flow.0 as usize].phase {
             Phase::Queued => {}
-            Phase::Latent(timer) => drop(ctx.cancel(timer)),
+            Phase::Latent { timer, until } => {
+                ctx.cancel(timer);
+                // One that arrives at this very instant is done, though its timer has yet to go off.
+                if until == time && self.flows[flow.0 as usize].needs_only_latency() {
+                    reason = None;
+                }
+            }
             Phase::Flowing => self.take_from_sharing(flow),
         }
         let active = self.flows.remove(flow.0 as usize);

@@ -74,7 +74,11 @@ struct Active {
 enum Phase {
     /// At a gate, or between two other phases within one turn.
     Queued,
-    Latent(Timer),
+    /// Its first byte is on the way.
+    Latent {
+        timer: Timer,
+        until: Time,
+    },
     Flowing,
 }
 
