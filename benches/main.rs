@@ -7,6 +7,7 @@
 //! `cargo test -p gridweave-benches --bench growth` runs each once, at its smallest size.
 
 mod kernel;
+mod net;
 mod resource;
 mod series;
 
@@ -15,6 +16,7 @@ use criterion::Criterion;
 fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
     kernel::benchmarks(&mut criterion);
+    net::benchmarks(&mut criterion);
     resource::benchmarks(&mut criterion);
     criterion.final_summary();
 }
