@@ -15,7 +15,7 @@ pub(super) type Lanes = SmallVec<[(Hop, Service); 2]>;
 #[derive(Default)]
 struct Gate {
     is_taken: bool,
-    /// By order of starting.
+    /// The head of each line that needs it, by order of starting.
     waiting: BTreeMap<u64, FlowId>,
 }
 
@@ -24,6 +24,9 @@ pub(super) struct Gates {
     by_lane: FxHashMap<Hop, Gate>,
     /// The gates of each transfer that has any.
     needs: FxHashMap<FlowId, Lanes>,
+    /// Waiting transfers that need the same gates cannot pass each other, so they form a line and
+    /// the gates see only its head. A long line that is held up elsewhere is passed in one step.
+    lines: FxHashMap<Lanes, BTreeMap<u64, FlowId>>,
     /// Gates at which a transfer that was held back may now go.
     loosened: Vec<(Hop, Service)>,
     /// Transfers to look at, oldest first, each with the gates that offered it. A newcomer has none.
@@ -32,24 +35,25 @@ pub(super) struct Gates {
 
 impl Gates {
     pub(super) fn enqueue(&mut self, flow: FlowId, ticket: u64, lanes: Lanes) {
-        for (lane, _) in &lanes {
-            self.by_lane.entry(*lane).or_default().waiting.insert(ticket, flow);
+        let line = self.lines.entry(lanes.clone()).or_default();
+        line.insert(ticket, flow);
+        if line.len() == 1 {
+            for (lane, _) in &lanes {
+                self.by_lane.entry(*lane).or_default().waiting.insert(ticket, flow);
+            }
+            self.candidates.insert(ticket, (flow, Lanes::new()));
         }
         self.needs.insert(flow, lanes);
-        self.candidates.insert(ticket, (flow, Lanes::new()));
     }
 
     /// Lets go of a transfer's turn or its place in line.
     pub(super) fn leave(&mut self, flow: FlowId, ticket: u64) {
         let Some(lanes) = self.needs.remove(&flow) else { return };
         self.candidates.remove(&ticket);
-        for (lane, service) in lanes {
-            let gate = self.by_lane.entry(lane).or_default();
-            if gate.waiting.remove(&ticket).is_none() {
-                gate.is_taken = false;
-            }
-            self.loosened.push((lane, service));
+        if !self.leave_line(ticket, &lanes) {
+            self.set_taken(&lanes, false);
         }
+        self.loosened.extend(lanes);
     }
 
     /// Gives the oldest transfer that can go its turn.
@@ -62,15 +66,36 @@ impl Gates {
             }
             let (ticket, (flow, offered_by)) = self.candidates.pop_first()?;
             if self.can_go(flow, ticket) {
-                for (lane, _) in &self.needs[&flow] {
-                    let gate = self.by_lane.entry(*lane).or_default();
-                    gate.waiting.remove(&ticket);
-                    gate.is_taken = true;
-                }
+                let lanes = self.needs[&flow].clone();
+                self.leave_line(ticket, &lanes);
+                self.set_taken(&lanes, true);
                 return Some(flow);
             }
             // An older transfer has taken one of its gates since the offer.
             self.loosened.extend(offered_by);
+        }
+    }
+
+    /// Returns whether the transfer was waiting.
+    fn leave_line(&mut self, ticket: u64, lanes: &Lanes) -> bool {
+        let Some(line) = self.lines.get_mut(lanes) else { return false };
+        if line.remove(&ticket).is_none() {
+            return false;
+        }
+        for (lane, _) in lanes {
+            let waiting = &mut self.by_lane.entry(*lane).or_default().waiting;
+            waiting.remove(&ticket);
+            waiting.extend(line.first_key_value());
+        }
+        if line.is_empty() {
+            self.lines.remove(lanes);
+        }
+        true
+    }
+
+    fn set_taken(&mut self, lanes: &Lanes, is_taken: bool) {
+        for (lane, _) in lanes {
+            self.by_lane.entry(*lane).or_default().is_taken = is_taken;
         }
     }
 
