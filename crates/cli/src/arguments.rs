@@ -59,7 +59,7 @@ pub(crate) struct CheckArguments {
 
 #[derive(Args)]
 pub(crate) struct NewArguments {
-    /// The name of a built-in example, or a workload file of your own to replay
+    /// The name of a built-in example, or a workload or a platform of your own
     pub(crate) example: Option<PathBuf>,
     /// The folder to write to [default: the name of the example, or `replay`]
     pub(crate) dir: Option<PathBuf>,

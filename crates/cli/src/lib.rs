@@ -26,6 +26,7 @@ mod failure;
 mod new;
 mod route;
 mod run;
+mod starter;
 
 use std::process::ExitCode;
 

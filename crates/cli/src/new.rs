@@ -3,9 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use gridweave::formats::Workload;
-use gridweave::kernel::{Span, Time};
-use gridweave::resource::Demand;
 use gridweave::scenario::Registry;
 
 use crate::arguments::{NewArguments, RunArguments};
@@ -13,18 +10,19 @@ use crate::console::{self, shell_word};
 use crate::examples::EXAMPLES;
 use crate::failure::Failure;
 use crate::run;
+use crate::starter::scenario_for;
 
 const SCENARIO: &str = "scenario.toml";
 
 pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Failure> {
     let Some(wanted) = &arguments.example else { return console::print(&listing()) };
-    let replay;
+    let (folder, text);
     let (default_folder, files) =
         match EXAMPLES.iter().find(|example| wanted == Path::new(example.name)) {
             Some(example) => (example.name, example.files),
             None if wanted.is_file() => {
-                replay = replay_of(wanted)?;
-                ("replay", &[(SCENARIO, replay.as_str())][..])
+                (folder, text) = scenario_for(wanted)?;
+                (folder, &[(SCENARIO, text.as_str())][..])
             }
             None => {
                 return Err(Failure::input(format_args!(
@@ -60,7 +58,7 @@ fn listing() -> String {
         .collect();
     format!(
         "Examples for `gridweave new EXAMPLE [DIR]`:\n\n{}\n\n\
-         Or give a workload file of your own in place of EXAMPLE.",
+         Or give a workload or a platform of your own in place of EXAMPLE.",
         lines.join("\n")
     )
 }
@@ -91,43 +89,4 @@ fn write_all(folder: &Path, files: &[(&str, &str)]) -> Result<(), Failure> {
             Failure::other(format_args!("cannot write {}: {error}", path.display()))
         })
     })
-}
-
-/// A scenario for a workload file, which stays where it is.
-fn replay_of(path: &Path) -> Result<String, Failure> {
-    let workload = Workload::read(path)?;
-    let absolute =
-        path.canonicalize().ok().and_then(|path| path.into_os_string().into_string().ok());
-    let file = absolute.ok_or_else(|| {
-        Failure::input(format_args!("{}: a scenario needs a path in Unicode", path.display()))
-    })?;
-    let (pes, origin) = match workload.pes() {
-        Some(pes) => (pes, "as the file states"),
-        None => (
-            guess_pes(&workload),
-            "a guess, since the file does not say: put in your machine's size",
-        ),
-    };
-    Ok(format!(
-        "[[resource]]\nname = \"cluster\"\npes = {pes} # {origin}\n\
-         policy = \"easy\" # or fcfs, sjf, conservative, time-shared\n\n\
-         [[jobs]]\nfile = {}\n",
-        toml::Value::from(file)
-    ))
-}
-
-/// Enough for the widest job, and for the load to be about three quarters.
-fn guess_pes(workload: &Workload) -> u32 {
-    let (mut widest, mut pe_seconds, mut first, mut last) = (1, 0.0, Time::NEVER, Time::ZERO);
-    for record in workload.iter() {
-        let (Ok(demand), Some(submit), Some(pes)) =
-            (record.demand(), record.submit(), record.pes())
-        else {
-            continue;
-        };
-        let runtime = if let Demand::Runtime(runtime) = demand { runtime } else { Span::ZERO };
-        pe_seconds += runtime.as_secs_f64() * f64::from(pes);
-        (widest, first, last) = (widest.max(pes), first.min(submit), last.max(submit + runtime));
-    }
-    widest.max((pe_seconds / (last - first).as_secs_f64() / 0.75).ceil() as u32)
 }

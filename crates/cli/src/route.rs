@@ -48,6 +48,12 @@ fn load(arguments: &RouteArguments, registry: Registry) -> Result<NetworkSetup, 
     if is_scenario(path, &text) {
         return Ok(loader.parse_network(text, path)?);
     }
+    if !path.is_file() {
+        return Err(Failure::input(format_args!(
+            "{}: a platform cannot be read from a pipe; expected a file",
+            path.display()
+        )));
+    }
     let file = toml::Value::from(path.display().to_string());
     Ok(loader.parse_network(format!("[platform]\nfile = {file}"), "route")?)
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use gridweave::formats::Workload;
+use gridweave::formats::{self, Input};
 use gridweave::report;
 use gridweave::scenario::{self, Progress, Registry, ResultsFolder, Scenario};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -76,17 +76,25 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
     ))
 }
 
-/// A workload in place of a scenario deserves better than a complaint about its TOML.
+/// An input in place of a scenario deserves better than a complaint about its TOML.
 fn not_loaded(path: &Path, error: scenario::Error) -> Failure {
-    if path.is_file() && Workload::read(path).is_ok() {
-        return Failure::input(format_args!(
-            "{} is a workload; expected a scenario. To write one for it and run it:\n\n    \
-             gridweave new {} --run",
-            path.display(),
-            console::shell_word(path)
-        ));
-    }
-    error.into()
+    let what = match path.is_file().then(|| formats::read(path)) {
+        Some(Ok(Input::Workload(_))) => "workload",
+        Some(Ok(Input::Platform(_))) => "platform",
+        Some(Ok(Input::Transfers(_))) => {
+            return Failure::input(format_args!(
+                "{} is a transfers table; expected a scenario that names it in `[[transfers]]`",
+                path.display()
+            ));
+        }
+        _ => return error.into(),
+    };
+    Failure::input(format_args!(
+        "{} is a {what}; expected a scenario. To write one for it and run it:\n\n    \
+         gridweave new {} --run",
+        path.display(),
+        console::shell_word(path)
+    ))
 }
 
 /// The first signal only sets the flag, so that the run can tidy up. A second one ends it at once.

@@ -55,6 +55,11 @@ impl<'a> HostPool<'a> {
             network.hosts.iter().filter(|host| !host.is_master).map(|host| host.node).collect();
         let nodes = match &spec.hosts {
             Some(patterns) => nodes_matching(&network.topology, patterns, &workers)?,
+            None if workers.is_empty() => {
+                return refuse(
+                    "the platform's only host is its master; expected `hosts` or `pes`".into(),
+                );
+            }
             None => workers,
         };
         let by_node: FxHashMap<_, _> = network.hosts.iter().map(|host| (host.node, host)).collect();

@@ -40,7 +40,10 @@ pub(super) fn build(table: &Spanned<PlatformSpec>, source: &Source) -> Result<Bu
         (None, Some(shape), [], None) => plain(shapes::build(shape)?),
         (None, None, listed @ [_, ..], None) => plain(inline(listed)?),
         (None, None, [], Some(rates)) => {
-            rates.get_ref().values().try_for_each(|rate| {
+            rates.get_ref().iter().try_for_each(|(name, rate)| {
+                if name.is_empty() {
+                    return Err(Problem::at(rate, "a name cannot be empty"));
+                }
                 Link::new(rate.get_ref().0.0, Span::ZERO).map(drop).at(rate)
             })?;
             let nodes =
@@ -74,9 +77,18 @@ fn read(file: &Spanned<PathBuf>, spec: &PlatformSpec, source: &Source) -> Result
     Ok(Built {
         topology: platform.topology().clone(),
         hosts: platform.hosts().to_vec(),
-        warnings: input.relabelled(platform.warnings()).collect(),
+        warnings: input.relabelled(platform.warnings()).map(with_remedy).collect(),
         inputs: [&[input.path], platform.inputs()].concat(),
     })
+}
+
+/// Adds to a reader's warning about a default the key that sets it.
+fn with_remedy(warning: String) -> String {
+    let is_lacking = |what: &&str| warning.contains(&format!("no known {what}"));
+    match ["bandwidth", "latency"].into_iter().find(is_lacking) {
+        Some(what) => format!("{warning}; to choose, set `default_{what}` in `[platform]`"),
+        None => warning,
+    }
 }
 
 fn inline(tables: &[Spanned<LinkSpec>]) -> Result<Topology, Problem> {

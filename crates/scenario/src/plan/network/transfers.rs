@@ -218,7 +218,7 @@ impl Traffic {
         if senders.is_empty() {
             return Err(Problem::at(
                 table,
-                "no host has another to send to; expected `src` and `dst` that differ",
+                "no host has another to send to; expected two hosts or more, in `src` and `dst` together",
             ));
         }
         let keys = ArrivalKeys {
@@ -276,7 +276,10 @@ impl Background {
         if let Some(rate) = &spec.max_rate {
             flow = Some(flow.with_max_rate(rate.get_ref().0))
                 .filter(Transfer::is_valid)
-                .ok_or("expected a rate of 1e-9 B/s or more")
+                .ok_or_else(|| {
+                    let found = rate.get_ref().0.as_bytes_per_sec();
+                    format!("found {found:?} B/s; expected a rate of 1e-9 B/s or more")
+                })
                 .at(rate)?;
         }
         Ok(Self {

@@ -1,0 +1,72 @@
+//! A first scenario for a user's own file, which stays where it is.
+
+use std::path::Path;
+
+use gridweave::formats::{self, Input, Platform, Workload};
+use gridweave::kernel::{Span, Time};
+use gridweave::resource::Demand;
+
+use crate::failure::Failure;
+
+const TRAFFIC: &str = r#"
+[network]
+model = "tcp-fair" # or max-min, equal-share, proportional, min-delay, simgrid-cm02, simgrid-lv08
+
+# Made-up traffic between random hosts. For your own, replace `generate` with `file = "transfers.csv"`.
+[[transfers]]
+[transfers.generate]
+count = 1000
+interval = { distribution = "exponential", mean = "100ms" }
+bytes = { distribution = "exponential", mean = "1MB" }
+"#;
+
+/// A name for the scenario's folder, and its text.
+pub(crate) fn scenario_for(path: &Path) -> Result<(&'static str, String), Failure> {
+    let refuse = |why| Failure::input(format_args!("{}: {why}", path.display()));
+    let absolute =
+        path.canonicalize().ok().and_then(|path| path.into_os_string().into_string().ok());
+    let file = absolute.ok_or_else(|| refuse("a scenario needs a path in Unicode"))?.into();
+    match formats::read(path)? {
+        Input::Workload(workload) => Ok(("replay", replay_of(&workload, &file))),
+        Input::Platform(platform) => traffic_on(&platform, &file)
+            .map(|text| ("traffic", text))
+            .ok_or_else(|| refuse("has too few hosts for transfers; expected at least two")),
+        _ => Err(refuse("needs a platform to run on; expected a workload or a platform")),
+    }
+}
+
+fn traffic_on(platform: &Platform, file: &toml::Value) -> Option<String> {
+    (platform.topology().hosts().count() > 1)
+        .then(|| format!("[platform]\nfile = {file}\n{TRAFFIC}"))
+}
+
+fn replay_of(workload: &Workload, file: &toml::Value) -> String {
+    let (pes, origin) = match workload.pes() {
+        Some(pes) => (pes, "as the file states"),
+        None => (
+            guess_pes(workload),
+            "a guess, since the file does not say: put in your machine's size",
+        ),
+    };
+    format!(
+        "[[resource]]\nname = \"cluster\"\npes = {pes} # {origin}\n\
+         policy = \"easy\" # or fcfs, sjf, conservative, time-shared\n\n\
+         [[jobs]]\nfile = {file}\n"
+    )
+}
+
+/// Enough for the widest job, and for the load to be about three quarters.
+fn guess_pes(workload: &Workload) -> u32 {
+    let (mut widest, mut pe_seconds, mut first, mut last) = (1, 0.0, Time::NEVER, Time::ZERO);
+    for record in workload.iter() {
+        let (Ok(demand), Some(submit), Some(pes)) =
+            (record.demand(), record.submit(), record.pes())
+        else {
+            continue;
+        };
+        let runtime = if let Demand::Runtime(runtime) = demand { runtime } else { Span::ZERO };
+        pe_seconds += runtime.as_secs_f64() * f64::from(pes);
+        (widest, first, last) = (widest.max(pes), first.min(submit), last.max(submit + runtime));
+    }
+    widest.max((pe_seconds / (last - first).as_secs_f64() / 0.75).ceil() as u32)
+}
