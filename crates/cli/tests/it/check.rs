@@ -33,6 +33,13 @@ fn files_are_known_by_their_content_and_added_up() {
 }
 
 #[test]
+fn it_counts_platforms_and_transfers() {
+    let desk = Desk::new().with("t.csv", "id,start,src,dst,bytes\n1,0,a,b,1kB\n2,0,a,c,24");
+    let found = findings(&desk, "links.csv t.csv");
+    assert_eq!(["hosts", "links", "transfers", "bytes"].map(|key| &found[key]), [5, 3, 2, 1024]);
+}
+
+#[test]
 fn every_faulty_file_is_reported() {
     let desk = Desk::new()
         .with("slip", &SCENARIO.replace("pes = 1", "pes = = 1"))

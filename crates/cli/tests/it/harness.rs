@@ -25,7 +25,10 @@ pub(crate) const LOG: &str = "\
 3 40 -1 10 60 -1 -1 60 600 -1 1 2 1 -1 -1 -1 -1 -1
 ";
 
-/// A folder that starts with `s.toml` and `log.swf`.
+/// A line from `a` to `c`, and an island.
+const LINKS: &str = "from,to,bandwidth,latency\na,b,100,1\nc,b,50,2\nx,y,1,1\n";
+
+/// A folder that starts with `s.toml`, `log.swf` and `links.csv`.
 pub(crate) struct Desk(TempDir);
 
 pub(crate) struct Printed {
@@ -45,7 +48,10 @@ impl Printed {
 
 impl Desk {
     pub(crate) fn new() -> Self {
-        Self(TempDir::new().unwrap()).with("s.toml", SCENARIO).with("log.swf", LOG)
+        Self(TempDir::new().unwrap())
+            .with("s.toml", SCENARIO)
+            .with("log.swf", LOG)
+            .with("links.csv", LINKS)
     }
 
     pub(crate) fn with(self, name: &str, contents: &str) -> Self {

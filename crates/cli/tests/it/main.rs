@@ -3,6 +3,7 @@
 mod check;
 mod harness;
 mod new;
+mod route;
 mod run;
 #[cfg(unix)]
 mod unix;

@@ -25,9 +25,13 @@ fn every_example_is_listed_and_valid_and_gives_the_same_bytes_twice() {
         assert!(desk.files("first") == desk.files(&format!("again/{name}/results")), "{name}");
 
         let summary = desk.summary("first");
-        let rows = csv::Reader::from_path(desk.path("first/jobs.csv")).unwrap().into_records();
-        assert_eq!(summary["jobs"], rows.map(Result::unwrap).count(), "{name}");
-        assert_ne!(summary["jobs_by_status"]["done"], 0, "{name}");
+        let (work, figures) = match &summary["network"] {
+            serde_json::Value::Null => ("jobs", &summary),
+            network => ("transfers", network),
+        };
+        let table = csv::Reader::from_path(desk.path(&format!("first/{work}.csv"))).unwrap();
+        assert_eq!(figures[work], table.into_records().map(Result::unwrap).count(), "{name}");
+        assert!(figures[format!("{work}_by_status")]["done"].as_u64() > Some(0), "{name}");
         assert_eq!(summary["warnings"], serde_json::json!([]), "{name}");
     }
 }
@@ -50,6 +54,24 @@ fn a_size_that_is_not_stated_is_guessed_and_marked() {
     let desk = Desk::new().with("it's.csv", "id,submit,runtime,pes\na,0,10,3\nb,0,10,3");
     desk.succeeds("new it's.csv mine --run");
     assert_says(&desk.read("mine/scenario.toml"), "pes = 8 # a guess");
+}
+
+#[test]
+fn a_platform_gets_generated_transfers() {
+    let desk = Desk::new().with("pair.csv", "from,to,bandwidth,latency\na,b,1Gbps,1ms");
+    assert_says(&desk.refuses("run pair.csv"), "gridweave new pair.csv --run");
+    desk.succeeds("new pair.csv --run");
+    assert_eq!(desk.summary("traffic/results")["network"]["transfers_by_status"]["done"], 1000);
+}
+
+#[test]
+fn transfers_or_a_lone_host_make_no_scenario() {
+    let desk = Desk::new()
+        .with("t.csv", "id,start,src,dst,bytes\n1,0,a,b,1")
+        .with("lone.gml", "graph [ node [ id 0 ] ]");
+    assert_says(&desk.refuses("new t.csv"), "expected a workload or a platform");
+    assert_says(&desk.refuses("run t.csv"), "is a transfers table");
+    assert_says(&desk.refuses("new lone.gml"), "expected at least two");
 }
 
 #[test]

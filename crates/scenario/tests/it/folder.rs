@@ -60,10 +60,10 @@ fn progress_rises_to_the_number_of_jobs() {
         ControlFlow::Continue(())
     };
     scenario.run_into(&mut folder, watch).unwrap();
-    assert!(seen.is_sorted_by_key(|progress| (progress.now, progress.jobs_done)));
-    assert!(seen[0].jobs_done < 204);
+    assert!(seen.is_sorted_by_key(|progress| (progress.now, progress.done)));
+    assert!(seen[0].done < 204);
     // One job stays paused to the end.
-    assert_eq!(seen.last().map(|last| (last.jobs_done, last.jobs_expected)), Some((204, 205)));
+    assert_eq!(seen.last().map(|last| (last.done, last.expected)), Some((204, 205)));
 }
 
 #[test]

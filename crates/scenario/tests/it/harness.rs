@@ -33,6 +33,12 @@ impl Case {
         Self::new(&text, jobs)
     }
 
+    /// `text`, and then a stream of `transfers`, which are rows of `id,start,src,dst,bytes`.
+    pub(crate) fn network(text: &str, transfers: &str) -> Self {
+        Self::new(&format!("{text}\n[[transfers]]\nfile = 'transfers.csv'\n"), "")
+            .with("transfers.csv", &format!("id,start,src,dst,bytes\n{transfers}"))
+    }
+
     pub(crate) fn with(self, name: &str, contents: &str) -> Self {
         let path = self.path(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
@@ -105,8 +111,26 @@ impl Results {
 
     /// The rows of `jobs.csv` in order of id, shorter ids first.
     pub(crate) fn jobs(&self, columns: &str) -> Vec<String> {
-        let ids = self.rows("jobs.csv", "id").into_iter().map(|id| (id.len(), id));
-        let mut rows: Vec<_> = ids.zip(self.rows("jobs.csv", columns)).collect();
+        self.by_id("jobs.csv", columns)
+    }
+
+    /// Likewise those of `transfers.csv`.
+    pub(crate) fn transfers(&self, columns: &str) -> Vec<String> {
+        self.by_id("transfers.csv", columns)
+    }
+
+    /// When the transfers end, in order of id.
+    #[track_caller]
+    pub(crate) fn assert_finishes(&self, expected: &[f64]) {
+        assert_eq!(self.transfers("status"), vec!["done"; expected.len()]);
+        for (found, &expected) in self.transfers("finish").iter().zip(expected) {
+            assert_near(found.parse().unwrap(), expected, 1e-9);
+        }
+    }
+
+    fn by_id(&self, table: &str, columns: &str) -> Vec<String> {
+        let ids = self.rows(table, "id").into_iter().map(|id| (id.len(), id));
+        let mut rows: Vec<_> = ids.zip(self.rows(table, columns)).collect();
         rows.sort();
         rows.into_iter().map(|(_, row)| row).collect()
     }
@@ -126,6 +150,12 @@ pub(crate) fn assert_near(found: f64, expected: f64, relative_error: f64) {
 /// A scenario with nearly every feature, and jobs of every status.
 pub(crate) fn busy() -> Case {
     Case::new(include_str!("busy.toml"), BUSY_LOG)
+}
+
+/// A scenario with nearly every feature of networks.
+pub(crate) fn busy_network() -> Case {
+    let transfers = "id,start,src,dst,bytes\n1,0,a,c,900\n2,0,a,b,5000\n3,9,c,a,10\n4,999,a,b,1";
+    Case::new(include_str!("busy_network.toml"), "").with("transfers.csv", transfers)
 }
 
 /// Job 2 has no run time, job 3 is too wide, and job 5 is due after the end.

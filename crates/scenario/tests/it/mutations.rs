@@ -1,4 +1,4 @@
-//! A scenario with slips in it is either refused with a place, or accounts for every job.
+//! A scenario with slips in it is either refused with a place, or accounts for all its work.
 
 use std::collections::BTreeSet;
 use std::ops::{ControlFlow, Range};
@@ -8,9 +8,10 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::harness::{BUSY_LOG, Case, POLICIES, Results, files_in};
+use crate::harness::{BUSY_LOG, Case, POLICIES, Results, busy_network, files_in};
 
 const SCENARIO: &str = include_str!("busy.toml");
+const NETWORK: &str = include_str!("busy_network.toml");
 const NUMBERS: &[&str] = &["0", "1", "3", "0.5", "0.999", "1e-12", "1e-300", "1e4", "1e16", "1e30"];
 const OTHERS: &[&str] = &[
     "-1",
@@ -30,17 +31,17 @@ const OTHERS: &[&str] = &[
 ];
 
 /// Where the numbers and strings are.
-fn values() -> Vec<Range<usize>> {
-    let starts = SCENARIO.match_indices("= ").map(|(at, _)| at + 2);
-    let range = |start: usize| start..start + SCENARIO[start..].find([',', ' ', '\n']).unwrap();
-    starts.map(range).filter(|value| !SCENARIO[value.clone()].starts_with(['{', '['])).collect()
+fn values(scenario: &str) -> Vec<Range<usize>> {
+    let starts = scenario.match_indices("= ").map(|(at, _)| at + 2);
+    let range = |start: usize| start..start + scenario[start..].find([',', ' ', '\n']).unwrap();
+    starts.map(range).filter(|value| !scenario[value.clone()].starts_with(['{', '['])).collect()
 }
 
-fn with_other_values() -> impl Strategy<Value = String> {
+fn with_other_values(scenario: &'static str) -> impl Strategy<Value = String> {
     let value = prop_oneof![4 => select(NUMBERS), 1 => select(OTHERS)];
-    let edits = prop::collection::btree_map(0..values().len(), value, 1..4);
-    (edits, select(&POLICIES[..])).prop_map(|(edits, policy)| {
-        let (mut text, values) = (SCENARIO.to_owned(), values());
+    let edits = prop::collection::btree_map(0..values(scenario).len(), value, 1..4);
+    (edits, select(&POLICIES[..])).prop_map(move |(edits, policy)| {
+        let (mut text, values) = (scenario.to_owned(), values(scenario));
         for (which, value) in edits.into_iter().rev() {
             text.replace_range(values[which].clone(), value);
         }
@@ -48,17 +49,19 @@ fn with_other_values() -> impl Strategy<Value = String> {
     })
 }
 
-fn with_a_typo() -> impl Strategy<Value = String> {
+fn with_a_typo(scenario: &'static str) -> impl Strategy<Value = String> {
     let typed =
         select(&["", "\"", "[", "}", ".", "#", "\n", "\r", "\t", "\0", "界", "\u{301}"][..]);
-    (any::<Index>(), prop_oneof![0..3_usize, 0..2_000_usize], typed).prop_map(|(at, cut, typed)| {
-        let (before, after) = SCENARIO.split_at(at.index(SCENARIO.len()));
-        [before, typed, after.get(cut..).unwrap_or_default()].concat()
-    })
+    (any::<Index>(), prop_oneof![0..3_usize, 0..2_000_usize], typed).prop_map(
+        move |(at, cut, typed)| {
+            let (before, after) = scenario.split_at(at.index(scenario.len()));
+            [before, typed, after.get(cut..).unwrap_or_default()].concat()
+        },
+    )
 }
 
-fn mutated() -> impl Strategy<Value = String> {
-    prop_oneof![3 => with_other_values(), 1 => with_a_typo()]
+fn mutated(scenario: &'static str) -> impl Strategy<Value = String> {
+    prop_oneof![3 => with_other_values(scenario), 1 => with_a_typo(scenario)]
 }
 
 /// Nothing if the run is a long one, as a mutated count may make it.
@@ -85,6 +88,16 @@ fn assert_every_job_has_one_row(scenario: &Scenario, results: &Results) {
     }
 }
 
+fn assert_every_transfer_has_one_row(scenario: &Scenario, results: &Results) {
+    let ids = results.transfers("id");
+    assert_eq!(ids.iter().collect::<BTreeSet<_>>().len(), ids.len());
+    assert_eq!(results.summary.network.as_ref().unwrap().transfers, ids.len() as u64);
+    assert_eq!(scenario.contents().transfers, ids.len() as u64);
+    for row in results.transfers("status reason") {
+        assert_eq!(row.starts_with("done"), row.ends_with(" -"), "{row}");
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 1_500,
@@ -94,7 +107,7 @@ proptest! {
     })]
 
     #[test]
-    fn slips_are_refused_or_simulated(text in mutated()) {
+    fn slips_are_refused_or_simulated(text in mutated(SCENARIO)) {
         let case = Case::new(&text, BUSY_LOG);
         match case.load(Scenario::loader()) {
             Err(error) => {
@@ -105,6 +118,24 @@ proptest! {
             Ok(scenario) => if let Some(results) = run_briefly(&scenario, &case) {
                 assert_every_job_has_one_row(&scenario, &results);
                 // A figure that is not finite would have been written as null.
+                let written = serde_json::from_str::<Summary>(&results.files["summary.json"]);
+                prop_assert_eq!(written.unwrap(), results.summary);
+            }
+        }
+    }
+
+    #[test]
+    fn slips_in_a_network_are_refused_or_simulated(text in mutated(NETWORK)) {
+        let case = busy_network().with("scenario.toml", &text);
+        match case.load(Scenario::loader()) {
+            Err(error) => {
+                prop_assert_eq!(error.kind(), ErrorKind::Input);
+                let excerpt = format!("{error:#}");
+                let places = ["scenario.toml:", "transfers.csv:"];
+                prop_assert!(places.iter().any(|place| excerpt.contains(place)), "{}", excerpt);
+            }
+            Ok(scenario) => if let Some(results) = run_briefly(&scenario, &case) {
+                assert_every_transfer_has_one_row(&scenario, &results);
                 let written = serde_json::from_str::<Summary>(&results.files["summary.json"]);
                 prop_assert_eq!(written.unwrap(), results.summary);
             }

@@ -10,7 +10,7 @@ const TABLE: &str = "id,submit,runtime\n1,5,10";
 
 /// Puts each row's lines in place of the `@` in `frame`.
 #[track_caller]
-fn assert_refused(frame: &str, rows: &[(&str, &str)]) {
+pub(crate) fn assert_refused(frame: &str, rows: &[(&str, &str)]) {
     let mut misses = Vec::new();
     for (lines, phrase) in rows {
         let text = frame.replace('@', lines);
@@ -33,7 +33,8 @@ fn whole_files() {
     assert_refused(
         "@",
         &[
-            ("#!", "no `[[resource]]`"),
+            ("#!", "no `[[jobs]]` or `[[transfers]]`"),
+            ("jobs = [{ file = 'jobs.csv' }] #!", "no `[[resource]]`"),
             ("resource = [{ name = 'c', pes = 1 }] #!", "no `[[jobs]]`"),
             ("\n[resource] #!\nname = 'c'", "`[[double brackets]]`"),
             ("\n[[resources]] #!", "did you mean `resource`?"),
@@ -57,7 +58,7 @@ fn top_level_keys() {
             ("until = 1e30 #!", "too large"),
             ("until = '3 fortnights' #!", "unknown unit"),
             ("until = 2030-01-01 #!", "found a date"),
-            ("until = 4 #!", "before the first job comes, at 5 s"),
+            ("until = 4 #!", "before the first job or transfer comes, at 5 s"),
             ("epoch = '2030-01-01' #!", "a date with no quotes"),
             ("epoch = 09:00:00 #!", "expected a date"),
             ("epoch = 2030-01-01T00:00:00.5 #!", "expected whole seconds"),
