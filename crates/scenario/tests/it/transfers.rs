@@ -64,7 +64,7 @@ fn generated_transfers_join_different_hosts_of_those_named() {
     let results = Case::new(text, "").run();
     let pairs: BTreeSet<_> = results.transfers("src dst").into_iter().collect();
     assert_eq!(Vec::from_iter(pairs), ["h10 h0", "h11 h0", "h11 h10"]);
-    results.assert_finishes(&Vec::from_iter((0..100).map(|n| f64::from(6 + 2 * n))));
+    results.assert_finishes(&(0..100).map(|n| f64::from(6 + 2 * n)).collect::<Vec<_>>());
 }
 
 #[test]
