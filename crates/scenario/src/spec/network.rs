@@ -227,8 +227,7 @@ pub(crate) struct TrafficSpec {
 pub(crate) struct BackgroundSpec {
     pub(crate) src: Spanned<String>,
     pub(crate) dst: Spanned<String>,
-    #[serde(default)]
-    pub(crate) start: Quantity<Time>,
+    pub(crate) start: Option<Quantity<Time>>,
     pub(crate) duration: Option<Quantity<Span>>,
     pub(crate) priority: Option<Spanned<f64>>,
     pub(crate) max_rate: Option<Spanned<Quantity<Bandwidth>>>,

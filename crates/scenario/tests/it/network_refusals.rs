@@ -46,6 +46,7 @@ fn links_models_and_traffic() {
             ("bandwidth_trace = { times = [1], values = [0] } #!", "use a `state_trace`"),
             ("latency_trace = { times = [1, 2], values = [0] } #!", "2 times but 1 values"),
             ("state_trace = { times = [1], values = ['on'], period = 0 } #!", "above zero"),
+            ("state_trace = { times = [1], values = ['on'], period = '1ps' } #!", "at least 1us"),
             ("[[platform.change]]\nname = 'b-a' #!", "unknown link `b-a`"),
             ("[[platform.change]]\nfrom = 'a' #!", "by `name`"),
             ("[network]\nmodel = 'maxmin' #!", "did you mean `max-min`?"),

@@ -38,6 +38,12 @@ fn a_background_flow_competes_while_it_lasts() {
 }
 
 #[test]
+fn a_background_flow_starts_with_the_first_transfer() {
+    let results = on_link("[[background]]\nsrc = 'a'\ndst = 'b'", "1,1400000000,a,b,400").run();
+    assert_eq!(results.rows("background.csv", "start delivered"), ["1400000000 400"]);
+}
+
+#[test]
 fn cancelling_frees_the_link_and_comes_too_late_for_what_has_ended() {
     let actions = "action = [{ at = 2, transfer = 1, do = 'cancel' }, \
                    { at = 9, transfer = 2, do = 'cancel' }]";

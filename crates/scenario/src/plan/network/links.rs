@@ -8,6 +8,9 @@ use crate::plan::resource::at_least_one;
 use crate::source::{Blame, Problem};
 use crate::spec::{LinkSpec, TraceSpec};
 
+/// Each change is an event, so a trace that repeats faster would stall a run.
+const SHORTEST_PERIOD: Span = Span::from_micros(1);
+
 /// A new link, which needs a bandwidth and a latency.
 pub(super) fn new(table: &Spanned<LinkSpec>) -> Result<Link, Problem> {
     let (Some(bandwidth), Some(_)) = (&table.get_ref().bandwidth, table.get_ref().latency) else {
@@ -59,6 +62,12 @@ fn trace<T: TraceSpec>(written: &Spanned<T>) -> Result<Trace<T::Value>, Problem>
         return Err(Problem::at(
             written,
             format_args!("there are {} times but {} values", times.len(), values.len()),
+        ));
+    }
+    if let Some(period) = period.filter(|&period| !period.is_zero() && period < SHORTEST_PERIOD) {
+        return Err(Problem::at(
+            written,
+            format_args!("found a period of {period} s; expected at least 1us"),
         ));
     }
     let trace = Trace::new(times.into_iter().zip(values));

@@ -94,9 +94,12 @@ impl NetworkPlan {
         let transfers: Vec<_> = transfers.collect::<Result<_, _>>()?;
         ids::check_distinct(&transfers, |position| spec.transfers[position].span())?;
         let stream = transfers.len();
-        let background = (0..)
-            .zip(&spec.background)
-            .map(|(index, table)| Background::new(Key { stream, index }, table, &self.topology));
+        // Not time zero, which for transfers in Unix time would be decades too soon.
+        let first =
+            transfers.iter().filter_map(TransferStream::first_start).min().unwrap_or(Time::ZERO);
+        let background = (0..).zip(&spec.background).map(|(index, table)| {
+            Background::new(Key { stream, index }, table, &self.topology, first)
+        });
         Ok((transfers, background.collect::<Result<_, _>>()?))
     }
 }

@@ -259,6 +259,7 @@ impl Background {
         key: Key,
         table: &Spanned<BackgroundSpec>,
         topology: &Topology,
+        first_transfer: Time,
     ) -> Result<Self, Problem> {
         let spec = table.get_ref();
         let [src, dst] =
@@ -282,10 +283,11 @@ impl Background {
                 })
                 .at(rate)?;
         }
+        let start = spec.start.map_or(first_transfer, |start| start.0);
         Ok(Self {
             flow,
-            start: spec.start.0,
-            end: spec.start.0 + spec.duration.map_or(Span::FOREVER, |duration| duration.0),
+            start,
+            end: start + spec.duration.map_or(Span::FOREVER, |duration| duration.0),
         })
     }
 }
