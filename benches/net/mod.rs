@@ -38,7 +38,7 @@ pub(crate) fn benchmarks(criterion: &mut Criterion) {
     let transfers = |hosts| hosts * TRANSFERS_PER_HOST;
     series(criterion, "net/hosts", &[10_000, 100_000], transfers, |bencher, hosts| {
         bencher.iter(|| {
-            let topology = platforms::tree(hosts);
+            let topology = platforms::star_of(hosts);
             replay(&topology, half_load(&topology, transfers(hosts)));
         });
     });

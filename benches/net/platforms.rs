@@ -19,9 +19,9 @@ pub(super) fn fat_tree() -> Topology {
     generate::fat_tree(&[8, 8, 16], &[1, 8, 8], &[1, 1, 1], &link(1.0)).expect("the shape is valid")
 }
 
-/// Racks of 100 hosts, in rows of 10 racks.
-pub(super) fn tree(hosts: u64) -> Topology {
-    generate::tree(&[(hosts / 1_000) as u32, 10, 100], &link(1.0)).expect("the shape is valid")
+/// No link is shared, so only the number of hosts grows and not the load on any link.
+pub(super) fn star_of(hosts: u64) -> Topology {
+    generate::star(hosts as u32, &link(1.0)).expect("the shape is valid")
 }
 
 /// Every route crosses one shared link as wide as 50 hosts', so all transfers interact.
