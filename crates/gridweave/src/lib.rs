@@ -8,6 +8,7 @@
 //! | `kernel` | always | Time, units, entities, processes, random streams, statistics |
 //! | `resource` | `resource` | Machines, jobs, schedulers, reservations, outages, energy |
 //! | `net` | `net` | Topologies, routes, transfers and bandwidth sharing |
+//! | `grid` | `grid` | Information service, brokers, Gridlets and workflows |
 //! | `formats` | `formats` | Reading logs, platforms and tables |
 //! | `scenario` | `scenario` | Running scenario files into result tables |
 //! | `report` | `report` (default) | The HTML page of a run |
@@ -24,6 +25,8 @@
 
 #[cfg(feature = "formats")]
 pub use gridweave_formats as formats;
+#[cfg(feature = "grid")]
+pub use gridweave_grid as grid;
 pub use gridweave_kernel as kernel;
 #[cfg(feature = "net")]
 pub use gridweave_net as net;

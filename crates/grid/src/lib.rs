@@ -1,0 +1,3 @@
+//! Grid services for gridweave.
+
+pub mod workflow;
