@@ -39,6 +39,18 @@ impl Demand {
         }
     }
 
+    /// A share of it, such as what is still to do.
+    ///
+    /// # Panics
+    /// If a run time's `share` is negative or NaN.
+    #[must_use]
+    pub fn scaled(self, share: f64) -> Self {
+        match self {
+            Self::Length(length) => Self::Length(length * share),
+            Self::Runtime(runtime) => Self::Runtime(runtime.mul_f64(share)),
+        }
+    }
+
     /// What is left after `time` on a whole PE of this speed.
     pub(crate) fn after(self, time: Span, speed: Speed) -> Self {
         match self {
@@ -86,6 +98,12 @@ impl Job {
     #[inline]
     pub fn new(id: JobId, demand: impl Into<Demand>) -> Self {
         Self { id, demand: demand.into(), pes: 1, walltime: Span::FOREVER, reservation: None }
+    }
+
+    /// Replaces its id.
+    #[must_use]
+    pub fn with_id(self, id: JobId) -> Self {
+        Self { id, ..self }
     }
 
     /// Replaces what it computes on each PE.
@@ -140,8 +158,9 @@ impl Job {
         self.reservation
     }
 
+    /// Whether it has a PE and a length that is finite and not negative. A resource rejects any other.
     #[inline]
-    pub(crate) fn is_valid(&self) -> bool {
+    pub fn is_valid(&self) -> bool {
         self.pes > 0
             && match self.demand {
                 Demand::Length(length) => (0.0..f64::INFINITY).contains(&length.as_mi()),

@@ -33,6 +33,7 @@
 //! | Run a job | [`Submit`] | one [`JobReport`], when it leaves |
 //! | Steer it | [`Cancel`], [`Pause`], [`Resume`] | as a request: whether it worked |
 //! | See how far it is | a request of [`Inspect`] | [`JobProgress`] |
+//! | See how busy it is | a request of [`ReadLoad`] | [`Load`] |
 //! | Look for room | a request of [`CountFree`] or [`FindSlot`] | a count, or a [`Slot`] |
 //! | Reserve PEs | a request of [`Book`] or [`Unbook`] | a [`ReservationId`], or whether it worked |
 //!
@@ -60,8 +61,8 @@ pub use ledger::ReservationId;
 pub use local_load::{LocalLoad, Weekday};
 pub use machine::{Machine, StandardPe};
 pub use messages::{
-    Book, BookingError, Cancel, ControlError, CountFree, FindSlot, Inspect, JobProgress, Pause,
-    Resume, Slot, Submit, Unbook,
+    Book, BookingError, Cancel, ControlError, CountFree, FindSlot, Inspect, JobProgress, Load,
+    Pause, ReadLoad, Resume, Slot, Submit, Unbook,
 };
 pub use outage::{Failures, Outage};
 pub use outcome::{JobReport, JobState, Reason};

@@ -12,13 +12,28 @@ use crate::{Job, JobId, JobReport, JobState, ReservationId};
 pub struct Submit {
     pub(crate) job: Job,
     pub(crate) owner: Address<JobReport>,
+    pub(crate) waits_for_repair: bool,
+    pub(crate) reserves_by: Option<Time>,
 }
 
 impl Submit {
     /// `owner` gets exactly one [`JobReport`] when the job leaves, however it ends.
     #[inline]
     pub fn new(job: Job, owner: impl Into<Address<JobReport>>) -> Self {
-        Self { job, owner: owner.into() }
+        Self { job, owner: owner.into(), waits_for_repair: true, reserves_by: None }
+    }
+
+    /// Has the job come back at once when every machine is down, for an owner that can go elsewhere.
+    #[must_use]
+    pub fn unless_down(self) -> Self {
+        Self { waits_for_repair: false, ..self }
+    }
+
+    /// Books the first slot in which the job is sure to end, for it alone and until it leaves.
+    /// The job is rejected if that slot would end after `latest`.
+    #[must_use]
+    pub fn reserving(self, latest: Time) -> Self {
+        Self { reserves_by: Some(latest), ..self }
     }
 }
 
@@ -63,6 +78,26 @@ pub enum ControlError {
     /// Only a paused job can resume.
     #[error("the job is not paused")]
     NotPaused,
+}
+
+/// Asks how busy the resource is.
+#[derive(Clone, Copy, Debug)]
+pub struct ReadLoad;
+
+/// The answer to [`ReadLoad`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Load {
+    /// How many PEs are up.
+    pub up_pes: u32,
+    /// How many of them jobs hold.
+    pub busy_pes: u32,
+    /// How many jobs there are: waiting, running or paused.
+    pub jobs: u64,
+    /// How many PEs those jobs need together.
+    pub wanted_pes: u64,
+    /// The share of every PE that local users take.
+    pub local_load: f64,
 }
 
 /// Asks how many PEs could be booked for the whole of an interval.
@@ -154,6 +189,7 @@ answers! {
     Pause => Result<(), ControlError>,
     Resume => Result<(), ControlError>,
     Inspect => Result<JobProgress, ControlError>,
+    ReadLoad => Load,
     CountFree => u32,
     FindSlot => Option<Slot>,
     Book => Result<ReservationId, BookingError>,

@@ -25,6 +25,8 @@ pub struct JobReport {
     pub reason: Option<Reason>,
     /// The processor time that it used on each PE, over all attempts.
     pub cpu_time: Span,
+    /// The share of its demand that is done, from 0 to 1.
+    pub done: f64,
     /// The resource's price for that time on all its PEs.
     pub cost: Money,
     /// How often an outage sent it back to the start.
@@ -61,12 +63,16 @@ pub enum Reason {
     NoReservation,
     /// Its reservation ended while it waited or was paused.
     ReservationMissed,
+    /// It was to [reserve](crate::Submit::reserving) a slot, and none is free in time.
+    NoSlot,
     /// Another job at the resource has its id.
     DuplicateId,
     /// It has no PEs, or a length that is negative or not finite.
     Invalid,
     /// A machine went down under it.
     Outage,
+    /// Every machine is down, and it was sent [`unless_down`](crate::Submit::unless_down).
+    Down,
     /// So many machines are down for good that it can never run.
     MachinesLost,
     /// It was sent [`Cancel`](crate::Cancel).
@@ -97,9 +103,11 @@ impl Reason {
             Self::WiderThanReservation => (Rejected, "needs more PEs than its reservation has"),
             Self::NoReservation => (Rejected, "its reservation is not booked or is over"),
             Self::ReservationMissed => (Rejected, "its reservation ended before it could run"),
+            Self::NoSlot => (Rejected, "no slot is free in time"),
             Self::DuplicateId => (Rejected, "another job has its id"),
             Self::Invalid => (Rejected, "has no PEs or an impossible length"),
             Self::Outage => (Failed, "its machine went down"),
+            Self::Down => (Failed, "the resource is down"),
             Self::MachinesLost => (Failed, "too many machines are down for good"),
             Self::Cancelled => (Cancelled, "cancelled on request"),
             Self::ReservationCancelled => (Cancelled, "its reservation was cancelled"),

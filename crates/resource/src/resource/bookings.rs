@@ -6,7 +6,7 @@ use super::control::answer_with;
 use super::{Ctx, Mode, Resource};
 use crate::schedule::Outlook;
 use crate::{
-    Book, BookingError, CountFree, FindSlot, JobState, Reason, ReservationId, Slot, Unbook,
+    Book, BookingError, CountFree, FindSlot, Job, JobState, Reason, ReservationId, Slot, Unbook,
 };
 
 answer_with!(CountFree => count_free, FindSlot => find_slot, Book => book, Unbook => unbook);
@@ -45,6 +45,19 @@ impl Resource {
         // The slot may begin at once.
         self.catch_up(ctx);
         Ok(id)
+    }
+
+    /// Books the first slot that is long enough for `job` at the worst, if it ends by `latest`.
+    pub(super) fn book_for(
+        &mut self,
+        job: &Job,
+        latest: Time,
+        ctx: &mut Ctx<'_>,
+    ) -> Option<ReservationId> {
+        let longest = self.calendar.longest_for(job.demand.time_at(self.pool.slowest()));
+        let wish = Slot::new(job.pes, ctx.now(), longest.min(job.walltime).max(Span::PICOSECOND));
+        let slot = self.find_slot(FindSlot(wish), ctx).filter(|slot| slot.end() <= latest)?;
+        self.book(Book(slot), ctx).ok()
     }
 
     fn unbook(&mut self, Unbook(id): Unbook, ctx: &mut Ctx<'_>) -> Result<(), BookingError> {

@@ -1,10 +1,13 @@
-//! Cancelling, pausing, resuming and inspecting jobs.
+//! Cancelling, pausing, resuming and inspecting jobs, and reading the load.
 
 use gridweave_kernel::{Handle, Request, Span};
 
 use super::tenant::Activity;
 use super::{Ctx, Resource, Seat};
-use crate::{Cancel, ControlError, Inspect, JobId, JobProgress, JobState, Pause, Reason, Resume};
+use crate::{
+    Cancel, ControlError, Inspect, JobId, JobProgress, JobState, Load, Pause, ReadLoad, Reason,
+    Resume,
+};
 
 impl Resource {
     /// A job that ends at this instant has left, whichever event came first.
@@ -51,15 +54,19 @@ impl Resource {
         let seat = self.seat_of(id, ctx)?;
         let tenant = &self.tenants[seat];
         let (cpu_time, left) = self.progress(tenant, ctx.now());
-        let [left, whole] =
-            [left, tenant.job.demand].map(|demand| demand.time_at(self.pool.fastest()));
-        let done = if whole.is_zero() {
-            0.0
-        } else {
-            let (whole, left) = (whole.as_picos(), left.as_picos());
-            whole.saturating_sub(left) as f64 / whole as f64
-        };
+        let done = tenant.share_done(left, self.pool.fastest());
         Ok(JobProgress { state: tenant.state(), done, cpu_time })
+    }
+
+    fn read_load(&mut self, _: ReadLoad, ctx: &mut Ctx<'_>) -> Load {
+        self.catch_up(ctx);
+        Load {
+            up_pes: self.pool.up(),
+            busy_pes: self.pool.busy(),
+            jobs: self.tenants.len() as u64,
+            wanted_pes: self.tenants.pes,
+            local_load: self.local_load_at(ctx.now()),
+        }
     }
 }
 
@@ -77,6 +84,7 @@ macro_rules! answer_with {
 pub(super) use answer_with;
 
 answer_with!(Cancel => cancel, Pause => pause, Resume => resume, Inspect => inspect);
+answer_with!(ReadLoad => read_load);
 
 /// Takes each command as a plain message too. Its sender has chosen not to hear of a refusal.
 macro_rules! obey_with {

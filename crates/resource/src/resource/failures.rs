@@ -6,8 +6,8 @@ use gridweave_kernel::Time;
 use tracing::debug;
 
 use super::{Ctx, Mode, Resource, Seat};
-use crate::Reason;
 use crate::outage::{Change, Transition};
+use crate::{JobState, Reason};
 
 impl Resource {
     /// Makes all changes that are due at `time`. That is before now only if no job stood to be
@@ -24,7 +24,7 @@ impl Resource {
         if time == ctx.now() {
             self.pacing.fruitless_changes = self.pacing.fruitless_changes.saturating_add(1);
         }
-        let surviving = self.pool.surviving();
+        let (surviving, was_up) = (self.pool.surviving(), self.pool.up() > 0);
         for transition in transitions {
             self.apply(transition, time);
         }
@@ -32,6 +32,14 @@ impl Resource {
             for seat in self.tenants.wider_than(self.pool.surviving()) {
                 if !self.end_if_due(seat, ctx) {
                     self.send_home(seat, Some(Reason::MachinesLost), ctx);
+                }
+            }
+        }
+        if was_up && self.pool.up() == 0 {
+            for seat in self.tenants.seats() {
+                let tenant = &self.tenants[seat];
+                if !tenant.waits_for_repair && tenant.state() != JobState::Paused {
+                    self.send_home(seat, Some(Reason::Down), ctx);
                 }
             }
         }

@@ -13,16 +13,27 @@ use crate::{Demand, Job, Reason, Submit};
 struct RunEnds(Seat);
 
 impl Handle<Submit> for Resource {
-    fn handle(&mut self, Submit { mut job, owner }: Submit, ctx: &mut Ctx<'_>) {
+    fn handle(&mut self, submit: Submit, ctx: &mut Ctx<'_>) {
+        let Submit { mut job, owner, waits_for_repair, reserves_by } = submit;
         self.catch_up(ctx);
         let (now, arrival) = (ctx.now(), self.next_ticket);
         let seated = self.check(&job).and_then(|()| {
+            if !waits_for_repair && self.pool.up() == 0 {
+                return Err(Reason::Down);
+            }
+            if let Some(latest) = reserves_by.filter(|_| self.tenants.find(job.id).is_none()) {
+                job.reservation = Some(self.book_for(&job, latest, ctx).ok_or(Reason::NoSlot)?);
+            }
             // Whole picoseconds survive pauses and shares exactly, where amounts of work would not.
             if !self.pool.is_mixed() {
                 job.demand = Demand::Runtime(job.demand.time_at(self.pool.fastest()));
             }
             self.tenants
-                .insert(job.id, || Tenant::new(job, owner, arrival, now))
+                .insert(job.id, || Tenant {
+                    waits_for_repair,
+                    owns_reservation: reserves_by.is_some(),
+                    ..Tenant::new(job, owner, arrival, now)
+                })
                 .ok_or(Reason::DuplicateId)
         });
         match seated {
@@ -32,7 +43,12 @@ impl Handle<Submit> for Resource {
                 let tenant = Tenant::new(job, owner, arrival, now);
                 ctx.send(
                     owner,
-                    tenant.report(Some(reason), None, Span::ZERO, self.characteristics.price),
+                    tenant.report(
+                        Some(reason),
+                        None,
+                        (Span::ZERO, 0.0),
+                        self.characteristics.price,
+                    ),
                     Span::ZERO,
                 );
             }
@@ -222,10 +238,15 @@ impl Resource {
         if let Some(booking) = tenant.job.reservation.and_then(|id| self.ledger.get_mut(id)) {
             booking.members.remove(&tenant.arrival);
         }
-        let report =
-            tenant.report(reason, Some(ctx.now()), tenant.cpu_time, self.characteristics.price);
+        let done = reason.map_or(1.0, |_| tenant.share_done(tenant.left, self.pool.fastest()));
+        let price = self.characteristics.price;
+        let report = tenant.report(reason, Some(ctx.now()), (tenant.cpu_time, done), price);
         debug!(job = %report.id, status = %report.status(), "left");
         ctx.send(tenant.owner, report, Span::ZERO);
+        if let Some(id) = tenant.job.reservation.filter(|_| tenant.owns_reservation) {
+            self.ledger.close(id, ctx.now());
+            self.capacity_changed(ctx);
+        }
         self.tenants.remove(seat);
     }
 }

@@ -35,6 +35,9 @@ pub(super) struct Tenant {
     pub(super) walltime_left: Span,
     pub(super) cpu_time: Span,
     pub(super) restarts: u32,
+    pub(super) waits_for_repair: bool,
+    /// Whether its reservation is to end when it leaves.
+    pub(super) owns_reservation: bool,
     pub(super) activity: Activity,
 }
 
@@ -79,6 +82,8 @@ impl Tenant {
             walltime_left: job.walltime,
             cpu_time: Span::ZERO,
             restarts: 0,
+            waits_for_repair: true,
+            owns_reservation: false,
             activity: Activity::Stopped,
         }
     }
@@ -91,12 +96,18 @@ impl Tenant {
         }
     }
 
+    /// The share of its demand that is done when `left` remains.
+    pub(super) fn share_done(&self, left: Demand, speed: Speed) -> f64 {
+        let [left, whole] = [left, self.job.demand].map(|demand| demand.time_at(speed).as_picos());
+        if whole == 0 { 0.0 } else { whole.saturating_sub(left) as f64 / whole as f64 }
+    }
+
     #[inline]
     pub(super) fn report(
         &self,
         reason: Option<Reason>,
         left_at: Option<Time>,
-        cpu_time: Span,
+        (cpu_time, done): (Span, f64),
         price: Money,
     ) -> JobReport {
         let started = (self.started != Time::NEVER).then_some(self.started);
@@ -113,6 +124,7 @@ impl Tenant {
             finished: started.and(left_at),
             reason,
             cpu_time,
+            done,
             cost,
             restarts: self.restarts,
         }
@@ -124,6 +136,8 @@ pub(super) struct Tenants {
     seats: Slab<Tenant>,
     by_id: FxHashMap<JobId, Seat>,
     pub(super) paused: usize,
+    /// What they need together.
+    pub(super) pes: u64,
 }
 
 impl Tenants {
@@ -139,12 +153,16 @@ impl Tenants {
     #[inline]
     pub(super) fn insert(&mut self, id: JobId, make: impl FnOnce() -> Tenant) -> Option<Seat> {
         let Entry::Vacant(entry) = self.by_id.entry(id) else { return None };
-        Some(*entry.insert(Seat(self.seats.insert(make()) as u32)))
+        let seat = self.seats.insert(make());
+        self.pes += u64::from(self.seats[seat].job.pes);
+        Some(*entry.insert(Seat(seat as u32)))
     }
 
     #[inline]
     pub(super) fn remove(&mut self, seat: Seat) {
-        self.by_id.remove(&self.seats[seat.0 as usize].job.id);
+        let job = &self.seats[seat.0 as usize].job;
+        self.pes -= u64::from(job.pes);
+        self.by_id.remove(&job.id);
         self.seats.remove(seat.0 as usize);
     }
 

@@ -54,11 +54,11 @@ impl Resource {
     pub fn unfinished(&self, now: Time) -> Vec<JobReport> {
         let report = |seat| {
             let tenant = &self.tenants[seat];
-            let (cpu_time, _) = self.progress(tenant, now);
+            let (cpu_time, left) = self.progress(tenant, now);
             tenant.report(
                 Some(Reason::Left(tenant.state())),
                 None,
-                cpu_time,
+                (cpu_time, tenant.share_done(left, self.pool.fastest())),
                 self.characteristics.price,
             )
         };
