@@ -1,0 +1,275 @@
+//! One attempt at a Gridlet: from its dispatch until it and its output are back.
+
+use gridweave_kernel::units::Money;
+use gridweave_kernel::{Handle, Span, Time};
+use gridweave_net::{TransferId, TransferReport};
+use gridweave_resource::{JobId, JobReport, Reason as Local};
+use tracing::debug;
+
+use super::book::{Entry, Key, Past, Place};
+use super::{Broker, Ctx};
+use crate::policy::Needs;
+use crate::services::{Order, Return};
+use crate::{GridletReport, Reason, SiteId};
+
+pub(super) struct Trip {
+    pub(super) key: Key,
+    /// Its position in the market.
+    pub(super) site: u32,
+    pub(super) needs: Needs,
+    pub(super) quote: f64,
+    dispatched: Time,
+    /// What the site's meter read when it left or resumed. Nothing while it is paused.
+    pub(super) left_at: Option<f64>,
+    /// Whether it says nothing of the site's speed, having been paused.
+    pub(super) is_disturbed: bool,
+    pub(super) recall: Option<Recall>,
+    /// The gateway's word, while the output is still under way.
+    pub(super) report: Option<Box<JobReport>>,
+    output: Output,
+}
+
+/// Why the broker has called a Gridlet back.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Recall {
+    Cancel,
+    Move(SiteId),
+    Deadline,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Output {
+    Awaited,
+    /// Or there is none.
+    Arrived,
+    Lost,
+}
+
+impl Broker {
+    /// Sends off assigned Gridlets, as far as their sites have room.
+    pub(super) fn dispatch(&mut self, ctx: &mut Ctx<'_>) {
+        let mut stirred = std::mem::take(&mut self.book.stirred);
+        for site in stirred.drain(..) {
+            while let Some(key) = self.book.next_for(site)
+                && self.book.market.sites[site as usize]
+                    .has_room(self.book[key].gridlet.pes(), self.book.per_pe)
+            {
+                self.send_off(key, ctx);
+            }
+        }
+        self.book.stirred = stirred;
+    }
+
+    pub(super) fn send_off(&mut self, key: Key, ctx: &mut Ctx<'_>) {
+        let (ticket, gridlet) = (self.client.tickets.draw(), self.book[key].gridlet);
+        let Some((position, quote)) = self.book.release(key, ticket) else { return };
+        let (needs, market) = (Needs::from(&gridlet), &mut self.book.market);
+        let deadline = market.deadline().unwrap_or(Time::NEVER);
+        let site = &mut market.sites[position as usize];
+        let left_at = site.depart(needs.pes, market.clock);
+        debug!(gridlet = %gridlet.id(), site = site.name(), "dispatched");
+
+        let (ways, contact) = (&self.client.ways, &site.contact);
+        let (here, there) = (self.client.node, contact.listing.node);
+        let input = ways.transfer(ticket, (here, there), gridlet.input);
+        let output = ways.transfer(ticket, (there, here), gridlet.output);
+        let order = Order {
+            job: gridlet.job.with_id(ticket),
+            input_from: input.map(|input| input.src()),
+            output: output.map(|output| (output, ctx.me().address())),
+            reserve_by: self
+                .user
+                .reserves
+                .then(|| deadline - Span::from_secs_f64(site.steps(&needs).stage_out)),
+            client: ctx.me().address(),
+            way_back: contact.back.latency,
+        };
+        ctx.send(contact.listing.gateway, order, contact.out.latency);
+        if let (Some(network), Some(input)) = (ways.network(), input) {
+            network.start(ctx, input, contact.listing.gateway, Span::ZERO);
+        }
+        let trip = Trip {
+            key,
+            site: position,
+            needs,
+            quote,
+            dispatched: ctx.now(),
+            left_at: Some(left_at),
+            is_disturbed: false,
+            recall: None,
+            report: None,
+            output: if output.is_some() { Output::Awaited } else { Output::Arrived },
+        };
+        self.book.trips.insert(ticket, trip);
+    }
+
+    /// Stops the output of a Gridlet that is no longer wanted.
+    pub(super) fn stop_output(&self, ticket: JobId, site: u32, ctx: &mut Ctx<'_>) {
+        let contact = &self.book.market.sites[site as usize].contact;
+        if let (Some(network), Some(src)) = (self.client.ways.network(), contact.listing.node) {
+            network.cancel(ctx, src, TransferId(ticket.0), contact.out.latency);
+        }
+    }
+
+    /// The report on a Gridlet if its trip ended as `at_site` says, having paid `cost` for it.
+    pub(super) fn report_on_trip(
+        &self,
+        trip: &Trip,
+        at_site: Option<&JobReport>,
+        cost: f64,
+    ) -> GridletReport {
+        let mut report = self.book[trip.key].report();
+        let earlier = report.earlier_costs.iter().map(|&(_, cost)| cost).sum::<Money>();
+        if let Some(site) = report.site.filter(|_| report.cost > earlier) {
+            report.earlier_costs.push((site, report.cost - earlier));
+        }
+        report.site = Some(self.book.market.sites[trip.site as usize].id());
+        report.dispatched = Some(trip.dispatched);
+        report.started = at_site.and_then(|job| job.started);
+        report.finished = at_site.and_then(|job| job.finished);
+        report.returned = None;
+        report.cpu_time += at_site.map_or(Span::ZERO, |job| job.cpu_time);
+        report.restarts += at_site.map_or(0, |job| job.restarts);
+        report.cost += Money::from_amount(cost);
+        report
+    }
+
+    fn end_trip(&mut self, trip: &Trip, outcome: Result<&JobReport, Reason>, ctx: &mut Ctx<'_>) {
+        let (now, key, market) = (ctx.now(), trip.key, &mut self.book.market);
+        market.set_now(now);
+        let cost = market.purse.pay(outcome.map_or(0.0, |job| job.cost.as_amount()), trip.quote);
+        let reason = match outcome.map(|job| job.reason) {
+            Ok(None) => (trip.output == Output::Lost).then_some(Reason::OutputLost),
+            Ok(Some(Local::Cancelled)) => Some(Reason::Cancelled),
+            Ok(Some(reason)) => Some(Reason::AtResource(reason)),
+            Err(reason) => Some(reason),
+        };
+        self.free_site(trip, reason.is_none());
+        self.book[key].place = Place::Nowhere;
+        self.account.elapsed = now - self.book.market.origin;
+        self.decide_soon(ctx);
+
+        let mut report = self.report_on_trip(trip, outcome.ok(), cost);
+        report.returned = Some(now);
+        report.reason = match (trip.recall, reason) {
+            (Some(Recall::Deadline), _) => Some(Reason::DeadlinePassed),
+            (Some(Recall::Cancel), Some(_)) => Some(Reason::Cancelled),
+            _ => reason,
+        };
+        match (trip.recall, report.reason) {
+            (Some(Recall::Move(site)), Some(Reason::Cancelled)) => {
+                let done = outcome.map_or(0.0, |job| job.done);
+                self.book[key].go_on(report, done, 0);
+                self.send_to(key, site, ctx);
+            }
+            (_, Some(reason)) if let Some(failures) = self.learn_from(reason, trip, now) => {
+                let entry = &mut self.book[key];
+                if entry.past.as_ref().map_or(0, |past| past.failures) + failures
+                    > self.user.retries
+                {
+                    return self.close(key, report, ctx);
+                }
+                entry.go_on(report, 0.0, failures);
+                if !entry.is_paused {
+                    self.book.enqueue(key);
+                }
+            }
+            _ => self.close(key, report, ctx),
+        }
+    }
+
+    fn free_site(&mut self, trip: &Trip, is_done: bool) {
+        let market = &mut self.book.market;
+        let (now, time_away) = (market.clock, market.now() - trip.dispatched);
+        let site = &mut market.sites[trip.site as usize];
+        let Some(left_at) = trip.left_at else { return self.pacing.note_unpaused() };
+        if is_done && !trip.is_disturbed {
+            let sample = site.sample(&trip.needs, now, left_at);
+            site.measure(sample, time_away.as_secs_f64());
+            self.pacing.note_rate(site.slowdown(), site.measured((0.0, 0.0), now));
+            self.troubles.clear(trip.site);
+        }
+        site.arrive(trip.needs.pes, now);
+        site.release(trip.needs.pes);
+        self.book.stir(trip.site);
+    }
+
+    /// If another attempt could mend a setback, notes what it says of the site, and returns how many
+    /// of the Gridlet's retries it uses up.
+    fn learn_from(&mut self, reason: Reason, trip: &Trip, now: Time) -> Option<u32> {
+        let site = &mut self.book.market.sites[trip.site as usize];
+        let failures = match reason {
+            Reason::AtResource(
+                Local::Outage | Local::ReservationEnded | Local::ReservationMissed,
+            ) => return Some(1),
+            Reason::AtResource(Local::MachinesLost) => {
+                site.shrink_below(trip.needs.pes);
+                0
+            }
+            Reason::AtResource(Local::NoSlot) => {
+                site.note_full(&trip.needs);
+                0
+            }
+            Reason::AtResource(Local::Down) | Reason::InputLost | Reason::OutputLost => {
+                site.set_open(false);
+                self.troubles.shun(trip.site, now);
+                u32::from(reason != Reason::AtResource(Local::Down))
+            }
+            _ => return None,
+        };
+        self.pacing.note_setback(trip.site);
+        Some(failures)
+    }
+}
+
+impl Entry {
+    /// As it stands after its last trip, if any.
+    pub(super) fn report(&self) -> GridletReport {
+        match &self.past {
+            Some(past) => past.report.clone(),
+            None => GridletReport::unsent(self.gridlet.id(), self.gridlet.pes(), self.submitted),
+        }
+    }
+
+    /// Readies it for another trip, after one that kept `done` of what it had to do.
+    fn go_on(&mut self, mut report: GridletReport, done: f64, failures: u32) {
+        let before = self.past.as_ref().map_or((0.0, 0), |past| (past.done, past.failures));
+        self.gridlet.job = self.gridlet.job.with_demand(self.gridlet.demand().scaled(1.0 - done));
+        report.restarts += failures;
+        let (done, failures) = (before.0 + (1.0 - before.0) * done, before.1 + failures);
+        self.past = Some(Box::new(Past { report, failures, done }));
+    }
+}
+
+impl Handle<Return> for Broker {
+    fn handle(&mut self, Return { ticket, report }: Return, ctx: &mut Ctx<'_>) {
+        let Some(trip) = self.book.trips.get_mut(&ticket) else { return };
+        match report {
+            Ok(report) if report.reason.is_none() && trip.output == Output::Awaited => {
+                trip.report = Some(Box::new(report));
+                // A cancellation or a move has come too late, and its sender has been told so.
+                trip.recall = trip.recall.filter(|&recall| recall == Recall::Deadline);
+                if let (Some(_), site) = (trip.recall, trip.site) {
+                    self.stop_output(ticket, site, ctx);
+                }
+            }
+            _ => {
+                let Some(trip) = self.book.trips.remove(&ticket) else { return };
+                self.end_trip(&trip, report.as_ref().map_err(|&reason| reason), ctx);
+            }
+        }
+    }
+}
+
+impl Handle<TransferReport> for Broker {
+    fn handle(&mut self, output: TransferReport, ctx: &mut Ctx<'_>) {
+        let Some(ticket) = output.transfer.id().map(|id| JobId(id.0)) else { return };
+        let Some(trip) = self.book.trips.get_mut(&ticket) else { return };
+        trip.output = if output.reason.is_none() { Output::Arrived } else { Output::Lost };
+        if let Some(report) = trip.report.take()
+            && let Some(trip) = self.book.trips.remove(&ticket)
+        {
+            self.end_trip(&trip, Ok(&report), ctx);
+        }
+    }
+}

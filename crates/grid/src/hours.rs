@@ -1,0 +1,56 @@
+//! The hours of the day in which a user is at work.
+
+use std::ops::Range;
+
+use gridweave_kernel::{Span, Time};
+
+const HOUR: u128 = Span::from_hours(1).as_picos();
+const DAY: u128 = 24 * HOUR;
+
+/// The part of each day in which a user makes Gridlets, by the user's own clock.
+///
+/// ```
+/// use gridweave_grid::WorkingHours;
+/// use gridweave_kernel::{Span, Time};
+///
+/// // Nine to five in New York begins at 14:00 UTC. The ninth hour of work is on the next day.
+/// let office = WorkingHours::new(9..17, -5.0).unwrap();
+/// let [first, ninth] = [0, 8].map(|hours| office.after(Time::ZERO, Span::from_hours(hours)));
+/// assert_eq!([first, ninth], [14, 38].map(|hours| Time::ZERO + Span::from_hours(hours)));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WorkingHours {
+    /// How long before time zero work last began, in picoseconds.
+    phase: u128,
+    length: u128,
+}
+
+impl WorkingHours {
+    /// From one local hour to another, where local time is `time_zone` hours ahead of UTC.
+    /// `22..6` is a night shift.
+    ///
+    /// Nothing, if the hours are equal or past 24, or the zone is more than a day off.
+    pub fn new(hours: Range<u8>, time_zone: f64) -> Option<Self> {
+        let (start, end) = (u128::from(hours.start), u128::from(hours.end));
+        if start > 23 || end > 24 || start == end || !(-24.0..=24.0).contains(&time_zone) {
+            return None;
+        }
+        let length = if end > start { end - start } else { end + 24 - start } * HOUR;
+        let this = Self { phase: DAY - start * HOUR, length };
+        Some(this.with_epoch((time_zone * 3_600.0).round() as i64))
+    }
+
+    /// Makes time zero this Unix time, in place of midnight UTC.
+    #[must_use]
+    pub fn with_epoch(self, unix_seconds: i64) -> Self {
+        let ahead = Span::from_secs(unix_seconds.rem_euclid(86_400) as u64).as_picos();
+        Self { phase: (self.phase + ahead) % DAY, ..self }
+    }
+
+    /// The time by which the user has worked for `work` since `start`, and is at work.
+    pub fn after(self, start: Time, work: Span) -> Time {
+        let clock = start.as_picos() + self.phase;
+        let worked = clock / DAY * self.length + (clock % DAY).min(self.length) + work.as_picos();
+        Time::from_picos(worked / self.length * DAY + worked % self.length - self.phase)
+    }
+}
