@@ -18,6 +18,7 @@ const CONFORMANCE_PATTERNS: &[&str] = &[
     "^flow",
     "^scenario",
     "^files/(swf|sacct|batsim|simgrid|topology/(zoo|brite))",
+    "^files/workflows",
 ];
 
 pub(crate) fn run(workspace: &Workspace) -> Result<()> {

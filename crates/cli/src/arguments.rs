@@ -49,7 +49,7 @@ pub(crate) struct RunArguments {
 
 #[derive(Args)]
 pub(crate) struct CheckArguments {
-    /// Scenarios, workloads, platforms or transfers, recognised by their content
+    /// Scenarios, workloads, workflows, platforms or transfers, recognised by their content
     #[arg(required = true, value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
     /// Print one JSON object

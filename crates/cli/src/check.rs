@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use gridweave::formats::{self, Input, Platform, PlatformFormat, Record, Transfers, Workload};
+use gridweave::formats::{
+    self, Input, Platform, PlatformFormat, Record, Transfers, WorkflowFile, Workload,
+};
+use gridweave::kernel::units::{Bytes, Speed};
 use gridweave::scenario::{Registry, Scenario};
 use serde_json::{Map, Value, json};
 
@@ -53,6 +56,7 @@ fn examine(path: &Path, registry: &Registry) -> Result<Finding, Failure> {
         Ok(Input::Workload(workload)) => Ok(of_workload(&workload)),
         Ok(Input::Platform(platform)) => Ok(of_platform(&platform)),
         Ok(Input::Transfers(transfers)) => Ok(of_transfers(&transfers)),
+        Ok(Input::Workflow(file)) => Ok(of_workflow(&file)),
         Ok(_) => Err(Failure::input(format_args!(
             "{}: this command cannot describe such a file",
             path.display()
@@ -143,6 +147,36 @@ fn of_transfers(transfers: &Transfers) -> Finding {
         counts: json!({ "transfers": count, "bytes": bytes }),
         details: json!({ "format": "transfers" }),
         warnings: transfers.warnings().to_vec(),
+    }
+}
+
+fn of_workflow(file: &WorkflowFile) -> Finding {
+    let workflow = file.workflow();
+    let (tasks, edges, files) = (workflow.tasks().len(), workflow.edges(), workflow.files().len());
+    let each_file = || workflow.files().map(|id| workflow.file(id));
+    let inputs = each_file().filter(|file| file.producer().is_none()).count();
+    let bytes = each_file().fold(Bytes::ZERO, |sum, file| sum + file.size()).get();
+    let widest = workflow.tasks().map(|id| workflow.task(id).pes()).max().unwrap_or(0);
+    // Files give run times, which no speed changes.
+    let speed = Speed::from_mips(1.0);
+    let (work, path) = (workflow.total_time(speed), workflow.critical_path(speed));
+    let mut lines = vec![
+        format!("{}, {tasks} tasks, {edges} edges", file.format()),
+        format!("{files} files ({inputs} inputs), {bytes} bytes"),
+        format!("{work} s of work, {path} s on the critical path"),
+    ];
+    lines.extend((widest > 1).then(|| format!("the widest needs {widest} PEs")));
+    Finding {
+        words: lines.join("\n  "),
+        // `files` is taken, by the list of the files that were checked.
+        counts: json!({ "tasks": tasks, "edges": edges, "data_files": files, "input_files": inputs, "bytes": bytes }),
+        details: json!({
+            "format": file.format().key(),
+            "work": work.as_secs_f64(),
+            "critical_path": path.as_secs_f64(),
+            "widest": widest,
+        }),
+        warnings: file.warnings().to_vec(),
     }
 }
 

@@ -3,11 +3,14 @@
 use std::path::Path;
 
 use crate::error::{Error, Problem, Quoted};
+use crate::json::Document;
 use crate::platform::{self, LinkDefaults, Platform, links};
 use crate::table::Header;
 use crate::text::Text;
 use crate::transfers::{self, Transfers};
-use crate::workload::{self, Workload, jobs};
+use crate::workflow::{WorkflowFile, WorkflowFormat};
+use crate::workload::{self, Workload, batsim, jobs};
+use crate::xml;
 
 /// What an input file holds.
 #[derive(Clone, Debug)]
@@ -19,6 +22,8 @@ pub enum Input {
     Platform(Platform),
     /// Data to send over a network.
     Transfers(Transfers),
+    /// A graph of tasks.
+    Workflow(WorkflowFile),
 }
 
 /// Reads a file of any known format.
@@ -45,6 +50,7 @@ impl Input {
                 Platform::from_content(content, file, LinkDefaults::new()).map(Self::Platform)
             }
             Content::Transfers(_) => Transfers::from_content(content, file).map(Self::Transfers),
+            Content::Workflow(_) => WorkflowFile::from_content(content, file).map(Self::Workflow),
         }
     }
 }
@@ -78,29 +84,66 @@ fn from_text<'a, T>(
     read: impl FnOnce(Content, &mut File<'_>) -> Result<T, Problem>,
 ) -> Result<T, Error> {
     let (name, folder) = (path.display().to_string(), path.parent().unwrap_or(path));
-    text.and_then(|text| read(Content::of(text.head())?, &mut File { name, folder, text }))
+    text.and_then(|mut text| read(Content::of(&mut text)?, &mut File { name, folder, text }))
         .map_err(|problem| problem.in_file(path.display()))
 }
 
-/// What the head of a file shows it to be.
+/// What a file turns out to be.
 pub(crate) enum Content {
     Workload(workload::Shape),
     Platform(platform::Shape),
     Transfers(Header),
+    Workflow(WorkflowFormat),
 }
 
 impl Content {
-    fn of(head: &str) -> Result<Self, Problem> {
-        let content = (platform::Shape::of_graph(head).map(Self::Platform))
-            .or_else(|| workload::Shape::of_log(head).map(Self::Workload))
-            .or_else(|| Self::of_our_table(head));
-        content.ok_or_else(|| match head.trim_start().lines().next() {
+    fn of(text: &mut Text<'_>) -> Result<Self, Problem> {
+        if text.head().trim_start().starts_with('{') {
+            text.hold_all()?;
+            return Self::of_json(text.head());
+        }
+        let mut content = Self::of_head(text.head());
+        if content.is_none() && text.head().trim_start().starts_with('<') {
+            // Comments may put the root element beyond the head.
+            text.hold_all()?;
+            content = Self::of_xml(text.head());
+        }
+        content.ok_or_else(|| match text.head().trim_start().lines().next() {
             Some(first) => Problem::unrecognised(format_args!(
                 "is of no known format (it starts with {})",
                 Quoted(first)
             )),
             None => Problem::unrecognised("is empty"),
         })
+    }
+
+    fn of_head(head: &str) -> Option<Self> {
+        Self::of_xml(head)
+            .or_else(|| platform::Shape::of_graph(head).map(Self::Platform))
+            .or_else(|| workload::Shape::of_log(head).map(Self::Workload))
+            .or_else(|| Self::of_our_table(head))
+    }
+
+    fn of_xml(head: &str) -> Option<Self> {
+        match xml::root_name(head)? {
+            "platform" => Some(Self::Platform(platform::Shape::SimGrid)),
+            "graphml" => Some(Self::Platform(platform::Shape::GraphMl)),
+            "adag" => Some(Self::Workflow(WorkflowFormat::Dax)),
+            _ => None,
+        }
+    }
+
+    /// Keys come in any order, so this takes the whole text. Batsim's reader refuses other JSON.
+    fn of_json(text: &str) -> Result<Self, Problem> {
+        // The search spares most workloads a second parse.
+        if text.contains("\"workflow\"") {
+            let document = Document::new(text);
+            let root = document.root()?.object()?;
+            if root.has("workflow") && !batsim::recognises(&root) {
+                return Ok(Self::Workflow(WorkflowFormat::WfFormat));
+            }
+        }
+        Ok(Self::Workload(workload::Shape::Batsim))
     }
 
     /// A table that lacks a column is taken for the kind that it is nearest to, whose reader can
@@ -127,6 +170,7 @@ impl Content {
             Self::Workload(shape) => shape.description().to_owned(),
             Self::Platform(shape) => format!("a {}", shape.format()),
             Self::Transfers(_) => "a transfers table".to_owned(),
+            Self::Workflow(format) => format!("a {format}"),
         };
         Problem::new(format_args!("is {found}; expected {expected}"))
     }

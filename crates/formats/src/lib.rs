@@ -6,8 +6,8 @@
 //!
 //! A [`Workload`] is a list of jobs in one of several [`Format`]s. Records of a log that cannot be
 //! simulated stay in the list, each with its [`SkipReason`]. A [`Platform`] is a network in one of
-//! several [`PlatformFormat`]s, and [`Transfers`] are the data to send over it. [`read`] takes a
-//! file of any of these kinds.
+//! several [`PlatformFormat`]s, and [`Transfers`] are the data to send over it. A [`WorkflowFile`]
+//! is a graph of tasks in a [`WorkflowFormat`]. [`read`] takes a file of any of these kinds.
 //!
 //! ```
 //! use gridweave_formats::{Format, SkipReason, Workload};
@@ -36,6 +36,7 @@ mod platform;
 mod table;
 mod text;
 mod transfers;
+mod workflow;
 mod workload;
 mod xml;
 
@@ -46,6 +47,7 @@ pub use input::{Input, read};
 pub use platform::{Host, LinkDefaults, Platform, PlatformFormat};
 use text::Text;
 pub use transfers::{TransferRecord, Transfers};
+pub use workflow::{WorkflowFile, WorkflowFormat};
 pub use workload::{Format, Record, SkipReason, Workload};
 
 /// Reads a whole text file, gunzipped and decoded, with every line end turned into `\n`.

@@ -57,3 +57,23 @@ fn every_faulty_file_is_reported() {
         assert_says(&message, phrase);
     }
 }
+
+#[test]
+fn it_says_what_a_workflow_holds() {
+    let dax = r#"<adag>
+        <job id="a" runtime="1.5"><uses file="raw" link="input" size="7"/>
+            <uses file="part" link="output" size="20"/></job>
+        <job id="b" runtime="2" cores="4"><uses file="part" link="input" size="20"/></job>
+        <job id="c" runtime="3"/>
+    </adag>"#;
+    let desk = Desk::new().with("flow", dax);
+    let words = desk.succeeds("check flow").out;
+    for phrase in ["3 tasks, 1 edges", "2 files (1 inputs), 27 bytes", "6.5 s of work, 3.5 s on"] {
+        assert_says(&words, phrase);
+    }
+    let found = findings(&desk, "flow");
+    let keys =
+        ["format", "tasks", "edges", "data_files", "bytes", "work", "critical_path", "widest"];
+    assert_eq!(json!(keys.map(|key| &found[key])), json!(["dax", 3, 1, 2, 27, 6.5, 3.5, 4]));
+    assert_says(&desk.refuses("run flow"), "flow is a workflow; expected a scenario");
+}

@@ -17,7 +17,7 @@ use gridweave_resource::{Machine, Outage};
 use crate::error::{Error, Problem, word_warnings};
 use crate::input::{self, Content, File};
 use crate::table::Header;
-use crate::xml::{self, Xml};
+use crate::xml::Xml;
 use defaults::Fallbacks;
 use graph::{gml, graphml};
 
@@ -188,13 +188,12 @@ pub(crate) enum Shape {
 }
 
 impl Shape {
-    /// Recognises the formats of other tools.
+    /// Recognises the formats of other tools that are not XML.
     pub(crate) fn of_graph(head: &str) -> Option<Self> {
-        match xml::root_name(head) {
-            Some("platform") => Some(Self::SimGrid),
-            Some("graphml") => Some(Self::GraphMl),
-            _ if brite::recognises(head) => Some(Self::Brite),
-            _ => gml::recognises(head).then_some(Self::Gml),
+        if brite::recognises(head) {
+            Some(Self::Brite)
+        } else {
+            gml::recognises(head).then_some(Self::Gml)
         }
     }
 

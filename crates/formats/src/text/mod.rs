@@ -107,14 +107,20 @@ impl<'a> Text<'a> {
         Ok(Some((Line { text: &ahead[..length], number: self.lines_read }, ahead.as_bytes())))
     }
 
-    /// All the unread text, however long its lines.
-    pub(crate) fn read_to_end(&mut self) -> Result<String, Problem> {
+    /// Makes the head all of the unread text, for a format that its start does not give away.
+    pub(crate) fn hold_all(&mut self) -> Result<(), Problem> {
         while !self.decoder.is_finished() {
             self.refill()?;
             if self.window.len() > MOST_HELD {
                 return Err(too_large("1 GiB"));
             }
         }
+        Ok(())
+    }
+
+    /// All the unread text, however long its lines.
+    pub(crate) fn read_to_end(&mut self) -> Result<String, Problem> {
+        self.hold_all()?;
         self.drop_read_text();
         Ok(std::mem::take(&mut self.window))
     }

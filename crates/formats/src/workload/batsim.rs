@@ -12,7 +12,7 @@ use crate::number::{count, seconds};
 /// Bounds the recursion through sequences of sequences.
 const DEEPEST_NESTING: usize = 100;
 
-pub(super) fn recognises(root: &Object<'_>) -> bool {
+pub(crate) fn recognises(root: &Object<'_>) -> bool {
     root.has("jobs") && (root.has("profiles") || root.has("nb_res"))
 }
 

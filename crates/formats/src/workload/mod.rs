@@ -1,6 +1,6 @@
 //! Lists of jobs.
 
-mod batsim;
+pub(crate) mod batsim;
 mod builder;
 pub(crate) mod jobs;
 mod record;
@@ -171,11 +171,9 @@ pub(crate) enum Shape {
 }
 
 impl Shape {
-    /// Recognises the formats of other tools.
+    /// Recognises the formats of other tools that have one record a line.
     pub(crate) fn of_log(head: &str) -> Option<Self> {
-        if head.trim_start().starts_with('{') {
-            Some(Self::Batsim)
-        } else if swf::recognises(head) {
+        if swf::recognises(head) {
             // Tried before the tables, for a log's comments may well list its columns.
             Some(Self::Swf)
         } else {
@@ -203,7 +201,7 @@ impl Shape {
                 let root = document.root()?.object()?;
                 if !batsim::recognises(&root) {
                     return Err(Problem::unrecognised(
-                        "is JSON, but has no `jobs` with `profiles`",
+                        "is JSON, but has neither `jobs` with `profiles` nor a `workflow`",
                     ));
                 }
                 batsim::read(&root)

@@ -125,7 +125,7 @@ fn other_content_is_unrecognised() {
         (b"id,colour,size\n1,red,5\n", "`id,colour,size`"),
         (b"1\t2\t-1\n", "no known format"),
         (b"<?xml version='1.0'?>", "no known format"),
-        (b"{\"workflow\": {}}", "JSON"),
+        (b"{\"about\": \"workflow\"}", "JSON"),
         (b"PK\x03\x04", "zip"),
         (b"\xff\xfe\0\0i\0\0\0", "UTF-32"),
         (b"\x7fELF\x02\x01\0\0", "not text"),
@@ -134,7 +134,9 @@ fn other_content_is_unrecognised() {
         let error = Workload::from_bytes("in", content).unwrap_err();
         let message = error.to_string();
         assert!(error.is_unrecognised() && message.starts_with("in: "), "{message}");
-        let formats = "SWF jobs sacct Batsim links SimGrid GraphML GML BRITE transfers".split(' ');
+        let formats =
+            "SWF jobs sacct Batsim links SimGrid GraphML GML BRITE transfers WfFormat DAX"
+                .split(' ');
         assert!(formats.chain([word]).all(|it| message.contains(it)), "{message}");
     }
 }

@@ -2,6 +2,7 @@
 
 mod batsim;
 mod brite;
+mod dax;
 mod files;
 mod graphs;
 mod jobs;
@@ -10,6 +11,8 @@ mod properties;
 mod sacct;
 mod swf;
 mod transfers;
+mod wfformat;
+mod workflows;
 
 use std::io::Write;
 
@@ -75,6 +78,7 @@ fn assert_warned(content: impl AsRef<[u8]>, place: &str, words: &[&str]) {
         Input::Workload(workload) => workload.warnings().to_vec(),
         Input::Platform(platform) => platform.warnings().to_vec(),
         Input::Transfers(transfers) => transfers.warnings().to_vec(),
+        Input::Workflow(file) => file.warnings().to_vec(),
         other => panic!("{other:?}"),
     };
     let [warning] = &warnings[..] else { panic!("{warnings:?}") };

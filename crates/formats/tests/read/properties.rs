@@ -69,7 +69,7 @@ fn insertion() -> impl Strategy<Value = Vec<u8>> {
 }
 
 /// One of `samples`, with a few stretches replaced.
-fn mutated(samples: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
+pub(crate) fn mutated(samples: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
     let edits = vec((any::<Index>(), 0..4usize, insertion()), 1..4);
     (select(samples), edits).prop_map(|(mut bytes, edits)| {
         for (place, removed, inserted) in edits {
@@ -86,7 +86,7 @@ fn network_samples() -> Vec<Vec<u8>> {
         .into()
 }
 
-fn config(cases: u32) -> ProptestConfig {
+pub(crate) fn config(cases: u32) -> ProptestConfig {
     let rng_seed = RngSeed::Fixed(1);
     ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
 }

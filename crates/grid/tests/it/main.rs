@@ -1,0 +1,3 @@
+//! The grid services, through the public API. One program, so that it links once.
+
+mod graph;
