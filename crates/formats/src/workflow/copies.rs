@@ -38,13 +38,13 @@ pub(super) fn find<'a>(
     let mut copies = Vec::new();
     for uses in uses.chunk_by(|one, other| one.file == other.file) {
         let name = uses[0].file.as_str();
-        let (writes, reads) = uses.split_at(uses.partition_point(|it| it.writes));
-        let by_task = || writes.chunk_by(|one, other| one.task == other.task);
-        let writers: Vec<_> = by_task().map(|writes| writes[0].task).collect();
+        let (outputs, inputs) = uses.split_at(uses.partition_point(|it| it.writes));
+        let by_task = || outputs.chunk_by(|one, other| one.task == other.task);
+        let writers: Vec<_> = by_task().map(|same| same[0].task).collect();
         // One for each writer, and a last one for the copy that exists from the start.
         let mut mentions: Vec<_> = by_task().chain([&[][..]]).map(Mentions::new).collect();
         let mut stray = None;
-        for read in reads.chunk_by(|one, other| one.task == other.task) {
+        for read in inputs.chunk_by(|one, other| one.task == other.task) {
             let sources = search.sources(&read[0], &writers)?;
             if let [] | [_] = sources[..] {
                 let only = &mut mentions[sources.first().copied().unwrap_or(writers.len())];

@@ -32,11 +32,11 @@ fn read_joined(workflow: &Object<'_>) -> Result<Draft, Problem> {
         add_edges(&mut draft, &name, &task)?;
         for file in list(&task, "files", "the file")? {
             let (line, file) = (file.line(), file.object()?);
-            let link = file.require("link")?;
-            let writes = match link.label()?.as_str() {
+            let direction = file.require("link")?;
+            let writes = match direction.label()?.as_str() {
                 "input" => false,
                 "output" => true,
-                _ => return Err(link.unexpected("`input` or `output`")),
+                _ => return Err(direction.unexpected("`input` or `output`")),
             };
             let (size, file) = (size_of(&file)?, file.require("name")?.label()?);
             draft.uses.push(Use { file, task: draft.steps.len(), writes, size, line });

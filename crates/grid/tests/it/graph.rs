@@ -53,12 +53,12 @@ fn files_join_tasks_and_repeats_count_once() {
 #[test]
 fn only_run_times_are_turned_into_lengths() {
     let mut builder = Workflow::builder();
-    let timed = builder.task(Task::new("timed", Span::from_secs(3)).with_pes(4));
+    let wide = builder.task(Task::new("wide", Span::from_secs(3)).with_pes(4));
     builder.task(Task::new("counted", Work::from_mi(400.0)));
     let workflow = builder.build().unwrap();
     let scaled = workflow.recorded_at(SPEED);
 
-    assert_eq!(scaled.task(timed).demand(), Demand::Length(Work::from_mi(300.0)));
+    assert_eq!(scaled.task(wide).demand(), Demand::Length(Work::from_mi(300.0)));
     let times = |it: &Workflow| (it.total_time(SPEED * 2.0), it.critical_path(SPEED * 2.0));
     assert_eq!(times(&workflow), (Span::from_secs(5), Span::from_secs(3)));
     assert_eq!(times(&scaled), (Span::from_millis(3_500), Span::from_secs(2)));
