@@ -15,3 +15,7 @@ mod networks {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/extending.md")]
 mod extending {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/custom-broker.md")]
+mod custom_broker {}

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 use gridweave::kernel::units::Bytes;
 
-/// Simulates clusters and networks: try a scheduler or a topology on real traces before touching real machines.
+/// Simulates clusters, grids and networks: try a scheduler, a broker or a topology on real traces before touching real machines.
 #[derive(Parser)]
 #[command(name = "gridweave", version, after_help = "Start with: gridweave new backfill --run")]
 pub(crate) struct Arguments {
@@ -59,7 +59,7 @@ pub(crate) struct CheckArguments {
 
 #[derive(Args)]
 pub(crate) struct NewArguments {
-    /// The name of a built-in example, or a workload or a platform of your own
+    /// The name of a built-in example, or a workload, workflow or platform of your own
     pub(crate) example: Option<PathBuf>,
     /// The folder to write to [default: the name of the example, or `replay`]
     pub(crate) dir: Option<PathBuf>,

@@ -35,4 +35,9 @@ pub(crate) const EXAMPLES: &[Example] = &[
     example!("fat-tree"),
     example!("flaky-wan"),
     example!("baud", "transfers.csv"),
+    example!("broker"),
+    example!("competition"),
+    example!("gridlet-dogbone", "links.csv"),
+    example!("regions", "links.csv"),
+    example!("workflow", "links.csv", "pipeline.json"),
 ];

@@ -54,11 +54,11 @@ pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Fa
 fn listing() -> String {
     let lines: Vec<_> = EXAMPLES
         .iter()
-        .map(|example| format!("  {:<14}{}", example.name, example.about()))
+        .map(|example| format!("  {:<17}{}", example.name, example.about()))
         .collect();
     format!(
         "Examples for `gridweave new EXAMPLE [DIR]`:\n\n{}\n\n\
-         Or give a workload or a platform of your own in place of EXAMPLE.",
+         Or give a workload, a workflow or a platform of your own in place of EXAMPLE.",
         lines.join("\n")
     )
 }

@@ -87,12 +87,7 @@ fn not_loaded(path: &Path, error: scenario::Error) -> Failure {
                 path.display()
             ));
         }
-        Some(Ok(Input::Workflow(_))) => {
-            return Failure::input(format_args!(
-                "{} is a workflow; expected a scenario that names it",
-                path.display()
-            ));
-        }
+        Some(Ok(Input::Workflow(_))) => "workflow",
         _ => return error.into(),
     };
     Failure::input(format_args!(

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use gridweave::formats::{self, Input, Platform, Workload};
+use gridweave::grid::workflow::Workflow;
 use gridweave::kernel::{Span, Time};
 use gridweave::resource::Demand;
 
@@ -20,6 +21,18 @@ interval = { distribution = "exponential", mean = "100ms" }
 bytes = { distribution = "exponential", mean = "1MB" }
 "#;
 
+const SITES: &str = r#"# Four made-up sites on a star. For your own, see `gridweave new workflow`.
+[platform.generate]
+shape = "star"
+hosts = 5
+link = { bandwidth = "1Gbps", latency = "5ms" }
+
+[[resource]]
+name = "site"
+count = 4
+host = ["h1", "h2", "h3", "h4"]
+"#;
+
 /// A name for the scenario's folder, and its text.
 pub(crate) fn scenario_for(path: &Path) -> Result<(&'static str, String), Failure> {
     let refuse = |why| Failure::input(format_args!("{}: {why}", path.display()));
@@ -28,11 +41,20 @@ pub(crate) fn scenario_for(path: &Path) -> Result<(&'static str, String), Failur
     let file = absolute.ok_or_else(|| refuse("a scenario needs a path in Unicode"))?.into();
     match formats::read(path)? {
         Input::Workload(workload) => Ok(("replay", replay_of(&workload, &file))),
+        Input::Workflow(tasks) => Ok(("tasks", run_of(tasks.workflow(), &file))),
         Input::Platform(platform) => traffic_on(&platform, &file)
             .map(|text| ("traffic", text))
             .ok_or_else(|| refuse("has too few hosts for transfers; expected at least two")),
-        _ => Err(refuse("needs a platform to run on; expected a workload or a platform")),
+        _ => Err(refuse("needs a platform to run on; expected a workload, a workflow or a platform")),
     }
+}
+
+fn run_of(workflow: &Workflow, file: &toml::Value) -> String {
+    let pes = workflow.tasks().map(|task| workflow.task(task).pes()).fold(8, u32::max);
+    format!(
+        "{SITES}pes = {pes}\n\n[[workflow]]\nfile = {file}\nhost = \"h0\"\n\
+         policy = \"heft\" # or greedy\n"
+    )
 }
 
 fn traffic_on(platform: &Platform, file: &toml::Value) -> Option<String> {

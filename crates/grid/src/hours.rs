@@ -49,8 +49,17 @@ impl WorkingHours {
 
     /// The time by which the user has worked for `work` since `start`, and is at work.
     pub fn after(self, start: Time, work: Span) -> Time {
-        let clock = start.as_picos() + self.phase;
-        let worked = clock / DAY * self.length + (clock % DAY).min(self.length) + work.as_picos();
+        let worked = self.worked_by(start) + work.as_picos();
         Time::from_picos(worked / self.length * DAY + worked % self.length - self.phase)
+    }
+
+    /// How long the user is at work from one time to another.
+    pub fn between(self, from: Time, to: Time) -> Span {
+        Span::from_picos(self.worked_by(to).saturating_sub(self.worked_by(from)))
+    }
+
+    fn worked_by(self, time: Time) -> u128 {
+        let clock = time.as_picos() + self.phase;
+        clock / DAY * self.length + (clock % DAY).min(self.length)
     }
 }

@@ -39,6 +39,10 @@ pub use gridweave_scenario as scenario;
 
 /// The names that most models use.
 pub mod prelude {
+    #[cfg(feature = "grid")]
+    pub use crate::grid::policy::{Choose, Market, Policy, Quote, Round};
+    #[cfg(feature = "grid")]
+    pub use crate::grid::{Grid, Gridlet, GridletReport, Location, User};
     pub use crate::kernel::random::{Distribution, Stream};
     pub use crate::kernel::units::{Bandwidth, Bytes, Energy, Money, Power, Speed, Work};
     pub use crate::kernel::{
@@ -54,5 +58,5 @@ pub mod prelude {
     #[cfg(feature = "resource")]
     pub use crate::resource::{Job, JobId, JobReport, Machine, Resource, Submit};
     #[cfg(feature = "scenario")]
-    pub use crate::scenario::{NoSettings, Registry, Scenario};
+    pub use crate::scenario::{NoSettings, Quantity, Registry, Scenario};
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use gridweave_scenario::{NetworkSummary, ReasonCount, ResourceSummary, Spread, Summary};
+use gridweave_scenario::{GridSummary, NetworkSummary, ReasonCount, ResourceSummary, Spread, Summary};
 use serde::Serialize;
 
 use crate::words::{bytes, bytes_per_second, count, joules, number, percent, seconds};
@@ -42,14 +42,19 @@ fn money(cost: f64) -> Option<String> {
 
 pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
     let (network, has_resources) = (summary.network.as_ref(), !summary.resources.is_empty());
+    let (grid, transfers) = (summary.grid.as_ref(), network.filter(|it| has_transfers(summary, it)));
+    let share = |pick: fn(&GridSummary) -> Option<f64>| grid.and_then(pick).map(percent);
     let headlines = [
         ("Jobs", has_resources.then(|| count(summary.jobs))),
-        ("Transfers", network.map(|network| count(network.transfers))),
+        ("Transfers", transfers.map(|network| count(network.transfers))),
         ("Makespan", Some(seconds(summary.makespan))),
         ("Utilisation", has_resources.then(|| percent(summary.utilisation))),
-        ("Data moved", network.map(|network| bytes(network.bytes))),
+        ("Data moved", network.map(|it| bytes(it.bytes + grid.map_or(0.0, |grid| grid.bytes)))),
         ("Model", network.map(|network| network.model.clone())),
         ("Cost", money(summary.cost)),
+        ("Completed", share(|grid| grid.completed)),
+        ("Deadline used", share(|grid| grid.deadline_used)),
+        ("Budget used", share(|grid| grid.budget_used)),
         ("Energy", summary.energy.map(joules)),
     ];
     headlines.into_iter().filter_map(|(name, figure)| Some((name, figure?))).collect()
@@ -65,16 +70,57 @@ pub(crate) fn tables(summary: &Summary) -> Vec<Table> {
         ));
         tables.extend([resources(&summary.resources), reservations(summary)]);
     }
-    if let Some(network) = &summary.network {
+    if let Some(grid) = &summary.grid {
+        tables.extend([users(grid), workflows(grid)]);
+    }
+    if let Some(network) = summary.network.as_ref().filter(|it| has_transfers(summary, it)) {
         tables.push(statuses(
             ("Transfers by status", "transfers"),
             &network.transfers_by_status,
             &network.reasons,
         ));
-        tables.push(links(network));
     }
+    tables.extend(summary.network.as_ref().map(links));
     tables.retain(|table| !table.columns.is_empty());
     tables
+}
+
+/// A grid's network may carry nothing but its jobs' data.
+fn has_transfers(summary: &Summary, network: &NetworkSummary) -> bool {
+    network.transfers > 0 || summary.grid.is_none()
+}
+
+fn users(grid: &GridSummary) -> Table {
+    let rows = &grid.users;
+    let columns = [
+        labels("User", rows, |row| row.name.clone()),
+        labels("policy", rows, |row| row.policy.clone()),
+        figures("jobs", rows, |row| count(row.jobs)),
+        figures("done", rows, |row| or_blank(row.completed, percent)),
+        figures("took", rows, |row| seconds(row.elapsed)),
+        figures("of deadline", rows, |row| or_blank(row.deadline_used, percent)),
+        figures("spent", rows, |row| money(row.spent).unwrap_or_default()),
+        figures("of budget", rows, |row| or_blank(row.budget_used, percent)),
+    ];
+    Table::new("Users", columns)
+}
+
+fn workflows(grid: &GridSummary) -> Table {
+    let rows = &grid.workflows;
+    let columns = [
+        labels("Workflow", rows, |row| row.name.clone()),
+        labels("policy", rows, |row| row.policy.clone()),
+        figures("done", rows, |row| format!("{} of {}", count(row.done), count(row.tasks))),
+        figures("makespan", rows, |row| or_blank(row.makespan, seconds)),
+        figures("critical path", rows, |row| seconds(row.critical_path)),
+        figures("moved", rows, |row| bytes(row.bytes_moved as f64)),
+        figures("cost", rows, |row| money(row.cost).unwrap_or_default()),
+    ];
+    Table::new("Workflows", columns)
+}
+
+fn or_blank(figure: Option<f64>, words: fn(f64) -> String) -> String {
+    figure.map(words).unwrap_or_default()
 }
 
 fn delays(summary: &Summary) -> Table {

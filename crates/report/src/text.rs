@@ -11,7 +11,7 @@ const MOST_ROWS: usize = 16;
 pub fn text(summary: &Summary) -> String {
     let headlines = sections::headlines(summary)
         .into_iter()
-        .map(|(name, figure)| format!("{name:<13}{figure}"));
+        .map(|(name, figure)| format!("{name:<15}{figure}"));
     let blocks = std::iter::once(headlines.collect())
         .chain(sections::tables(summary).into_iter().map(|table| lines(&table, MOST_ROWS)));
     blocks.map(|lines: Vec<_>| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")

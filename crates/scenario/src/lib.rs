@@ -34,8 +34,9 @@ pub use error::{Error, ErrorKind};
 pub use network::NetworkSetup;
 pub use registry::{NoSettings, Registry};
 pub use results::{
-    LinkSummary, NetworkSummary, ReasonCount, ReservationSummary, ResourceSummary, ResultsFolder,
-    Spread, Summary,
+    GridSummary, LinkSummary, NetworkSummary, ReasonCount, ReservationSummary, ResourceSummary,
+    ResultsFolder, Spread, Summary, UserSummary, WorkflowSummary,
 };
 pub use run::Progress;
 pub use scenario::{Contents, Loader, Scenario};
+pub use spec::Quantity;

@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
+use gridweave_grid::policy::{self as broker, Policy as BrokerPolicy};
+use gridweave_grid::workflow::{Greedy, Heft, Mapper};
+use gridweave_kernel::Span;
 use gridweave_net::FlowModel;
 use gridweave_resource::ResourceBuilder;
 use gridweave_resource::schedule::{Conservative, Easy, Fcfs, Scheduler, ShortestFirst};
@@ -11,16 +14,16 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::source::unknown;
-use crate::spec::in_our_words;
+use crate::spec::{Quantity, in_our_words};
 
 /// Gives a resource its policy, with the scenario's settings.
 pub(crate) type Policy =
     Arc<dyn Fn(ResourceBuilder, toml::Table) -> Result<ResourceBuilder, String> + Send + Sync>;
 
-/// Makes a network's model from the scenario's settings.
-pub(crate) type ModelMaker = Arc<dyn Fn(toml::Table) -> Result<FlowModel, String> + Send + Sync>;
+/// Makes something from the scenario's settings for it.
+pub(crate) type Maker<T> = Arc<dyn Fn(toml::Table) -> Result<T, String> + Send + Sync>;
 
-/// The policies and network models that a scenario can name: the built-in ones, and any that you add.
+/// The schedulers, brokers, workflow mappers and network models that a scenario can name: the built-in ones, and any that you add.
 ///
 /// ```
 /// use gridweave_resource::schedule::{Decision, Scheduler};
@@ -46,7 +49,9 @@ pub(crate) type ModelMaker = Arc<dyn Fn(toml::Table) -> Result<FlowModel, String
 #[derive(Clone)]
 pub struct Registry {
     policies: BTreeMap<String, Policy>,
-    models: BTreeMap<String, ModelMaker>,
+    models: BTreeMap<String, Maker<FlowModel>>,
+    brokers: BTreeMap<String, Maker<Box<dyn BrokerPolicy>>>,
+    mappers: BTreeMap<String, Maker<Box<dyn Mapper>>>,
 }
 
 /// The settings of a policy that has none.
@@ -55,10 +60,22 @@ pub struct Registry {
 #[non_exhaustive]
 pub struct NoSettings {}
 
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct LeastLoadedSettings {
+    refresh: Option<Quantity<Span>>,
+}
+
 impl Registry {
     /// The built-in ones.
     pub fn new() -> Self {
-        Self { policies: BTreeMap::new(), models: BTreeMap::new() }
+        let empty = Self {
+            policies: BTreeMap::new(),
+            models: BTreeMap::new(),
+            brokers: BTreeMap::new(),
+            mappers: BTreeMap::new(),
+        };
+        empty
             .with_policy("time-shared", |resource, _: NoSettings| resource.time_shared())
             .scheduler("fcfs", |_: NoSettings| Fcfs::new())
             .scheduler("sjf", |_: NoSettings| ShortestFirst::new())
@@ -71,6 +88,20 @@ impl Registry {
             .flow_model("min-delay", |_: NoSettings| FlowModel::min_delay())
             .flow_model("simgrid-cm02", |_: NoSettings| FlowModel::simgrid_cm02())
             .flow_model("simgrid-lv08", |_: NoSettings| FlowModel::simgrid_lv08())
+            .broker("cost", |_: NoSettings| broker::Cost::new())
+            .broker("time", |_: NoSettings| broker::LeastTime::new())
+            .broker("cost-time", |_: NoSettings| broker::CostTime::new())
+            .broker("conservative-time", |_: NoSettings| broker::ConservativeTime::new())
+            .broker("round-robin", |_: NoSettings| broker::RoundRobin::new())
+            .broker("random", |_: NoSettings| broker::Random::new())
+            .broker("least-loaded", |LeastLoadedSettings { refresh }| {
+                let policy = broker::LeastLoaded::new();
+                refresh.map_or(policy, |refresh| policy.with_refresh(refresh.0))
+            })
+            .broker("min-min", |_: NoSettings| broker::MinMin::new())
+            .broker("max-min", |_: NoSettings| broker::MaxMin::new())
+            .mapper("heft", |_: NoSettings| Heft::new())
+            .mapper("greedy", |_: NoSettings| Greedy::new())
     }
 
     /// Adds a space-shared policy, or replaces the one of that name.
@@ -94,7 +125,33 @@ impl Registry {
         name: &str,
         make: impl Fn(T) -> FlowModel + Send + Sync + 'static,
     ) -> Self {
-        self.models.insert(name.to_owned(), Arc::new(move |settings| read(settings).map(&make)));
+        self.models.insert(name.to_owned(), maker(make));
+        self
+    }
+
+    /// Adds a broker's policy, or replaces the one of that name.
+    ///
+    /// `make` is called for each user in each run, with its `[broker.settings]`.
+    #[must_use]
+    pub fn broker<T: DeserializeOwned, P: BrokerPolicy>(
+        mut self,
+        name: &str,
+        make: impl Fn(T) -> P + Send + Sync + 'static,
+    ) -> Self {
+        self.brokers.insert(name.to_owned(), maker(move |settings| Box::new(make(settings)) as _));
+        self
+    }
+
+    /// Adds a workflow's policy, or replaces the one of that name.
+    ///
+    /// `make` is called for each workflow in each run, with its `[workflow.settings]`.
+    #[must_use]
+    pub fn mapper<T: DeserializeOwned, M: Mapper>(
+        mut self,
+        name: &str,
+        make: impl Fn(T) -> M + Send + Sync + 'static,
+    ) -> Self {
+        self.mappers.insert(name.to_owned(), maker(move |settings| Box::new(make(settings)) as _));
         self
     }
 
@@ -112,9 +169,24 @@ impl Registry {
         find("policy", name, &self.policies)
     }
 
-    pub(crate) fn model(&self, name: &str) -> Result<&ModelMaker, String> {
+    pub(crate) fn model(&self, name: &str) -> Result<&Maker<FlowModel>, String> {
         find("model", name, &self.models)
     }
+
+    pub(crate) fn broker_policy(
+        &self,
+        name: &str,
+    ) -> Result<&Maker<Box<dyn BrokerPolicy>>, String> {
+        find("policy", name, &self.brokers)
+    }
+
+    pub(crate) fn workflow_policy(&self, name: &str) -> Result<&Maker<Box<dyn Mapper>>, String> {
+        find("policy", name, &self.mappers)
+    }
+}
+
+fn maker<T: DeserializeOwned, U>(make: impl Fn(T) -> U + Send + Sync + 'static) -> Maker<U> {
+    Arc::new(move |settings| read(settings).map(&make))
 }
 
 fn find<'a, T>(what: &str, name: &str, known: &'a BTreeMap<String, T>) -> Result<&'a T, String> {
@@ -133,6 +205,7 @@ impl Default for Registry {
 
 impl fmt::Debug for Registry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.policies.keys()).entries(self.models.keys()).finish()
+        let names = self.policies.keys().chain(self.models.keys());
+        f.debug_list().entries(names.chain(self.brokers.keys()).chain(self.mappers.keys())).finish()
     }
 }

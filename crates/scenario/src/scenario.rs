@@ -159,6 +159,8 @@ impl Scenario {
             pes: self.plan.resources.iter().map(ResourcePlan::pes).sum(),
             jobs,
             usable: jobs - logs.map(|log| (log.len() - log.usable()) as u64).sum::<u64>(),
+            users: self.plan.grid.as_ref().map_or(0, |grid| grid.users.len()),
+            workflows: self.plan.grid.as_ref().map_or(0, |grid| grid.workflows.len()),
             reservations: self.plan.reservations.len(),
             actions: self.plan.actions.len(),
             nodes: topology.map_or(0, |topology| topology.nodes().len()),
@@ -180,6 +182,10 @@ pub struct Contents {
     pub jobs: u64,
     /// How many of them are not skipped.
     pub usable: u64,
+    /// How many users, each with a broker.
+    pub users: usize,
+    /// How many workflows. Their tasks count as jobs.
+    pub workflows: usize,
     /// How many reservations.
     pub reservations: usize,
     /// How many actions.

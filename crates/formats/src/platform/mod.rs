@@ -9,6 +9,7 @@ mod wiring;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub use defaults::LinkDefaults;
 use gridweave_net::topology::{NodeId, Topology};
@@ -166,6 +167,8 @@ pub struct Host {
     pub outages: Vec<Outage>,
     /// Whether it is Batsim's master host, which runs the scheduler and no jobs.
     pub is_master: bool,
+    /// The id of the cluster that it is part of, if any.
+    pub cluster: Option<Arc<str>>,
 }
 
 /// What a reader finds, before it is told the name of its file.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Span, Time};
 use gridweave_resource::Demand;
 
@@ -59,6 +60,11 @@ impl Builder {
     #[inline]
     pub(super) fn push_plain(&mut self, job: &PlainJob<'_>) -> Result<(), Problem> {
         self.store.push_plain(job)
+    }
+
+    /// Gives the last record its sizes of input and output. All records must get theirs, or none.
+    pub(super) fn push_data(&mut self, sizes: [Option<Bytes>; 2]) {
+        self.store.data.push(sizes);
     }
 
     pub(super) fn push_logged(&mut self, logged: &Logged<'_>) -> Result<(), Problem> {

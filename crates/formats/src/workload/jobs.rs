@@ -9,7 +9,17 @@ use crate::error::Problem;
 use crate::table::{Cells, Column, Header, Layout, StrictTable};
 use crate::text::Text;
 
-const COLUMNS: [&str; 7] = ["id", "submit", "length", "runtime", "pes", "walltime", "reservation"];
+const COLUMNS: [&str; 9] = [
+    "id",
+    "submit",
+    "length",
+    "runtime",
+    "pes",
+    "walltime",
+    "reservation",
+    "input_bytes",
+    "output_bytes",
+];
 
 pub(crate) fn find_header(head: &str) -> Option<Header> {
     Header::find(head, &Layout::OF_OUR_TABLES, &COLUMNS)
@@ -26,6 +36,9 @@ pub(super) fn read(text: &mut Text<'_>, header: &Header) -> Result<Builder, Prob
     let mut table = StrictTable::new(text, header, &mut builder.warnings)?;
     while let Some(mut cells) = table.next_row()? {
         builder.push(&columns.read(&mut cells)?)?;
+        if columns.input.or(columns.output).is_some() {
+            builder.push_data([cells.quantity(columns.input)?, cells.quantity(columns.output)?]);
+        }
     }
     table.finish()?;
     Ok(builder)
@@ -39,6 +52,8 @@ struct Columns {
     pes: Option<Column>,
     walltime: Option<Column>,
     reservation: Option<Column>,
+    input: Option<Column>,
+    output: Option<Column>,
 }
 
 impl Columns {
@@ -47,12 +62,12 @@ impl Columns {
             let needed = "id, submit, and either length (MI) or runtime (seconds)";
             header.problem(format_args!("there is no {name} column; a jobs table needs {needed}"))
         };
-        let [id, submit, length, runtime, pes, walltime, reservation] =
+        let [id, submit, length, runtime, pes, walltime, reservation, input, output] =
             COLUMNS.map(|name| header.column(name));
         let id = id.ok_or_else(|| missing("`id`"))?;
         let submit = submit.ok_or_else(|| missing("`submit`"))?;
         length.or(runtime).ok_or_else(|| missing("`length` or `runtime`"))?;
-        Ok(Self { id, submit, length, runtime, pes, walltime, reservation })
+        Ok(Self { id, submit, length, runtime, pes, walltime, reservation, input, output })
     }
 
     fn read<'a>(&self, cells: &mut Cells<'a>) -> Result<Job<'a>, Problem> {

@@ -111,6 +111,11 @@ impl Workload {
         self.len() == 0
     }
 
+    /// Whether its records can give the sizes of their input and output.
+    pub fn has_data(&self) -> bool {
+        !self.store.data.is_empty()
+    }
+
     /// The number of records that can be simulated.
     pub fn usable(&self) -> usize {
         self.len() - self.skipped().map(|(_, count)| count).sum::<usize>()

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Span, Time};
 use gridweave_resource::Demand;
 
@@ -50,13 +51,14 @@ impl fmt::Display for SkipReason {
 pub struct Record<'a> {
     store: &'a Store,
     entry: &'a Entry,
+    index: usize,
 }
 
 impl<'a> Record<'a> {
     #[inline]
     #[track_caller]
     pub(super) fn new(store: &'a Store, index: usize) -> Self {
-        Self { store, entry: store.entry(index) }
+        Self { store, entry: store.entry(index), index }
     }
 
     /// The job's name, which is not empty and is unique in its workload.
@@ -102,6 +104,16 @@ impl<'a> Record<'a> {
     #[inline]
     pub fn reservation(self) -> Option<&'a str> {
         self.store.reservation(self.entry)
+    }
+
+    /// The size of the job's input, if the file gives it.
+    pub fn input(self) -> Option<Bytes> {
+        self.store.data.get(self.index)?[0]
+    }
+
+    /// The size of its output, likewise.
+    pub fn output(self) -> Option<Bytes> {
+        self.store.data.get(self.index)?[1]
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use gridweave_kernel::units::Work;
+use gridweave_kernel::units::{Bytes, Work};
 use gridweave_kernel::{Span, Time};
 use gridweave_resource::Demand;
 
@@ -72,6 +72,8 @@ pub(super) struct Store {
     entries: Vec<Entry>,
     names: String,
     wide: Vec<u128>,
+    /// The sizes of input and output, for each entry of a table that has such columns.
+    pub(super) data: Vec<[Option<Bytes>; 2]>,
 }
 
 impl Store {

@@ -144,6 +144,11 @@ impl Broker {
             Ok(Some(reason)) => Some(Reason::AtResource(reason)),
             Err(reason) => Some(reason),
         };
+        let gridlet = &self.book[key].gridlet;
+        let staged = [(outcome.is_ok(), gridlet.input), (reason.is_none(), gridlet.output)];
+        for (_, bytes) in staged.into_iter().filter(|&(has_arrived, _)| has_arrived) {
+            self.account.staged = self.account.staged + bytes;
+        }
         self.free_site(trip, reason.is_none());
         self.book[key].place = Place::Nowhere;
         self.account.elapsed = now - self.book.market.origin;

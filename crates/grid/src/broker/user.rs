@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use gridweave_kernel::units::Money;
+use gridweave_kernel::units::{Bytes, Money};
 use gridweave_kernel::{Span, Time};
 
 use super::Bag;
@@ -154,6 +154,8 @@ pub struct Account {
     pub elapsed: Span,
     /// The time allowed, if it is limited. One from a factor is known once the sites are.
     pub deadline: Option<Span>,
+    /// How much input and output has arrived.
+    pub staged: Bytes,
     /// What has been paid for the Gridlets that came back.
     pub spent: Money,
     /// The money allowed, likewise.

@@ -62,6 +62,11 @@ impl Workflow {
         (0..self.structure.files.len() as u32).map(FileId)
     }
 
+    /// The id of the task with this [number](TaskId::index), if there is one.
+    pub fn task_at(&self, index: usize) -> Option<TaskId> {
+        (index < self.tasks.len()).then_some(TaskId(index as u32))
+    }
+
     /// The task with this id.
     #[inline]
     pub fn task(&self, id: TaskId) -> &Task {

@@ -3,6 +3,7 @@
 mod booker;
 mod feeder;
 mod feeds;
+mod grid;
 mod operator;
 mod recorder;
 
@@ -10,17 +11,21 @@ use std::sync::Arc;
 
 use feeder::Feeder;
 use feeds::{JobFeed, TransferFeed};
+pub(crate) use grid::GridModel;
 use gridweave_kernel::{EntityRef, Simulation, Time};
 use gridweave_net::Network;
 use gridweave_resource::Resource;
-pub(crate) use recorder::{Booking, BookingState, Outcome, Recorder, Turned};
+use operator::Operator;
+use recorder::Outcome;
+pub(crate) use recorder::{Booking, BookingState, Other, Recorder, Turned};
 
-use crate::plan::Plan;
+use crate::plan::{Destination, Plan};
 use crate::{Error, ErrorKind};
 
 pub(crate) struct Model {
     pub(crate) sim: Simulation,
     pub(crate) resources: Vec<EntityRef<Resource>>,
+    pub(crate) grid: Option<GridModel>,
     pub(crate) network: Option<Network>,
     pub(crate) recorder: EntityRef<Recorder>,
 }
@@ -41,14 +46,26 @@ impl Model {
         let booker =
             sim.spawn("reservations", move |p| booker::run(p, wishes, targets, recorder)).address();
         for (stream, jobs) in plan.streams.iter().enumerate() {
-            let resource = resources[jobs.resource].address();
+            let Destination::Resource(resource) = jobs.destination else { continue };
+            let resource = resources[resource].address();
             let feed = JobFeed { plan: plan.clone(), stream, resource, booker, recorder };
-            sim.add(&format!("jobs {stream}"), Feeder::new(feed));
+            sim.add(&jobs.label, Feeder::new(feed));
         }
         let network = add_network(&mut sim, plan, recorder);
-        let (actions, targets, carrier) = (plan.clone(), resources.clone(), network.clone());
-        sim.spawn("actions", move |p| operator::run(p, actions, targets, carrier, recorder));
-        Ok(Self { sim, resources, network, recorder })
+        let grid = plan.grid.as_ref().map(|planned| {
+            GridModel::new(&mut sim, (plan, planned), &resources, network.as_ref(), recorder)
+        });
+        let grid = grid.transpose().map_err(|fault| Error::new(ErrorKind::Input, fault))?;
+        let operator = Operator {
+            resources: resources.clone(),
+            sites: grid.as_ref().map(|grid| grid.sites.clone()).unwrap_or_default(),
+            brokers: grid.as_ref().map(|grid| grid.brokers.clone()).unwrap_or_default(),
+            network: network.clone(),
+            recorder,
+        };
+        let actions = plan.clone();
+        sim.spawn("actions", move |p| operator.run(p, actions));
+        Ok(Self { sim, resources, grid, network, recorder })
     }
 }
 

@@ -2,43 +2,100 @@
 
 use std::sync::Arc;
 
+use gridweave_grid::{Broker, Control, SiteId};
 use gridweave_kernel::{EntityRef, Process, Span};
 use gridweave_net::Network;
-use gridweave_resource::{Cancel, Inspect, Pause, Resource, Resume};
+use gridweave_resource::{Cancel, Inspect, JobId, Pause, Resource, Resume};
 
-use super::recorder::CancelSent;
+use super::recorder::{CancelSent, Seen};
 use super::{Outcome, Recorder};
-use crate::plan::{Plan, Target};
+use crate::plan::{Action, Destination, Plan, Target};
 use crate::spec::Verb;
 
-pub(super) async fn run(
-    mut p: Process,
-    plan: Arc<Plan>,
-    resources: Vec<EntityRef<Resource>>,
-    network: Option<Network>,
-    recorder: EntityRef<Recorder>,
-) {
-    for action in &plan.actions {
-        p.hold(action.at - p.now()).await;
-        // So that it finds the jobs of this instant arrived and, if they can be, started.
-        p.end_of_instant().await;
-        let (resource, id) = match action.target {
-            Target::Job(key) => (resources[plan.streams[key.stream].resource], key.into()),
-            Target::Transfer(key, src) => {
-                if let Some(network) = &network {
-                    network.cancel(&mut p, src, key.into(), Span::ZERO);
+/// The entities that actions are about.
+pub(super) struct Operator {
+    pub(super) resources: Vec<EntityRef<Resource>>,
+    pub(super) sites: Vec<SiteId>,
+    pub(super) brokers: Arc<[EntityRef<Broker>]>,
+    pub(super) network: Option<Network>,
+    pub(super) recorder: EntityRef<Recorder>,
+}
+
+impl Operator {
+    pub(super) async fn run(self, mut p: Process, plan: Arc<Plan>) {
+        for (position, action) in plan.actions.iter().enumerate() {
+            p.hold(action.at - p.now()).await;
+            // So that it finds the jobs of this instant arrived and, if they can be, started.
+            p.end_of_instant().await;
+            match action.target {
+                Target::Job(key) => {
+                    let destination = plan.streams[key.stream].destination;
+                    if let Destination::Resource(resource) = destination {
+                        let outcome =
+                            steer(&p, self.resources[resource], key.into(), action.verb).await;
+                        p.send(self.recorder, Outcome(position, outcome), Span::ZERO);
+                    } else if let Some(user) = destination.user_of(key.index) {
+                        self.tell_broker(&mut p, user, key.into(), (position, action));
+                    }
                 }
-                p.end_of_instant().await;
-                p.send(recorder, CancelSent(key.into()), Span::ZERO);
-                continue;
+                Target::Transfer(key, src) => {
+                    if let Some(network) = &self.network {
+                        network.cancel(&mut p, src, key.into(), Span::ZERO);
+                    }
+                    p.end_of_instant().await;
+                    p.send(self.recorder, CancelSent(position, key.into()), Span::ZERO);
+                }
             }
-        };
-        let outcome = match action.verb {
-            Verb::Cancel => p.request(resource, Cancel(id), Span::ZERO).await.map(|()| None),
-            Verb::Pause => p.request(resource, Pause(id), Span::ZERO).await.map(|()| None),
-            Verb::Resume => p.request(resource, Resume(id), Span::ZERO).await.map(|()| None),
-            Verb::Status => p.request(resource, Inspect(id), Span::ZERO).await.map(Some),
-        };
-        p.send(recorder, Outcome(outcome.map_err(|error| error.to_string())), Span::ZERO);
+        }
     }
+
+    /// The answer crosses the network, and later actions must not wait for it.
+    fn tell_broker(
+        &self,
+        p: &mut Process,
+        user: usize,
+        id: JobId,
+        (position, action): (usize, &Action),
+    ) {
+        let command = match (action.verb, action.to) {
+            (Verb::Cancel, _) => Control::Cancel(id),
+            (Verb::Pause, _) => Control::Pause(id),
+            (Verb::Resume, _) => Control::Resume(id),
+            (Verb::Move, Some(resource)) => Control::Move(id, self.sites[resource]),
+            _ => Control::Status(id),
+        };
+        let (broker, recorder) = (self.brokers[user], self.recorder);
+        p.spawn("action", move |p: Process| async move {
+            let answer = p.request(broker, command, Span::ZERO).await;
+            let seen = answer.map(|it| {
+                matches!(command, Control::Status(_)).then(|| Seen {
+                    state: it.stage.to_string(),
+                    done: it.done,
+                    cpu_time: it.cpu_time,
+                })
+            });
+            p.send(
+                recorder,
+                Outcome(position, seen.map_err(|error| error.to_string())),
+                Span::ZERO,
+            );
+        });
+    }
+}
+
+async fn steer(
+    p: &Process,
+    resource: EntityRef<Resource>,
+    id: JobId,
+    verb: Verb,
+) -> Result<Option<Seen>, String> {
+    let outcome = match verb {
+        Verb::Cancel => p.request(resource, Cancel(id), Span::ZERO).await.map(|()| None),
+        Verb::Pause => p.request(resource, Pause(id), Span::ZERO).await.map(|()| None),
+        Verb::Resume => p.request(resource, Resume(id), Span::ZERO).await.map(|()| None),
+        Verb::Status | Verb::Move => p.request(resource, Inspect(id), Span::ZERO).await.map(|it| {
+            Some(Seen { state: it.state.to_string(), done: it.done, cpu_time: it.cpu_time })
+        }),
+    };
+    outcome.map_err(|error| error.to_string())
 }

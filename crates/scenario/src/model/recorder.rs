@@ -1,8 +1,9 @@
 //! Collects what happens until the runner takes it away to be written.
 
-use gridweave_kernel::{Context, Entity, Handle, Time};
+use gridweave_grid::GridletReport;
+use gridweave_kernel::{Context, Entity, Handle, Span, Time};
 use gridweave_net::{Reason, TransferId, TransferReport};
-use gridweave_resource::{BookingError, JobId, JobProgress, JobReport, Slot};
+use gridweave_resource::{BookingError, JobId, JobReport, Slot};
 
 use crate::plan::Plan;
 
@@ -13,11 +14,19 @@ pub(crate) struct Turned {
     pub(crate) pes: u32,
 }
 
-/// What came of the next action: for `status`, the job's progress.
-pub(crate) struct Outcome(pub(crate) Result<Option<JobProgress>, String>);
+/// What came of the action at this position in the plan.
+pub(crate) struct Outcome(pub(crate) usize, pub(crate) Result<Option<Seen>, String>);
 
-/// The next action asked to cancel this transfer, and the network has had its turn.
-pub(crate) struct CancelSent(pub(crate) TransferId);
+/// The answer to `status`.
+#[derive(Clone)]
+pub(crate) struct Seen {
+    pub(crate) state: String,
+    pub(crate) done: f64,
+    pub(crate) cpu_time: Span,
+}
+
+/// The action at this position asked to cancel this transfer, and the network has had its turn.
+pub(crate) struct CancelSent(pub(crate) usize, pub(crate) TransferId);
 
 /// The latest news of a reservation.
 #[derive(Clone, Copy)]
@@ -38,14 +47,20 @@ pub(crate) enum BookingState {
     Cancelled,
 }
 
+pub(crate) enum Other {
+    Turned(Turned),
+    Gridlet(GridletReport),
+}
+
 pub(crate) struct Recorder {
     pub(crate) reports: Vec<JobReport>,
-    /// Each with how many of `reports` came before it.
-    pub(crate) turned_away: Vec<(usize, Turned)>,
+    /// The jobs that no resource reported on, each with how many of `reports` came before it.
+    pub(crate) others: Vec<(usize, Other)>,
     pub(crate) transfers: Vec<TransferReport>,
     /// The latest transfer that was cancelled, until its action is told.
     cancelled: Option<TransferId>,
-    pub(crate) outcomes: Vec<Outcome>,
+    /// One for each action, once it is known.
+    pub(crate) outcomes: Vec<Option<Result<Option<Seen>, String>>>,
     pub(crate) bookings: Vec<Booking>,
 }
 
@@ -66,10 +81,10 @@ impl Recorder {
             .collect();
         Self {
             reports: Vec::new(),
-            turned_away: Vec::new(),
+            others: Vec::new(),
             transfers: Vec::new(),
             cancelled: None,
-            outcomes: Vec::new(),
+            outcomes: vec![None; plan.actions.len()],
             bookings,
         }
     }
@@ -95,23 +110,29 @@ impl Handle<TransferReport> for Recorder {
 }
 
 impl Handle<CancelSent> for Recorder {
-    fn handle(&mut self, CancelSent(id): CancelSent, _: &mut Context<'_, Self>) {
+    fn handle(&mut self, CancelSent(position, id): CancelSent, _: &mut Context<'_, Self>) {
         let has_worked = self.cancelled.take() == Some(id);
-        self.outcomes.push(Outcome(
-            has_worked.then_some(None).ok_or_else(|| "the transfer is not under way".to_owned()),
-        ));
+        let outcome =
+            has_worked.then_some(None).ok_or_else(|| "the transfer is not under way".to_owned());
+        self.outcomes[position] = Some(outcome);
     }
 }
 
 impl Handle<Turned> for Recorder {
     fn handle(&mut self, job: Turned, _: &mut Context<'_, Self>) {
-        self.turned_away.push((self.reports.len(), job));
+        self.others.push((self.reports.len(), Other::Turned(job)));
+    }
+}
+
+impl Handle<GridletReport> for Recorder {
+    fn handle(&mut self, report: GridletReport, _: &mut Context<'_, Self>) {
+        self.others.push((self.reports.len(), Other::Gridlet(report)));
     }
 }
 
 impl Handle<Outcome> for Recorder {
-    fn handle(&mut self, outcome: Outcome, _: &mut Context<'_, Self>) {
-        self.outcomes.push(outcome);
+    fn handle(&mut self, Outcome(position, outcome): Outcome, _: &mut Context<'_, Self>) {
+        self.outcomes[position] = Some(outcome);
     }
 }
 

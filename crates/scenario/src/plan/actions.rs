@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use toml::Spanned;
 
 use super::ids::find_all;
-use super::{JobStream, Key, TransferStream};
+use super::{Destination, JobStream, Key, Names, TransferStream};
 use crate::source::{Blame, Problem};
 use crate::spec::{ActionSpec, ItemName, Verb};
 
@@ -15,6 +15,8 @@ pub(crate) struct Action {
     pub(crate) at: Time,
     pub(crate) target: Target,
     pub(crate) verb: Verb,
+    /// The position of the resource to move to.
+    pub(crate) to: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -29,6 +31,7 @@ pub(super) fn resolve(
     tables: &[Spanned<ActionSpec>],
     jobs: &[JobStream],
     transfers: &[TransferStream],
+    resources: &Names,
 ) -> Result<Vec<Action>, Problem> {
     let specs = || tables.iter().map(Spanned::get_ref);
     let text = |name: &Spanned<ItemName>| name.get_ref().to_string();
@@ -56,7 +59,23 @@ pub(super) fn resolve(
             }
             _ => return Err(Problem::at(table, "expected exactly one of `job` and `transfer`")),
         };
-        Ok(Action { at: spec.at.0, target, verb: spec.verb })
+        let destination = match target {
+            Target::Job(key) => Some(jobs[key.stream].destination),
+            Target::Transfer(..) => None,
+        };
+        let fault = match (destination, spec.verb, &spec.to) {
+            (Some(Destination::Workflow(_)), ..) => {
+                "a workflow's task cannot be steered; expected a job"
+            }
+            (Some(Destination::Resource(_)), Verb::Move, _) => "only a broker's job can be moved",
+            (_, Verb::Move, None) => "expected the resource to move to, as `to = \"NAME\"`",
+            (_, Verb::Move, Some(_)) | (_, _, None) => {
+                let to = spec.to.as_ref().map(|name| resources.find(name.get_ref()).at(name));
+                return Ok(Action { at: spec.at.0, target, verb: spec.verb, to: to.transpose()? });
+            }
+            _ => "`to` goes only with `do = \"move\"`",
+        };
+        Err(Problem::at(table, fault))
     };
     let mut actions = tables.iter().map(action).collect::<Result<Vec<_>, Problem>>()?;
     actions.sort_by_key(|action| action.at);

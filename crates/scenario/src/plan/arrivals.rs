@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use gridweave_grid::WorkingHours;
 use gridweave_kernel::random::Stream;
 use gridweave_kernel::{Span, Time};
 use toml::Spanned;
@@ -30,6 +31,8 @@ pub(crate) struct Arrivals {
     /// The most that can come.
     count: u64,
     interval: Random<Span>,
+    /// Outside these, the time between arrivals stands still.
+    pub(super) hours: Option<WorkingHours>,
 }
 
 impl Arrivals {
@@ -41,6 +44,7 @@ impl Arrivals {
             end: (start + duration.unwrap_or(Span::FOREVER)).min(until + Span::PICOSECOND),
             count: count.map_or(Key::MOST_IN_STREAM, |count| *count.get_ref()),
             interval: interval.get_ref().clone(),
+            hours: None,
         };
         let (span, found, expected) = match (count, this.expected_count()) {
             (None, _) if this.end == Time::NEVER => (
@@ -72,13 +76,19 @@ impl Arrivals {
     }
 
     pub(super) fn first(&self) -> Option<Time> {
-        (self.count > 0 && self.start < self.end).then_some(self.start)
+        Some(self.after(Span::ZERO)).filter(|&first| self.count > 0 && first < self.end)
     }
 
     /// On average, if there is an average.
     pub(super) fn last(&self) -> Option<Time> {
         let seconds = self.interval.mean() * self.expected_count().checked_sub(1)? as f64;
-        seconds.is_finite().then(|| self.start + Span::from_secs_f64(seconds))
+        seconds.is_finite().then(|| self.after(Span::from_secs_f64(seconds)))
+    }
+
+    /// The time at which the intervals have added up to `elapsed`.
+    #[inline]
+    fn after(&self, elapsed: Span) -> Time {
+        self.hours.map_or(self.start + elapsed, |hours| hours.after(self.start, elapsed))
     }
 
     pub(super) fn most(&self) -> u64 {
@@ -90,7 +100,9 @@ impl Arrivals {
             return self.count;
         }
         // The first comes at the start, and one more for each whole interval before the end.
-        let room = (self.end - self.start).as_picos();
+        let room =
+            self.hours.map_or(self.end - self.start, |hours| hours.between(self.start, self.end));
+        let room = room.as_picos();
         let interval = Span::from_secs_f64(self.interval.mean()).as_picos();
         let in_time =
             if interval == 0 { room.saturating_mul(u128::MAX) } else { room.div_ceil(interval) };
@@ -103,11 +115,11 @@ impl Arrivals {
         stream: usize,
         random: &Stream,
     ) -> impl Iterator<Item = (Key, Time)> + use<> {
-        let Self { start: mut next, end, count, interval } = self.clone();
+        let (this, mut elapsed) = (self.clone(), Span::ZERO);
         let mut intervals = random.fork("interval");
-        (0..count).map_while(move |index| {
-            let time = Some(next).filter(|&time| time < end)?;
-            next += interval.sample(&mut intervals);
+        (0..self.count).map_while(move |index| {
+            let time = Some(this.after(elapsed)).filter(|&time| time < this.end)?;
+            elapsed += this.interval.sample(&mut intervals);
             Some((Key { stream, index }, time))
         })
     }

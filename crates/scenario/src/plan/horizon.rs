@@ -12,8 +12,10 @@ const MOST_FAILURES: f64 = 1e9;
 impl Plan {
     pub(super) fn check_failures(&self, spec: &ScenarioSpec) -> Result<(), Problem> {
         let seconds = (self.horizon() - self.start).as_secs_f64();
-        for (resource, spec) in self.resources.iter().zip(&spec.resource) {
-            let Some(failures) = &spec.get_ref().failures else { continue };
+        for resource in &self.resources {
+            let Some(failures) = &spec.resource[resource.table].get_ref().failures else {
+                continue;
+            };
             let cycle = failures.uptime.get_ref().mean() + failures.repair.mean();
             let units = if failures.together { 1 } else { resource.machine_count() };
             let expected = seconds / cycle * units as f64;

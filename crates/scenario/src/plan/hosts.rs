@@ -1,13 +1,15 @@
-//! A platform's hosts as the machines of resources.
+//! The resources that one `[[resource]]` stands for, and a platform's hosts as their machines.
 
+use gridweave_formats::Host;
 use gridweave_net::topology::NodeId;
 use gridweave_resource::{Machine, Outage};
 use rustc_hash::FxHashMap;
 use toml::Spanned;
 
+use super::names::numbered;
 use super::network::{NetworkPlan, nodes_matching};
 use crate::source::Problem;
-use crate::spec::ResourceSpec;
+use crate::spec::{ResourceSpec, Split};
 
 /// Gives each host to at most one resource.
 pub(super) struct HostPool<'a> {
@@ -16,20 +18,69 @@ pub(super) struct HostPool<'a> {
     taken: FxHashMap<NodeId, &'a str>,
 }
 
-/// Machines, one of each, and their outages.
-pub(super) type Hosts = (Vec<(u32, Machine)>, Vec<Outage>);
+/// One resource of a table.
+pub(super) struct Member {
+    pub(super) name: String,
+    /// Nothing, if the table describes machines of its own.
+    pub(super) hosts: Option<Hosts>,
+}
+
+pub(super) struct Hosts {
+    pub(super) first: NodeId,
+    /// One of each.
+    pub(super) machines: Vec<(u32, Machine)>,
+    pub(super) outages: Vec<Outage>,
+}
 
 impl<'a> HostPool<'a> {
     pub(super) fn new(network: Option<&'a NetworkPlan>) -> Self {
         Self { network, taken: FxHashMap::default() }
     }
 
-    /// The hosts that a resource names, or all of them if it says nothing of its size.
-    /// Nothing, if it describes machines of its own.
-    pub(super) fn take(
+    pub(super) fn members(
         &mut self,
         table: &'a Spanned<ResourceSpec>,
-    ) -> Result<Option<Hosts>, Problem> {
+    ) -> Result<Vec<Member>, Problem> {
+        let spec = table.get_ref();
+        let (Some(hosts), Some(network)) = (self.take(table)?, self.network) else {
+            if let Some(split) = &spec.split {
+                let message = "`split` divides the hosts of a SimGrid platform; \
+                    for copies of these machines, use `count`";
+                return Err(Problem::at(split, message));
+            }
+            let names = numbered(&spec.name, spec.count.as_ref())?;
+            return Ok(names.into_iter().map(|name| Member { name, hosts: None }).collect());
+        };
+        if let Some(count) = &spec.count {
+            let message = "a platform's hosts cannot be copied; give `pes`, or use `split`";
+            return Err(Problem::at(count, message));
+        }
+        let (mut members, mut positions) = (Vec::new(), FxHashMap::default());
+        for host in hosts {
+            let name = match (spec.split.as_ref().map(Spanned::get_ref), &host.cluster) {
+                (None, _) => spec.name.get_ref(),
+                (Some(Split::Cluster), Some(cluster)) => &**cluster,
+                _ => network.topology.name(host.node),
+            };
+            let position = *positions.entry(name).or_insert_with(|| {
+                members.push((
+                    name,
+                    Hosts { first: host.node, machines: Vec::new(), outages: Vec::new() },
+                ));
+                members.len() - 1
+            });
+            let Hosts { machines, outages, .. } = &mut members[position].1;
+            outages.extend(host.outages.iter().map(|outage| outage.of_machine(machines.len())));
+            machines.push((1, host.machine.clone()));
+        }
+        let member =
+            |(name, hosts): (&str, _)| Member { name: name.to_owned(), hosts: Some(hosts) };
+        Ok(members.into_iter().map(member).collect())
+    }
+
+    /// The hosts that a resource names, or all of them if it says nothing of its size.
+    /// Nothing, if it describes machines of its own.
+    fn take(&mut self, table: &'a Spanned<ResourceSpec>) -> Result<Option<Vec<&'a Host>>, Problem> {
         let spec = table.get_ref();
         let is_sized = spec.pes.is_some() || !spec.machine.is_empty();
         let place = spec.hosts.as_ref().map_or(table.span(), Spanned::span);
@@ -63,7 +114,7 @@ impl<'a> HostPool<'a> {
             None => workers,
         };
         let by_node: FxHashMap<_, _> = network.hosts.iter().map(|host| (host.node, host)).collect();
-        let (mut machines, mut outages) = (Vec::new(), Vec::new());
+        let mut hosts = Vec::new();
         for node in nodes {
             let name = network.topology.name(node);
             let Some(host) = by_node.get(&node) else {
@@ -74,9 +125,8 @@ impl<'a> HostPool<'a> {
                     "the host `{name}` is in the resource `{other}` too; give each its own `hosts`"
                 ));
             }
-            outages.extend(host.outages.iter().map(|outage| outage.of_machine(machines.len())));
-            machines.push((1, host.machine.clone()));
+            hosts.push(*host);
         }
-        Ok(Some((machines, outages)))
+        Ok(Some(hosts))
     }
 }

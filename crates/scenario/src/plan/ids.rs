@@ -112,14 +112,19 @@ pub(super) fn check_distinct<S: Named>(
     streams: &[S],
     table_of: impl Fn(usize) -> Range<usize>,
 ) -> Result<(), Problem> {
-    let could_clash = |one: usize, other: usize| {
-        let [a, b] = [one, other].map(|stream| streams[stream].prefix());
-        one != other && (a.starts_with(b) || b.starts_with(a))
-    };
+    // In order of prefix, a stream is followed at once by all whose prefixes begin with its own.
+    let mut by_prefix: Vec<_> = (0..streams.len()).collect();
+    by_prefix.sort_by_key(|&stream| streams[stream].prefix());
+    let mut rivals = vec![Vec::new(); streams.len()];
+    for (place, &one) in by_prefix.iter().enumerate() {
+        let extends = |other: &&usize| streams[**other].prefix().starts_with(streams[one].prefix());
+        for &other in by_prefix[place + 1..].iter().take_while(extends) {
+            rivals[one].push(other);
+            rivals[other].push(one);
+        }
+    }
     let mut seen = FxHashMap::default();
-    for (position, stream) in streams.iter().enumerate() {
-        let rivals: Vec<_> =
-            (0..streams.len()).filter(|&other| could_clash(position, other)).collect();
+    for ((position, stream), rivals) in streams.iter().enumerate().zip(rivals) {
         if rivals.is_empty() {
             continue;
         }

@@ -2,10 +2,14 @@
 
 mod actions;
 mod arrivals;
+mod configured;
 mod generator;
+mod grid;
 mod horizon;
 mod hosts;
 mod ids;
+mod jobs;
+mod names;
 mod network;
 mod reservation;
 mod resource;
@@ -17,21 +21,22 @@ use std::sync::Arc;
 pub(crate) use actions::{Action, Target};
 pub(crate) use arrivals::Arrivals;
 pub(crate) use generator::Generator;
+pub(crate) use grid::{GridPlan, Place};
 use gridweave_formats::Workload;
 use gridweave_kernel::Time;
 use gridweave_kernel::units::Speed;
 use gridweave_resource::StandardPe;
 pub(crate) use ids::{Key, Named, Supply};
+use names::Names;
 pub(crate) use network::{Background, NetworkPlan, TransferStream, node_named};
 pub(crate) use reservation::ReservationPlan;
 pub(crate) use resource::ResourcePlan;
-use rustc_hash::FxHashMap;
-pub(crate) use stream::{JobStream, Origin};
+pub(crate) use stream::{Destination, JobStream, Origin};
 use toml::Spanned;
 use toml::value::{Datetime, Offset};
 
 use crate::Registry;
-use crate::source::{Blame, Problem, Source, unknown};
+use crate::source::{Blame, Problem, Source};
 use crate::spec::{Quantity, ScenarioSpec};
 
 const DEFAULT_SEED: u64 = 1;
@@ -47,6 +52,8 @@ pub(crate) struct Plan {
     pub(crate) resources: Vec<ResourcePlan>,
     pub(crate) reservations: Vec<ReservationPlan>,
     pub(crate) streams: Vec<JobStream>,
+    /// Nothing, if there is no broker and no workflow.
+    pub(crate) grid: Option<GridPlan>,
     pub(crate) network: Option<NetworkPlan>,
     pub(crate) transfers: Vec<Arc<TransferStream>>,
     /// Their keys are in the stream after the last of `transfers`.
@@ -54,64 +61,6 @@ pub(crate) struct Plan {
     pub(crate) actions: Vec<Action>,
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
-}
-
-/// The positions of resources or reservations, by name.
-pub(crate) struct Names<'a> {
-    what: &'static str,
-    listed: Vec<&'a str>,
-    positions: FxHashMap<&'a str, usize>,
-}
-
-impl<'a> Names<'a> {
-    fn new(
-        what: &'static str,
-        names: impl Iterator<Item = &'a Spanned<String>>,
-    ) -> Result<Self, Problem> {
-        let mut this = Self { what, listed: Vec::new(), positions: FxHashMap::default() };
-        for name in names {
-            if name.get_ref().is_empty() {
-                return Err(Problem::at(name, format_args!("a {what}'s name cannot be empty")));
-            }
-            if this.positions.insert(name.get_ref(), this.listed.len()).is_some() {
-                return Err(Problem::at(
-                    name,
-                    format_args!(
-                        "another {what} is named `{}` too; names must differ",
-                        name.get_ref()
-                    ),
-                ));
-            }
-            this.listed.push(name.get_ref());
-        }
-        Ok(this)
-    }
-
-    fn find(&self, name: &str) -> Result<usize, String> {
-        self.positions
-            .get(name)
-            .copied()
-            .ok_or_else(|| unknown(self.what, name, self.listed.iter().copied()))
-    }
-
-    /// The one that `table` names, or else the only one.
-    fn choose<T>(
-        &self,
-        name: Option<&Spanned<String>>,
-        table: &Spanned<T>,
-    ) -> Result<usize, Problem> {
-        match (name, self.listed.len()) {
-            (Some(name), _) => self.find(name.get_ref()).at(name),
-            (None, 1) => Ok(0),
-            (None, count) => {
-                let what = self.what;
-                Err(Problem::at(
-                    table,
-                    format_args!("there are {count} {what}s; say which with `{what} = \"NAME\"`"),
-                ))
-            }
-        }
-    }
 }
 
 impl Plan {
@@ -124,36 +73,33 @@ impl Plan {
         check_has_work(&spec)?;
         let network = NetworkPlan::new(&spec, source, registry)?;
         let until = spec.until.as_ref().map_or(Time::NEVER, |until| until.get_ref().0);
-        let resource_names =
-            Names::new("resource", spec.resource.iter().map(|spec| &spec.get_ref().name))?;
+        let mut resources = resources_of(&spec, network.as_ref(), registry)?;
+        let resource_names = Names::new(
+            "resource",
+            resources.iter().map(|it| (&*it.name, spec.resource[it.table].get_ref().name.span())),
+        )?;
         let reservation_names =
-            Names::new("reservation", spec.reservation.iter().map(|spec| &spec.get_ref().name))?;
-        let standard = StandardPe::new(
-            positive_speed(spec.standard_mips.as_ref())?.unwrap_or(DEFAULT_STANDARD),
-        );
-
-        let mut hosts = hosts::HostPool::new(network.as_ref());
-        let resources = spec
-            .resource
-            .iter()
-            .map(|spec| ResourcePlan::new(spec, hosts.take(spec)?, standard, registry));
-        let mut resources: Vec<_> = resources.collect::<Result<_, _>>()?;
+            Names::of("reservation", spec.reservation.iter().map(|spec| &spec.get_ref().name))?;
         let reservations =
             spec.reservation.iter().map(|spec| ReservationPlan::new(spec, &resource_names));
         let reservations: Vec<_> = reservations.collect::<Result<_, _>>()?;
-        let context = stream::Context {
+        let mut grid = GridPlan::new(&spec, &resources, network.as_ref(), registry)?;
+        let context = jobs::Context {
             source,
             until,
-            resource_names,
+            resource_names: &resource_names,
             reservation_names,
             reservations: &reservations,
+            grid: grid.as_ref(),
         };
-        let streams: Vec<_> = spec
-            .jobs
-            .iter()
-            .map(|spec| JobStream::new(spec, &context))
-            .collect::<Result<_, _>>()?;
-        ids::check_distinct(&streams, |position| spec.jobs[position].span())?;
+        let mut streams = context.streams(&spec)?;
+        let logs = streams.iter().filter_map(JobStream::workload);
+        let epoch = spec.epoch.as_ref().map(unix_seconds).transpose()?;
+        let epoch = epoch.or_else(|| { logs }.find_map(Workload::epoch)).unwrap_or(0);
+        if let Some(grid) = &mut grid {
+            grid.take_in(&spec, &resources, &mut streams, epoch)?;
+        }
+        ids::check_distinct(&streams, |position| streams[position].place.clone())?;
         let (transfers, background) = network
             .as_ref()
             .map(|network| network.traffic(&spec, source, until))
@@ -173,23 +119,15 @@ impl Plan {
             );
             return Err(Problem::at(until, message));
         }
-        let logs = || streams.iter().filter_map(JobStream::workload);
-        let epoch = spec
-            .epoch
-            .as_ref()
-            .map(unix_seconds)
-            .transpose()?
-            .or_else(|| logs().find_map(Workload::epoch));
-        for (resource, spec_of_it) in resources.iter_mut().zip(&spec.resource) {
-            resource.set_clock(start, epoch.unwrap_or(0));
-            resource.check(spec_of_it, spec.epoch.as_ref())?;
+        for resource in &mut resources {
+            resource.set_clock(start, epoch);
+            resource.check(&spec.resource[resource.table], spec.epoch.as_ref())?;
         }
 
         let mut warnings =
             network.as_ref().map(|network| network.warnings.clone()).unwrap_or_default();
-        warnings.extend(
-            (0..).zip(&streams).flat_map(|(position, jobs)| jobs.warnings(position, &resources)),
-        );
+        warnings.extend(streams.iter().flat_map(|jobs| jobs.warnings(&resources)));
+        warnings.extend(grid.iter().flat_map(|grid| grid.warnings.clone()));
         warnings
             .extend((0..).zip(&transfers).flat_map(|(position, stream)| stream.warnings(position)));
         let files = streams
@@ -203,7 +141,7 @@ impl Plan {
             .chain(files.map(|file| &file.path))
             .cloned()
             .collect();
-        let actions = actions::resolve(&spec.action, &streams, &transfers)?;
+        let actions = actions::resolve(&spec.action, &streams, &transfers, &resource_names)?;
         let transfers = transfers.into_iter().map(Arc::new).collect();
         let seed = seed.or(spec.seed).unwrap_or(DEFAULT_SEED);
         let plan = Self {
@@ -213,6 +151,7 @@ impl Plan {
             resources,
             reservations,
             streams,
+            grid,
             network,
             transfers,
             background,
@@ -225,7 +164,7 @@ impl Plan {
     }
 
     pub(crate) fn has_traffic(&self) -> bool {
-        !self.transfers.is_empty() || !self.background.is_empty()
+        !self.transfers.is_empty() || !self.background.is_empty() || self.grid.is_some()
     }
 
     pub(crate) fn expected_jobs(&self) -> u64 {
@@ -244,14 +183,29 @@ impl Plan {
 }
 
 fn check_has_work(spec: &ScenarioSpec) -> Result<(), Problem> {
-    let lack = match (spec.jobs.is_empty(), spec.resource.is_empty()) {
+    let lack = match (spec.jobs.is_empty() && spec.workflow.is_empty(), spec.resource.is_empty()) {
         (false, true) => "`[[resource]]`",
         (true, _) if spec.transfers.is_empty() && spec.background.is_empty() => {
-            "`[[jobs]]` or `[[transfers]]`"
+            "`[[jobs]]`, `[[workflow]]` or `[[transfers]]`"
         }
         _ => return Ok(()),
     };
     Err(Problem::At(0..0, format!("the scenario has no {lack}; expected at least one")))
+}
+
+fn resources_of(
+    spec: &ScenarioSpec,
+    network: Option<&NetworkPlan>,
+    registry: &Registry,
+) -> Result<Vec<ResourcePlan>, Problem> {
+    let standard = positive_speed(spec.standard_mips.as_ref())?.unwrap_or(DEFAULT_STANDARD);
+    let (mut hosts, mut resources) = (hosts::HostPool::new(network), Vec::new());
+    for table in spec.resource.iter().enumerate() {
+        for member in hosts.members(table.1)? {
+            resources.push(ResourcePlan::new(table, member, StandardPe::new(standard), registry)?);
+        }
+    }
+    Ok(resources)
 }
 
 /// Sorts a file's records by time. Equal times keep their order.

@@ -22,7 +22,7 @@ pub(crate) struct ReservationPlan {
 impl ReservationPlan {
     pub(super) fn new(
         table: &Spanned<ReservationSpec>,
-        resources: &Names<'_>,
+        resources: &Names,
     ) -> Result<Self, Problem> {
         let spec = table.get_ref();
         let slot =

@@ -2,6 +2,7 @@
 
 use gridweave_kernel::units::{Money, Speed};
 use gridweave_kernel::{Span, Time};
+use gridweave_net::topology::NodeId;
 use gridweave_resource::{
     BuildError, Failures, LocalLoad, Machine, Outage, PowerCurve, Resource, ResourceBuilder,
     StandardPe,
@@ -9,7 +10,7 @@ use gridweave_resource::{
 use toml::Spanned;
 use toml::value::Datetime;
 
-use super::hosts::Hosts;
+use super::hosts::Member;
 use super::positive_speed;
 use crate::Registry;
 use crate::registry::Policy;
@@ -25,6 +26,10 @@ const GREATEST_AMOUNT: f64 = 1e30;
 
 pub(crate) struct ResourcePlan {
     pub(crate) name: String,
+    /// The position of the `[[resource]]` that it comes from.
+    pub(super) table: usize,
+    /// The first of the platform's hosts that it is made of.
+    pub(super) first_host: Option<NodeId>,
     pub(crate) policy_name: String,
     policy: Policy,
     settings: toml::Table,
@@ -44,8 +49,8 @@ pub(crate) struct ResourcePlan {
 
 impl ResourcePlan {
     pub(super) fn new(
-        table: &Spanned<ResourceSpec>,
-        hosts: Option<Hosts>,
+        (position, table): (usize, &Spanned<ResourceSpec>),
+        Member { name, hosts }: Member,
         standard: StandardPe,
         registry: &Registry,
     ) -> Result<Self, Problem> {
@@ -53,8 +58,10 @@ impl ResourcePlan {
         let default_policy = Spanned::new(table.span(), DEFAULT_POLICY.to_owned());
         let policy_name = spec.policy.as_ref().unwrap_or(&default_policy);
         let policy = registry.policy(policy_name.get_ref()).at(policy_name)?;
-        let (machines, host_outages) =
-            hosts.map_or_else(|| Ok::<_, Problem>((machines(table, standard)?, Vec::new())), Ok)?;
+        let (machines, host_outages, first_host) = match hosts {
+            Some(hosts) => (hosts.machines, hosts.outages, Some(hosts.first)),
+            None => (machines(table, standard)?, Vec::new(), None),
+        };
         let failures = spec.failures.as_ref().map(|spec| {
             let (uptime, repair) = (spec.uptime.get_ref(), &spec.repair);
             let failures = Failures::new(uptime.distribution.clone(), repair.distribution.clone())
@@ -73,7 +80,9 @@ impl ResourcePlan {
             within_reason(price.as_amount()).map(|()| price).at(written)
         });
         Ok(Self {
-            name: spec.name.get_ref().clone(),
+            name,
+            table: position,
+            first_host,
             policy_name: policy_name.get_ref().clone(),
             policy: policy.clone(),
             settings: spec.settings.clone().map(Spanned::into_inner).unwrap_or_default(),

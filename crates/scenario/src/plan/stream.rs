@@ -1,34 +1,69 @@
-//! One `[[jobs]]`: where its jobs come from and where they go.
+//! One stream of jobs: where they come from and where they go.
+
+use std::ops::Range;
 
 use gridweave_formats::{Record, Workload};
+use gridweave_grid::WorkingHours;
+use gridweave_grid::workflow::Workflow;
 use gridweave_kernel::Time;
-use gridweave_kernel::units::Speed;
+use gridweave_kernel::units::{Bytes, Speed};
 use gridweave_resource::{Demand, Job};
 use rustc_hash::FxHashMap;
-use toml::Spanned;
 
-use super::{
-    Generator, Key, Named, Names, ReservationPlan, ResourcePlan, Supply, in_time_order,
-    positive_speed,
-};
-use crate::source::{Blame, InputFile, Problem, Source};
-use crate::spec::JobsSpec;
+use super::{Generator, Key, Named, ResourcePlan, Supply, in_time_order};
+use crate::source::{InputFile, Problem};
+use crate::spec::Random;
 
 pub(crate) struct JobStream {
     pub(crate) origin: Origin,
-    pub(crate) resource: usize,
+    pub(crate) destination: Destination,
+    /// Seeds its random numbers. It stays the same when other streams are added to.
+    pub(crate) label: String,
+    /// The table that it comes from.
+    pub(super) place: Range<usize>,
+    /// The sizes of input and output, for the jobs that do not give them themselves.
+    pub(crate) data: [Option<Random<Bytes>>; 2],
     /// For the jobs that do not name one themselves.
     pub(crate) reservation: Option<usize>,
     /// The positions of the reservations that its records name.
     pub(crate) named_reservations: FxHashMap<String, usize>,
-    prefix: String,
+    pub(super) prefix: String,
     /// The speed at which its run times were recorded, if they are to scale with the PEs'.
-    recorded_speed: Option<Speed>,
+    pub(super) recorded_speed: Option<Speed>,
+}
+
+/// Positions in the plan.
+#[derive(Clone, Copy)]
+pub(crate) enum Destination {
+    Resource(usize),
+    /// The jobs are dealt to these users in turn.
+    Users {
+        first: usize,
+        count: usize,
+    },
+    Workflow(usize),
+}
+
+impl Destination {
+    /// The user who has the job at this place in the stream.
+    #[inline]
+    pub(crate) fn user_of(self, index: u64) -> Option<usize> {
+        let Self::Users { first, count } = self else { return None };
+        Some(first + (index % count as u64) as usize)
+    }
 }
 
 pub(crate) enum Origin {
     File(Log),
     Generated(Generator),
+    Tasks(Tasks),
+}
+
+pub(crate) struct Tasks {
+    pub(super) input: InputFile,
+    pub(super) warnings: Vec<String>,
+    pub(crate) workflow: Workflow,
+    pub(crate) start: Time,
 }
 
 pub(crate) struct Log {
@@ -38,64 +73,32 @@ pub(crate) struct Log {
     pub(crate) by_submit: Vec<u32>,
 }
 
-pub(super) struct Context<'a> {
-    pub(super) source: &'a Source,
-    pub(super) until: Time,
-    pub(super) resource_names: Names<'a>,
-    pub(super) reservation_names: Names<'a>,
-    pub(super) reservations: &'a [ReservationPlan],
-}
-
-impl Context<'_> {
-    fn reservation_at(&self, name: &str, resource: usize) -> Result<usize, String> {
-        let position = self.reservation_names.find(name)?;
-        let is_there = self.reservations[position].resource == resource;
-        is_there.then_some(position).ok_or_else(|| {
-            format!("the reservation `{name}` is at another resource than these jobs")
-        })
-    }
-}
-
 impl JobStream {
-    pub(super) fn new(table: &Spanned<JobsSpec>, context: &Context<'_>) -> Result<Self, Problem> {
-        let spec = table.get_ref();
-        let resource = context.resource_names.choose(spec.resource.as_ref(), table)?;
-        let reservation = spec
-            .reservation
-            .as_ref()
-            .map(|name| context.reservation_at(name.get_ref(), resource).at(name))
-            .transpose()?;
-        let recorded_speed = positive_speed(spec.recorded_mips.as_ref())?;
-        if let (Some(speed), Some(generate)) = (&spec.recorded_mips, &spec.generate)
-            && generate.get_ref().length.is_some()
-        {
-            return Err(Problem::at(speed, "`recorded_mips` needs `runtime`, not `length`"));
-        }
-        let mut named_reservations = FxHashMap::default();
-        let origin = match (&spec.file, &spec.generate) {
-            (Some(file), None) => Origin::File(Log::read(context.source.input(file)?, |name| {
-                if !named_reservations.contains_key(name) {
-                    named_reservations
-                        .insert(name.to_owned(), context.reservation_at(name, resource)?);
-                }
-                Ok(())
-            })?),
-            (None, Some(generate)) => Origin::Generated(Generator::new(generate, context.until)?),
-            _ => {
-                return Err(Problem::at(
-                    table,
-                    "expected exactly one of `file` and `[jobs.generate]`",
-                ));
-            }
-        };
-        Ok(Self {
+    /// A stream with no prefix, reservation or data.
+    pub(super) fn new(
+        origin: Origin,
+        destination: Destination,
+        label: String,
+        place: Range<usize>,
+    ) -> Self {
+        Self {
             origin,
-            resource,
-            reservation,
-            named_reservations,
-            prefix: spec.prefix.clone(),
-            recorded_speed,
-        })
+            destination,
+            label,
+            place,
+            data: [None, None],
+            reservation: None,
+            named_reservations: FxHashMap::default(),
+            prefix: String::new(),
+            recorded_speed: None,
+        }
+    }
+
+    /// Logs keep their own times.
+    pub(super) fn keep_to(&mut self, hours: Option<WorkingHours>) {
+        if let Origin::Generated(generator) = &mut self.origin {
+            generator.arrivals.hours = hours;
+        }
     }
 
     pub(crate) fn workload(&self) -> Option<&Workload> {
@@ -103,13 +106,17 @@ impl JobStream {
     }
 
     pub(super) fn input(&self) -> Option<&InputFile> {
-        self.log().map(|log| &log.input)
+        match &self.origin {
+            Origin::File(Log { input, .. }) | Origin::Tasks(Tasks { input, .. }) => Some(input),
+            Origin::Generated(_) => None,
+        }
     }
 
     pub(super) fn first_submit(&self) -> Option<Time> {
         match &self.origin {
             Origin::File(log) => log.workload.get(*log.by_submit.first()? as usize).submit(),
             Origin::Generated(generator) => generator.arrivals.first(),
+            Origin::Tasks(tasks) => Some(tasks.start),
         }
     }
 
@@ -118,6 +125,7 @@ impl JobStream {
         match &self.origin {
             Origin::File(log) => log.workload.get(*log.by_submit.last()? as usize).submit(),
             Origin::Generated(generator) => generator.arrivals.last(),
+            Origin::Tasks(tasks) => Some(tasks.start),
         }
     }
 
@@ -140,14 +148,17 @@ impl JobStream {
         }
     }
 
-    /// `position` counts from 0, as in `--set`.
-    pub(super) fn warnings(&self, position: usize, resources: &[ResourcePlan]) -> Vec<String> {
-        let label = self
-            .input()
-            .map_or_else(|| format!("`[[jobs]]` number {position}"), |input| input.label.clone());
+    pub(super) fn warnings(&self, resources: &[ResourcePlan]) -> Vec<String> {
+        let label = self.input().map_or_else(
+            || self.label.replacen("jobs", "`[[jobs]]` number", 1),
+            |input| input.label.clone(),
+        );
         let mut warnings = Vec::new();
         if self.expected_count() == 0 {
             warnings.push(format!("{label}: there are no jobs"));
+        }
+        if let Origin::Tasks(tasks) = &self.origin {
+            warnings.extend(tasks.input.relabelled(&tasks.warnings));
         }
         let Some(Log { input, workload, .. }) = self.log() else { return warnings };
         warnings.extend(input.relabelled(workload.warnings()));
@@ -160,7 +171,12 @@ impl JobStream {
                 reasons.join(", ")
             ));
         }
-        let resource = &resources[self.resource];
+        let Destination::Resource(resource) = self.destination else { return warnings };
+        if workload.has_data() {
+            warnings
+                .push(format!("{label}: inputs and outputs are staged only for a broker's jobs"));
+        }
+        let resource = &resources[resource];
         if let Some(pes) = workload.pes().filter(|&pes| u64::from(pes) > resource.pes()) {
             warnings.push(format!(
                 "{label}: recorded on {pes} PEs, but `{}` has only {}",
@@ -174,7 +190,7 @@ impl JobStream {
     fn log(&self) -> Option<&Log> {
         match &self.origin {
             Origin::File(log) => Some(log),
-            Origin::Generated(_) => None,
+            _ => None,
         }
     }
 }
@@ -190,17 +206,24 @@ impl Named for JobStream {
         match &self.origin {
             Origin::File(log) => Supply::Listed(log.workload.len()),
             Origin::Generated(generator) => Supply::Generated(&generator.arrivals),
+            Origin::Tasks(tasks) => Supply::Listed(tasks.workflow.tasks().len()),
         }
     }
 
     #[inline]
     fn listed_id(&self, index: usize) -> Option<&str> {
-        self.log().map(|log| log.workload.get(index).id())
+        match &self.origin {
+            Origin::File(log) => Some(log.workload.get(index).id()),
+            Origin::Generated(_) => None,
+            Origin::Tasks(Tasks { workflow, .. }) => {
+                Some(workflow.task(workflow.task_at(index)?).name())
+            }
+        }
     }
 }
 
 impl Log {
-    fn read(
+    pub(super) fn read(
         input: InputFile,
         mut note_reservation: impl FnMut(&str) -> Result<(), String>,
     ) -> Result<Self, Problem> {

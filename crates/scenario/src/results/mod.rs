@@ -2,6 +2,7 @@
 
 mod csv;
 mod folder;
+mod grid;
 mod jobs;
 mod side_tables;
 mod summary;
@@ -10,6 +11,8 @@ mod tally;
 mod transfers;
 
 pub use folder::ResultsFolder;
+pub use grid::{GridSummary, UserSummary, WorkflowSummary};
+pub(crate) use grid::{MOVES_HEADER, users_table, write_move};
 pub(crate) use jobs::JobRow;
 pub(crate) use side_tables::{actions_table, reservations_table};
 pub(crate) use summary::FORMAT_VERSION;

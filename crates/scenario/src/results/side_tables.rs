@@ -1,7 +1,7 @@
 //! `reservations.csv` and `actions.csv`, which are small enough to write in one go.
 
 use super::csv::Csv;
-use crate::model::{Booking, BookingState, Outcome};
+use crate::model::{Booking, BookingState, Recorder};
 use crate::plan::{Named, Plan, Target};
 
 const TOO_LATE: &str = "the run ended before its time";
@@ -32,14 +32,13 @@ pub(crate) fn reservations_table(plan: &Plan, bookings: &[Booking]) -> Vec<u8> {
     csv.bytes
 }
 
-/// `outcomes` are those of the first actions, as far as the run went.
-pub(crate) fn actions_table(plan: &Plan, outcomes: &[Outcome]) -> Vec<u8> {
+pub(crate) fn actions_table(plan: &Plan, recorder: &Recorder) -> Vec<u8> {
     let mut csv =
         Csv::with_header("time,job,action,status,reason,state,progress,cpu_time,transfer");
-    for (position, action) in plan.actions.iter().enumerate() {
-        let (status, reason, progress) = match outcomes.get(position) {
-            Some(Outcome(Ok(progress))) => ("done", String::new(), *progress),
-            Some(Outcome(Err(error))) => ("rejected", error.clone(), None),
+    for (action, outcome) in plan.actions.iter().zip(&recorder.outcomes) {
+        let (status, reason, progress) = match outcome {
+            Some(Ok(progress)) => ("done", String::new(), progress.as_ref()),
+            Some(Err(error)) => ("rejected", error.clone(), None),
             None => ("unfinished", TOO_LATE.to_owned(), None),
         };
         let (job, transfer) = match action.target {
@@ -47,7 +46,7 @@ pub(crate) fn actions_table(plan: &Plan, outcomes: &[Outcome]) -> Vec<u8> {
             Target::Transfer(key, _) => (String::new(), plan.transfers[key.stream].name(key.index)),
         };
         csv.time(Some(action.at)).text(&job).word(action.verb.as_str()).word(status).text(&reason);
-        csv.word(&progress.map(|progress| progress.state.to_string()).unwrap_or_default());
+        csv.word(progress.map_or("", |progress| &progress.state));
         csv.real(progress.map(|progress| progress.done))
             .span(progress.map(|progress| progress.cpu_time))
             .text(&transfer)

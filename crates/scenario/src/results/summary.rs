@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::GridSummary;
+
 /// The version of `summary.json` and of the tables beside it.
 pub(crate) const FORMAT_VERSION: u32 = 1;
 
@@ -43,6 +45,8 @@ pub struct Summary {
     pub resources: Vec<ResourceSummary>,
     /// Each reservation, likewise.
     pub reservations: Vec<ReservationSummary>,
+    /// The users and workflows, if there are any.
+    pub grid: Option<GridSummary>,
     /// The network, if the scenario moves any data.
     pub network: Option<NetworkSummary>,
     /// How many events the simulation delivered.
@@ -99,7 +103,7 @@ pub struct ResourceSummary {
     pub pes: u32,
     /// Their speeds together, in MIPS.
     pub total_mips: f64,
-    /// How many jobs were meant for it.
+    /// How many jobs were meant for it, or were last sent to it by a broker or a workflow.
     pub jobs: u64,
     /// The share of its PEs' time that jobs held them.
     pub utilisation: f64,

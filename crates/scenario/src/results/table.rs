@@ -40,6 +40,16 @@ impl Table {
         self.name.clear();
         stream.append_name(index, &mut self.name);
         rest(self.csv.text(&self.name));
+        self.end_row()
+    }
+
+    pub(super) fn plain_row(&mut self, cells: impl FnOnce(&mut Csv)) -> Result<(), Error> {
+        cells(&mut self.csv);
+        self.end_row()
+    }
+
+    #[inline]
+    fn end_row(&mut self) -> Result<(), Error> {
         self.csv.end_row();
         if self.csv.bytes.len() >= FLUSH_AT_BYTES { self.flush() } else { Ok(()) }
     }

@@ -97,20 +97,22 @@ impl Tally {
     }
 
     #[inline]
-    pub(crate) fn add(&mut self, row: &JobRow, resource: usize) {
+    pub(crate) fn add(&mut self, row: &JobRow, resource: Option<usize>) {
         self.rows += 1;
         if !row.reason.is_empty() {
             self.setbacks.add(row.status, row.reason.into());
         }
-        self.resources[resource].jobs += 1;
-        self.resources[resource].cost += row.cost;
+        if let Some(resource) = resource {
+            self.resources[resource].jobs += 1;
+            self.resources[resource].cost += row.cost;
+        }
         let (Some(submit), Some(start)) = (row.submit, row.start) else { return };
         self.wait.add((start - submit).as_secs_f64());
         if let Some(finish) = row.finish {
             // Processor time, since a time-shared job is slowed while it runs, not before.
             let alone = row.cpu_time.as_secs_f64().max(SLOWDOWN_BOUND_SECS);
             self.slowdown.add(((finish - submit).as_secs_f64() / alone).max(1.0));
-            self.last_finish = self.last_finish.max(row.finish);
+            self.last_finish = self.last_finish.max(row.returned.or(row.finish));
         }
     }
 }

@@ -1,10 +1,11 @@
 //! The resources' side of a run: every job's row, and the resources' totals.
 
+use gridweave_grid::{Grid, GridletReport};
 use gridweave_kernel::Time;
 use gridweave_kernel::units::Energy;
 use gridweave_resource::{Reason, Status};
 
-use crate::model::{BookingState, Model, Turned};
+use crate::model::{BookingState, Model, Other, Turned};
 use crate::plan::{Key, Plan};
 use crate::results::{self, JobRow, ReservationSummary, ResourceSummary, Summary, Table, Tally};
 use crate::{Error, ResultsFolder};
@@ -19,8 +20,9 @@ pub(super) struct JobRows<'a> {
 impl<'a> JobRows<'a> {
     pub(super) fn new(plan: &'a Plan, folder: Option<&mut ResultsFolder>) -> Result<Self, Error> {
         let folder = folder.filter(|_| !plan.streams.is_empty());
-        let table =
-            folder.map(|folder| Table::create(folder, "jobs.csv", JobRow::HEADER)).transpose()?;
+        let table = folder
+            .map(|folder| Table::create(folder, "jobs.csv", &JobRow::header(plan)))
+            .transpose()?;
         let mut this = Self { plan, tally: Tally::new(plan.resources.len()), table };
         this.add_left_out()?;
         Ok(this)
@@ -32,7 +34,14 @@ impl<'a> JobRows<'a> {
             model.sim[resource]
                 .unfinished(end)
                 .iter()
+                .filter(|report| !Grid::owns(report.id))
                 .try_for_each(|report| self.add(&report.into()))?;
+        }
+        if let Some(grid) = &model.grid {
+            grid.grid
+                .unfinished(&model.sim)
+                .iter()
+                .try_for_each(|report| self.add_gridlet(report))?;
         }
         self.table.as_mut().map_or(Ok(()), Table::flush)?;
         Ok(summarise(self.plan, model, &self.tally, end))
@@ -40,8 +49,18 @@ impl<'a> JobRows<'a> {
 
     #[inline]
     fn add(&mut self, row: &JobRow) -> Result<(), Error> {
-        self.tally.add(row, self.plan.streams[row.key.stream].resource);
+        self.tally.add(row, row.resource(self.plan));
         self.table.as_mut().map_or(Ok(()), |table| row.write(table, self.plan))
+    }
+
+    fn add_gridlet(&mut self, report: &GridletReport) -> Result<(), Error> {
+        // The row's whole cost goes to its last resource, so earlier ones' parts are moved back.
+        for (&(earlier, cost), last) in report.earlier_costs.iter().zip(report.site.iter().cycle())
+        {
+            self.tally.resources[earlier.index()].cost += cost;
+            self.tally.resources[last.index()].cost -= cost;
+        }
+        self.add(&report.into())
     }
 
     /// The records that will not be submitted: unusable ones, and those due after the end.
@@ -71,13 +90,19 @@ impl<'a> JobRows<'a> {
     pub(super) fn add_recorded(&mut self, model: &mut Model) -> Result<(), Error> {
         let recorder = &mut model.sim[model.recorder];
         let mut written = 0;
-        for (before, Turned { id, submitted, pes }) in recorder.turned_away.drain(..) {
+        for (before, other) in recorder.others.drain(..) {
             recorder.reports[written..before]
                 .iter()
                 .try_for_each(|report| self.add(&report.into()))?;
             written = before;
-            let words = (Reason::NoReservation.status().as_str(), Reason::NoReservation.as_str());
-            self.add(&JobRow::unseen(id.into(), words, Some(submitted), Some(pes)))?;
+            match other {
+                Other::Gridlet(report) => self.add_gridlet(&report)?,
+                Other::Turned(Turned { id, submitted, pes }) => {
+                    let reason = Reason::NoReservation;
+                    let words = (reason.status().as_str(), reason.as_str());
+                    self.add(&JobRow::unseen(id.into(), words, Some(submitted), Some(pes)))?;
+                }
+            }
         }
         recorder.reports[written..].iter().try_for_each(|report| self.add(&report.into()))?;
         recorder.reports.clear();
@@ -147,6 +172,7 @@ fn summarise(plan: &Plan, model: &mut Model, tally: &Tally, end: Time) -> Summar
         bounded_slowdown: tally.slowdown.spread(),
         reservations: reservations.collect(),
         resources,
+        grid: None,
         network: None,
         events: model.sim.delivered_events(),
         warnings: [plan.warnings.clone(), warnings_of_run(plan, model)].concat(),
@@ -160,7 +186,7 @@ fn warnings_of_run(plan: &Plan, model: &Model) -> Vec<String> {
         .iter()
         .filter(|booking| matches!(booking.state, BookingState::Refused(_)))
         .count();
-    let ignored = recorder.outcomes.iter().filter(|outcome| outcome.0.is_err()).count();
+    let ignored = recorder.outcomes.iter().flatten().filter(|outcome| outcome.is_err()).count();
     let counts = [
         (refused, plan.reservations.len(), "reservations"),
         (ignored, plan.actions.len(), "actions"),

@@ -1,11 +1,13 @@
 //! One run of a plan, from its first event to its summary.
 
+mod grid;
 mod jobs;
 mod transfers;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use grid::GridRows;
 use gridweave_kernel::{Progress as Pause, RunError, Time};
 use jobs::JobRows;
 use transfers::TransferRows;
@@ -45,6 +47,7 @@ pub(crate) fn run(
     }
     let mut jobs = JobRows::new(plan, folder.as_deref_mut())?;
     let mut transfers = TransferRows::new(plan, folder.as_deref_mut())?;
+    let mut grid = GridRows::new(plan, folder.as_deref_mut())?;
     let mut model = Model::new(plan)?;
     let expected = plan.expected_jobs().saturating_add(plan.expected_transfers());
     loop {
@@ -54,6 +57,7 @@ pub(crate) fn run(
             pause => pause?,
         };
         jobs.add_recorded(&mut model)?;
+        grid.as_mut().map_or(Ok(()), |grid| grid.add_recorded(&mut model))?;
         if let Some(transfers) = &mut transfers {
             let reports = &mut model.sim[model.recorder].transfers;
             transfers.add_all(reports)?;
@@ -71,6 +75,9 @@ pub(crate) fn run(
     let end = if plan.until == Time::NEVER { model.sim.now().max(plan.start) } else { plan.until };
     model.sim.run_until(end)?;
     let mut summary = jobs.finish(&mut model, end)?;
+    if let (Some(rows), Some(grid)) = (grid, &model.grid) {
+        rows.finish(&model, grid, folder.as_deref_mut(), &mut summary)?;
+    }
     if let (Some(transfers), Some(network)) = (transfers, model.network.clone()) {
         let makespan = transfers.last_finish.map_or(0.0, |last| (last - plan.start).as_secs_f64());
         summary.makespan = summary.makespan.max(makespan);
@@ -88,7 +95,7 @@ pub(crate) fn run(
                 .write(RESERVATIONS_FILE, &results::reservations_table(plan, &recorder.bookings))?;
         }
         if !plan.actions.is_empty() {
-            folder.write(ACTIONS_FILE, &results::actions_table(plan, &recorder.outcomes))?;
+            folder.write(ACTIONS_FILE, &results::actions_table(plan, recorder))?;
         }
         folder.set_summary(
             serde_json::to_value(&summary).map_err(|error| Error::new(ErrorKind::Output, error))?,

@@ -40,12 +40,13 @@ impl<'a> TransferRows<'a> {
         let create = |folder: &mut ResultsFolder| {
             folder.check_free(LINKS_FILE)?;
             plan.background.first().map_or(Ok(()), |_| folder.check_free(BACKGROUND_FILE))?;
-            Table::create(folder, "transfers.csv", TransferRow::HEADER)
+            let create = |_| Table::create(folder, "transfers.csv", TransferRow::HEADER);
+            plan.transfers.first().map(create).transpose()
         };
         let mut this = Self {
             plan,
             network,
-            table: folder.map(create).transpose()?,
+            table: folder.map(create).transpose()?.flatten(),
             rows: 0,
             last_finish: None,
             setbacks: Setbacks::default(),
@@ -109,8 +110,8 @@ impl<'a> TransferRows<'a> {
                 background.len()
             )
         }));
-        if let (Some(folder), Some(table)) = (folder, &mut self.table) {
-            table.flush()?;
+        self.table.as_mut().map_or(Ok(()), Table::flush)?;
+        if let Some(folder) = folder {
             folder.write(LINKS_FILE, &results::links_table(&usage, topology))?;
             if !background.is_empty() {
                 folder.write(BACKGROUND_FILE, &results::background_table(&background, topology))?;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use gridweave_kernel::units::{Speed, Work};
+use gridweave_kernel::units::{Bytes, Speed, Work};
 use gridweave_kernel::{Span, Time};
 use serde::Deserialize;
 use toml::Spanned;
@@ -23,7 +23,10 @@ pub(crate) struct JobsSpec {
     pub(crate) file: Option<Spanned<PathBuf>>,
     pub(crate) generate: Option<Spanned<GenerateSpec>>,
     pub(crate) resource: Option<Spanned<String>>,
+    pub(crate) broker: Option<Spanned<String>>,
     pub(crate) reservation: Option<Spanned<String>>,
+    pub(crate) input_bytes: Option<Spanned<Random<Bytes>>>,
+    pub(crate) output_bytes: Option<Spanned<Random<Bytes>>>,
     pub(crate) recorded_mips: Option<Spanned<Quantity<Speed>>>,
     #[serde(default)]
     pub(crate) prefix: String,
@@ -67,6 +70,7 @@ pub(crate) struct ActionSpec {
     pub(crate) transfer: Option<Spanned<ItemName>>,
     #[serde(rename = "do")]
     pub(crate) verb: Verb,
+    pub(crate) to: Option<Spanned<String>>,
 }
 
 /// Ids are text, but those of logs look like numbers.
@@ -93,6 +97,7 @@ pub(crate) enum Verb {
     Pause,
     Resume,
     Status,
+    Move,
 }
 
 impl Verb {
@@ -102,6 +107,7 @@ impl Verb {
             Self::Pause => "pause",
             Self::Resume => "resume",
             Self::Status => "status",
+            Self::Move => "move",
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The keys of a scenario file, as written. What they mean together is checked in `plan`.
 
+mod grid;
 mod jobs;
 mod network;
 mod overrides;
@@ -8,18 +9,20 @@ mod table;
 mod values;
 mod wording;
 
+pub(crate) use grid::{BrokerSpec, RegionSpec, WorkflowSpec};
 pub(crate) use jobs::{ActionSpec, GenerateSpec, ItemName, JobsSpec, ReservationSpec, Verb};
 pub(crate) use network::{
     BackgroundSpec, LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec, TrafficSpec,
     TransfersSpec,
 };
-pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec};
+pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec, Split};
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
 use toml::Spanned;
 use toml::de::DeTable;
 use toml::value::Datetime;
-pub(crate) use values::{Count, OneOrMany, Quantity, Random};
+pub use values::Quantity;
+pub(crate) use values::{Count, OneOrMany, Random};
 pub(crate) use wording::in_our_words;
 
 use gridweave_kernel::Time;
@@ -47,6 +50,12 @@ pub(crate) struct ScenarioSpec {
     pub(crate) reservation: Vec<Spanned<ReservationSpec>>,
     #[serde(default)]
     pub(crate) action: Vec<Spanned<ActionSpec>>,
+    #[serde(default)]
+    pub(crate) region: Vec<Spanned<RegionSpec>>,
+    #[serde(default)]
+    pub(crate) broker: Vec<Spanned<BrokerSpec>>,
+    #[serde(default)]
+    pub(crate) workflow: Vec<Spanned<WorkflowSpec>>,
     pub(crate) platform: Option<Spanned<PlatformSpec>>,
     pub(crate) network: Option<Spanned<NetworkSpec>>,
     #[serde(default)]

@@ -23,6 +23,10 @@ from_tables_only! {
 #[serde(deny_unknown_fields, remote = "Self")]
 pub(crate) struct ResourceSpec {
     pub(crate) name: Spanned<String>,
+    pub(crate) count: Option<Spanned<u32>>,
+    pub(crate) split: Option<Spanned<Split>>,
+    pub(crate) host: Option<Spanned<OneOrMany<String>>>,
+    pub(crate) region: Option<Spanned<String>>,
     pub(crate) policy: Option<Spanned<String>>,
     pub(crate) settings: Option<Spanned<toml::Table>>,
     pub(crate) hosts: Option<Spanned<OneOrMany<String>>>,
@@ -45,6 +49,14 @@ pub(crate) struct ResourceSpec {
     pub(crate) failures: Option<FailuresSpec>,
     #[serde(default)]
     pub(crate) retries: u32,
+}
+
+/// Into what a platform's hosts are divided, each part being a resource.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Split {
+    Cluster,
+    Host,
 }
 
 #[derive(Debug, Deserialize)]

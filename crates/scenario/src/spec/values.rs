@@ -77,11 +77,19 @@ macro_rules! deserialize_by_spelling {
     )*};
 }
 
-deserialize_by_spelling!(Quantity, OneOrMany, Random);
+deserialize_by_spelling!(OneOrMany, Random);
 
-/// A number in the base unit, or a string with a unit.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Quantity<T>(pub(crate) T);
+impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Quantity<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(AnySpelling(PhantomData))
+    }
+}
+
+/// A number in the base unit, or a string with a unit, as scenarios write quantities.
+///
+/// Use it in your policy's settings: a `Quantity<Span>` takes `90` and `"1.5min"` alike.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Quantity<T>(pub T);
 
 impl<T: FromStr<Err: Display>> Spelling for Quantity<T> {
     fn from_text(text: &str) -> Result<Self, String> {
@@ -179,6 +187,13 @@ impl Random<Span> {
     #[inline]
     pub(crate) fn sample(&self, stream: &mut Stream) -> Span {
         self.exact.unwrap_or_else(|| self.distribution.sample_span(stream))
+    }
+}
+
+impl Random<Bytes> {
+    #[inline]
+    pub(crate) fn sample(&self, stream: &mut Stream) -> Bytes {
+        self.exact.unwrap_or_else(|| Bytes::new(self.distribution.sample(stream).round() as u64))
     }
 }
 

@@ -142,8 +142,12 @@ impl<'a> Reader<'a> {
         radical: &Radical,
     ) -> Result<Vec<NodeId>, Problem> {
         let (hardware, [prefix, suffix]) = (Hardware::of(element)?, affixes(element)?);
+        let before = self.hosts.len();
         let add = |number| self.add_host(element, &format!("{prefix}{number}{suffix}"), &hardware);
-        radical.numbers().map(add).collect()
+        let nodes = radical.numbers().map(add).collect();
+        let cluster = element.text("id").map(std::sync::Arc::from);
+        self.hosts[before..].iter_mut().for_each(|host| host.cluster.clone_from(&cluster));
+        nodes
     }
 
     fn reserve(&mut self, element: Element<'a>, hosts_and_links: u64) -> Result<(), Problem> {

@@ -100,7 +100,13 @@ impl<'a> Reader<'a> {
         let is_master = hardware.is_master || name == MASTER;
         match hardware.machine.clone() {
             Some(machine) => {
-                self.hosts.push(Host { node, machine, outages: Vec::new(), is_master });
+                self.hosts.push(Host {
+                    node,
+                    machine,
+                    outages: Vec::new(),
+                    is_master,
+                    cluster: None,
+                });
             }
             None => element.skip("hosts of no speed"),
         }

@@ -16,6 +16,7 @@ use toml::Spanned;
 pub(crate) use transfers::{Background, TransferStream};
 use wildmatch::WildMatch;
 
+use super::configured::Configured;
 use super::{Key, ids};
 use crate::Registry;
 use crate::source::{Blame, Problem, Source, unknown};
@@ -112,9 +113,7 @@ fn model(
     registry: &Registry,
 ) -> Result<(FlowModel, Option<String>), Problem> {
     let make = registry.model(name.get_ref()).at(name)?;
-    let settings = spec.settings.clone().unwrap_or(Spanned::new(name.span(), toml::Table::new()));
-    let blame = |message| format!("in the settings of the model `{}`: {message}", name.get_ref());
-    let mut model = make(settings.get_ref().clone()).map_err(blame).at(&settings)?;
+    let mut model = Configured::new("model", name, make, spec.settings.as_ref())?.1;
     if let Some(factor) =
         spec.latency_factor.as_ref().filter(|factor| !(0.0..=1e6).contains(factor.get_ref()))
     {

@@ -1,0 +1,36 @@
+//! Runs the program as its user would.
+
+use std::process::{Command, Output};
+
+fn run(name: &str, setting: &str) -> (Output, String) {
+    let out = format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"));
+    let output = Command::new(env!("CARGO_BIN_EXE_custom-broker"))
+        .args(["run", "scenario.toml", "--out", &out, "--set"])
+        .arg(format!("broker.settings={setting}"))
+        .output()
+        .unwrap();
+    (output, std::fs::read_to_string(format!("{out}/jobs.csv")).unwrap_or_default())
+}
+
+fn jobs_on_fast(name: &str, setting: &str) -> usize {
+    let (output, jobs) = run(name, setting);
+    assert!(output.status.success(), "{output:?}");
+    assert_eq!(jobs.matches(",done,").count(), 20);
+    jobs.matches(",fast,").count()
+}
+
+#[test]
+fn the_worth_of_an_hour_decides_how_much_the_fast_resource_is_used() {
+    assert_eq!(jobs_on_fast("thrifty", "{ hour_is_worth = 0 }"), 0);
+    // The 100 G$ more are worth 360 s. With n jobs on the fast resource, the last is back at 50 n,
+    // against 100 (21 - n) on the cheap one, which is over 360 s later up to n = 11.
+    assert_eq!(jobs_on_fast("balanced", "{ hour_is_worth = 1000 }"), 11);
+    assert_eq!(jobs_on_fast("loyal", r#"{ hour_is_worth = 1000, last_resort = ["fast"] }"#), 0);
+}
+
+#[test]
+fn a_misspelt_setting_is_refused() {
+    let (output, _) = run("misspelt", "{ hour_is_wort = 1 }");
+    assert_eq!(output.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("did you mean `hour_is_worth`?"));
+}
