@@ -9,6 +9,7 @@ use gridweave_resource::{JobId, JobReport, Resource};
 use rustc_hash::FxHashMap;
 
 use crate::services::{Client, Discovery, Gateway, Index, Listing, Tickets, Ways};
+use crate::workflow::{Engine, Execution};
 use crate::{Broker, GridletReport, User};
 
 const DEFAULT_REGION: &str = "default";
@@ -55,7 +56,7 @@ impl From<NodeId> for Location {
     }
 }
 
-/// Adds information services, sites and brokers to a simulation.
+/// Adds information services, sites, brokers and workflows to a simulation.
 ///
 /// A simulation has one grid. Job and transfer ids from 2^63 up are the grid's own. Its methods panic
 /// on a region or a node from elsewhere, and on a resource that is not in the simulation.
@@ -64,7 +65,9 @@ pub struct Grid {
     ways: Ways,
     regions: Vec<(EntityRef<Index>, Option<NodeId>)>,
     resources: Vec<EntityRef<Resource>>,
+    site_nodes: Vec<Option<NodeId>>,
     brokers: Vec<EntityRef<Broker>>,
+    engines: Vec<EntityRef<Engine>>,
     clients: u64,
 }
 
@@ -129,6 +132,7 @@ impl Grid {
         );
         sim[index].expect_site();
         self.resources.push(resource);
+        self.site_nodes.push(location.node);
         Ok(id)
     }
 
@@ -150,11 +154,36 @@ impl Grid {
         Ok(broker)
     }
 
+    /// Adds the engine that runs a workflow for a user at `location`. It discovers the sites when
+    /// the workflow starts.
+    ///
+    /// # Errors
+    /// If it and its region's information service cannot reach each other.
+    pub fn add_workflow(
+        &mut self,
+        sim: &mut Simulation,
+        name: &str,
+        execution: Execution,
+        location: impl Into<Location>,
+    ) -> Result<EntityRef<Engine>, NoRoute> {
+        let client = self.client(sim, location.into())?;
+        let engine = Engine::new(execution, client, &self.site_nodes, sim.now());
+        let engine = sim.add(&format!("workflow {name}"), engine);
+        self.engines.push(engine);
+        Ok(engine)
+    }
+
     /// A report on each Gridlet that a broker still has, by broker and then in order of submission.
-    /// The Gridlets stay, so a run can go on.
+    /// Then one on each task not yet reported, by workflow and id. They all stay, so a run can go on.
     pub fn unfinished(&self, sim: &Simulation) -> Vec<GridletReport> {
         let at_resources = self.at_resources(sim);
-        self.brokers.iter().flat_map(|&broker| sim[broker].unfinished(&at_resources)).collect()
+        let gridlets =
+            self.brokers.iter().flat_map(|&broker| sim[broker].unfinished(&at_resources));
+        let tasks = self
+            .engines
+            .iter()
+            .flat_map(|&engine| sim[engine].unfinished(&at_resources, sim.now()));
+        gridlets.chain(tasks).collect()
     }
 
     /// Whether a job at a resource was sent there by the grid.

@@ -18,9 +18,10 @@ pub struct GridletReport {
     pub pes: u32,
     /// Where it was sent, if anywhere.
     pub site: Option<SiteId>,
-    /// When it reached the broker.
+    /// When it reached the broker. For a task, when its last parent was known to be done, or else
+    /// the start of its workflow.
     pub submitted: Time,
-    /// When the broker sent it off.
+    /// When the broker sent it off. A task is sent once its files are at its site.
     pub dispatched: Option<Time>,
     /// When it began to run.
     pub started: Option<Time>,
@@ -92,6 +93,8 @@ pub enum Reason {
     DuplicateId,
     /// It has no PEs, or a length that is negative or not finite.
     Invalid,
+    /// A task that it depends on failed or was turned away.
+    ParentNotDone,
     /// It was at this stage when the run ended.
     Left(Stage),
 }
@@ -108,7 +111,7 @@ impl Reason {
     }
 
     fn meaning(self) -> (Status, &'static str) {
-        use Status::{Failed, Killed, Rejected, Unfinished};
+        use Status::{Cancelled, Failed, Killed, Rejected, Unfinished};
         use gridweave_resource::Reason as Local;
         let local = |reason: Local| (reason.status(), reason.as_str());
         match self {
@@ -123,6 +126,7 @@ impl Reason {
             Self::Cancelled => local(Local::Cancelled),
             Self::DuplicateId => local(Local::DuplicateId),
             Self::Invalid => local(Local::Invalid),
+            Self::ParentNotDone => (Cancelled, "a task that it needs is not done"),
             Self::Left(Stage::Unsent) => (Unfinished, "not yet sent when the run ended"),
             Self::Left(Stage::StagingIn) => (Unfinished, "still staging in when the run ended"),
             Self::Left(Stage::Waiting) => local(Local::Left(JobState::Waiting)),

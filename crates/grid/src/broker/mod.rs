@@ -2,7 +2,7 @@
 
 mod book;
 mod limits;
-mod pacing;
+pub(crate) mod pacing;
 mod planning;
 mod purse;
 mod steering;

@@ -17,7 +17,7 @@ const MOST_SILENT_CHECKS: u32 = 60;
 const LEAST_PAUSE: Span = Span::from_mins(1);
 
 /// A pause that grows with the time that something has gone on, so that few are needed however long.
-fn pause_after(elapsed: Span) -> Span {
+pub(crate) fn pause_after(elapsed: Span) -> Span {
     LEAST_PAUSE.max(elapsed / 4)
 }
 
@@ -103,7 +103,7 @@ impl Pacing {
 
 /// The sites that have failed since a Gridlet was last done there, by position.
 #[derive(Default)]
-pub(super) struct Troubles(BTreeMap<u32, Trouble>);
+pub(crate) struct Troubles(BTreeMap<u32, Trouble>);
 
 struct Trouble {
     since: Time,
@@ -112,24 +112,24 @@ struct Trouble {
 }
 
 impl Troubles {
-    pub(super) fn shun(&mut self, site: u32, now: Time) {
+    pub(crate) fn shun(&mut self, site: u32, now: Time) {
         let trouble =
             self.0.entry(site).or_insert(Trouble { since: now, shunned_until: Time::NEVER });
         trouble.shunned_until = trouble.shunned_until.min(now + pause_after(now - trouble.since));
     }
 
-    pub(super) fn clear(&mut self, site: u32) {
+    pub(crate) fn clear(&mut self, site: u32) {
         if self.0.get(&site).is_some_and(|trouble| trouble.shunned_until == Time::NEVER) {
             self.0.remove(&site);
         }
     }
 
-    pub(super) fn next_trial(&self) -> Time {
+    pub(crate) fn next_trial(&self) -> Time {
         self.0.values().map(|trouble| trouble.shunned_until).min().unwrap_or(Time::NEVER)
     }
 
     /// The sites that are to be tried again from `now`.
-    pub(super) fn pardon(&mut self, now: Time) -> impl Iterator<Item = u32> {
+    pub(crate) fn pardon(&mut self, now: Time) -> impl Iterator<Item = u32> {
         let due = self.0.iter_mut().filter(move |(_, trouble)| trouble.shunned_until <= now);
         due.map(|(&site, trouble)| {
             trouble.shunned_until = Time::NEVER;

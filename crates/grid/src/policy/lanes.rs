@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 /// Times are seconds on the broker's clock, and never negative.
 #[derive(Debug)]
-pub(super) struct Lanes {
+pub(crate) struct Lanes {
     idle: u32,
     /// How many PEs come free at each time. The bits of such floats sort as the floats do.
     busy: BTreeMap<u64, u32>,
@@ -13,13 +13,13 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
-    pub(super) fn new(pes: u32) -> Self {
+    pub(crate) fn new(pes: u32) -> Self {
         Self { idle: pes, busy: BTreeMap::new(), first_free: 0.0 }
     }
 
     /// When `pes` PEs are free together.
     #[inline]
-    pub(super) fn free_at(&self, pes: u32) -> f64 {
+    pub(crate) fn free_at(&self, pes: u32) -> f64 {
         if pes == 1 || pes <= self.idle {
             return self.first_free;
         }
@@ -32,7 +32,7 @@ impl Lanes {
     }
 
     /// Takes the `pes` PEs that are free first, until `end`.
-    pub(super) fn occupy(&mut self, pes: u32, end: f64) {
+    pub(crate) fn occupy(&mut self, pes: u32, end: f64) {
         let mut lacking = pes.saturating_sub(self.idle);
         self.idle -= pes - lacking;
         while lacking > 0

@@ -33,7 +33,7 @@ macro_rules! with_new {
 
 mod baselines;
 mod economic;
-mod lanes;
+pub(crate) mod lanes;
 mod market;
 mod meter;
 mod quote;
