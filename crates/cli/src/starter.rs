@@ -45,7 +45,9 @@ pub(crate) fn scenario_for(path: &Path) -> Result<(&'static str, String), Failur
         Input::Platform(platform) => traffic_on(&platform, &file)
             .map(|text| ("traffic", text))
             .ok_or_else(|| refuse("has too few hosts for transfers; expected at least two")),
-        _ => Err(refuse("needs a platform to run on; expected a workload, a workflow or a platform")),
+        _ => {
+            Err(refuse("needs a platform to run on; expected a workload, a workflow or a platform"))
+        }
     }
 }
 

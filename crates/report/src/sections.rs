@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use gridweave_scenario::{GridSummary, NetworkSummary, ReasonCount, ResourceSummary, Spread, Summary};
+use gridweave_scenario::{
+    GridSummary, NetworkSummary, ReasonCount, ResourceSummary, Spread, Summary,
+};
 use serde::Serialize;
 
 use crate::words::{bytes, bytes_per_second, count, joules, number, percent, seconds};
@@ -42,7 +44,8 @@ fn money(cost: f64) -> Option<String> {
 
 pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
     let (network, has_resources) = (summary.network.as_ref(), !summary.resources.is_empty());
-    let (grid, transfers) = (summary.grid.as_ref(), network.filter(|it| has_transfers(summary, it)));
+    let (grid, transfers) =
+        (summary.grid.as_ref(), network.filter(|it| has_transfers(summary, it)));
     let share = |pick: fn(&GridSummary) -> Option<f64>| grid.and_then(pick).map(percent);
     let headlines = [
         ("Jobs", has_resources.then(|| count(summary.jobs))),
