@@ -6,6 +6,7 @@
 //! `cargo bench -p gridweave-benches -- kernel/phold` runs those whose names match, and
 //! `cargo test -p gridweave-benches --bench growth` runs each once, at its smallest size.
 
+mod grid;
 mod kernel;
 mod net;
 mod resource;
@@ -18,5 +19,6 @@ fn main() {
     kernel::benchmarks(&mut criterion);
     net::benchmarks(&mut criterion);
     resource::benchmarks(&mut criterion);
+    grid::benchmarks(&mut criterion);
     criterion.final_summary();
 }

@@ -10,6 +10,9 @@ use crate::services::{Order, Return};
 use crate::workflow::TaskId;
 use crate::{GridletReport, Reason, SiteId};
 
+/// A site that is down whenever it is tried for this long counts as lost, so that the run ends.
+const LONGEST_DOWN: Span = Span::from_days(365);
+
 pub(super) struct Progress {
     pub(super) state: State,
     pub(super) submitted: Time,
@@ -134,6 +137,7 @@ impl Engine {
         report.reason = outcome.map_or_else(Some, |job| job.reason.map(Reason::AtResource));
         if let Ok(job) = outcome {
             self.record.cost += job.cost;
+            self.view.sites[site as usize].down_since.take_if(|_| job.started.is_some());
         }
         self.leave_site(task, site);
         self.decide_soon(ctx);
@@ -176,7 +180,12 @@ impl Engine {
                 Some(0)
             }
             Reason::AtResource(Local::Down) => {
-                self.avoid(self.view.sites[site as usize].id(), ctx);
+                let site = &mut self.view.sites[site as usize];
+                if ctx.now() - *site.down_since.get_or_insert(ctx.now()) > LONGEST_DOWN {
+                    site.widest = 0;
+                }
+                let id = site.id();
+                self.avoid(id, ctx);
                 Some(0)
             }
             _ => None,

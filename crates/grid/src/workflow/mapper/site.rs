@@ -16,6 +16,8 @@ pub struct Site {
     pub(in crate::workflow) is_avoided: bool,
     /// It has too few PEs left for any task wider than this.
     pub(in crate::workflow) widest: u32,
+    /// Since when it has been down whenever it was tried.
+    pub(in crate::workflow) down_since: Option<Time>,
     speed: Speed,
     /// The zero of the lanes' clock.
     origin: Time,
@@ -63,6 +65,7 @@ impl Site {
             contact,
             is_avoided: false,
             widest: pes,
+            down_since: None,
             speed,
             origin: now,
             lanes: Lanes::new(pes),
