@@ -8,7 +8,7 @@ use gridweave_kernel::{Span, Time};
 
 /// A task of several PEs needs gaps that overlap, and no tree finds those. After passing this many
 /// in vain, it looks only behind the last bookings.
-const MOST_PASSED: usize = 256;
+const MOST_PASSED: usize = 64;
 
 /// A treap of gaps by their starts. Each node knows the longest and the latest gap below it, so a
 /// search skips all that are too short or end too soon.
