@@ -19,3 +19,7 @@ mod extending {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/custom-broker.md")]
 mod custom_broker {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/workflows.md")]
+mod workflows {}
