@@ -69,7 +69,8 @@ pub enum ControlError {
     /// Only a paused Gridlet can resume.
     #[error("the job is not paused")]
     NotPaused,
-    /// The broker does not know the site, or finds it down, too small or too dear.
+    /// The broker does not know the site, or finds it down, too small or too dear. Or the deadline
+    /// has passed.
     #[error("that resource is unknown to the broker, down, too small or over the budget")]
     Unsuitable,
 }

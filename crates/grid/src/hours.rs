@@ -7,6 +7,10 @@ use gridweave_kernel::{Span, Time};
 const HOUR: u128 = Span::from_hours(1).as_picos();
 const DAY: u128 = 24 * HOUR;
 
+fn time_of_day(seconds: i64) -> u128 {
+    Span::from_secs(seconds.rem_euclid(86_400) as u64).as_picos()
+}
+
 /// The part of each day in which a user makes Gridlets, by the user's own clock.
 ///
 /// ```
@@ -23,6 +27,8 @@ pub struct WorkingHours {
     /// How long before time zero work last began, in picoseconds.
     phase: u128,
     length: u128,
+    /// The part of the phase that is due to the epoch.
+    epoch: u128,
 }
 
 impl WorkingHours {
@@ -36,15 +42,15 @@ impl WorkingHours {
             return None;
         }
         let length = if end > start { end - start } else { end + 24 - start } * HOUR;
-        let this = Self { phase: DAY - start * HOUR, length };
-        Some(this.with_epoch((time_zone * 3_600.0).round() as i64))
+        let ahead = time_of_day((time_zone * 3_600.0).round() as i64);
+        Some(Self { phase: (DAY - start * HOUR + ahead) % DAY, length, epoch: 0 })
     }
 
     /// Makes time zero this Unix time, in place of midnight UTC.
     #[must_use]
     pub fn with_epoch(self, unix_seconds: i64) -> Self {
-        let ahead = Span::from_secs(unix_seconds.rem_euclid(86_400) as u64).as_picos();
-        Self { phase: (self.phase + ahead) % DAY, ..self }
+        let epoch = time_of_day(unix_seconds);
+        Self { phase: (self.phase + DAY - self.epoch + epoch) % DAY, epoch, ..self }
     }
 
     /// The time by which the user has worked for `work` since `start`, and is at work.

@@ -2,17 +2,18 @@
 //! money promised and the sites' claims in step with it.
 
 use std::collections::BTreeMap;
-use std::mem;
 use std::ops::{Bound, Index, IndexMut};
+use std::{iter, mem};
 
 use gridweave_kernel::Time;
+use gridweave_kernel::units::Money;
 use gridweave_resource::JobId;
 use rustc_hash::FxHashMap;
 use slab::Slab;
 
 use super::Effort;
 use super::trip::Trip;
-use crate::policy::{Market, Needs};
+use crate::policy::{Market, Needs, Site};
 use crate::{Gridlet, GridletReport, SiteId};
 
 /// Where an entry is kept. It is used again once the Gridlet has been reported on.
@@ -36,6 +37,8 @@ pub(crate) struct Entry {
 /// What earlier attempts have left behind.
 pub(super) struct Past {
     pub(super) report: GridletReport,
+    /// What the last attempt cost.
+    pub(super) paid: Money,
     pub(super) failures: u32,
     /// The share of the first demand that moves have kept.
     pub(super) done: f64,
@@ -98,8 +101,9 @@ impl Book {
         self.by_id.get(&id).copied()
     }
 
-    pub(crate) fn find_waiting(&self, id: JobId) -> Option<Key> {
-        self.find(id).filter(|&key| self[key].place == Place::Waiting)
+    pub(crate) fn find_undispatched(&self, id: JobId) -> Option<Key> {
+        self.find(id)
+            .filter(|&key| matches!(self[key].place, Place::Waiting | Place::Assigned { .. }))
     }
 
     /// In order of arrival.
@@ -118,8 +122,9 @@ impl Book {
         self.waiting.range(later).next().map(|(_, &key)| key)
     }
 
-    pub(super) fn next_for(&self, site: u32) -> Option<Key> {
-        self.assigned.range((site, 0)..(site + 1, 0)).next().map(|(_, &key)| key)
+    /// Those assigned to the site in this position, in order of dispatch.
+    pub(crate) fn line_of(&self, site: u32) -> impl DoubleEndedIterator<Item = Key> {
+        self.assigned.range((site, 0)..(site + 1, 0)).map(|(_, &key)| key)
     }
 
     pub(super) fn admit(&mut self, gridlet: Gridlet, submitted: Time) {
@@ -168,11 +173,23 @@ impl Book {
         }
     }
 
+    /// The position of a site and its price, if it would take a Gridlet in place of any that has it.
+    pub(super) fn offer(&self, key: Key, site: SiteId) -> Option<(u32, f64)> {
+        let promised = match self[key].place {
+            Place::Assigned { quote, .. } => quote,
+            Place::Away(ticket) => self.trips[&ticket].quote,
+            Place::Nowhere | Place::Waiting => 0.0,
+        };
+        let (site, needs) = (self.market.site(site)?, self.needs(key));
+        let cost = site.cost(&needs);
+        (site.takes(&needs) && cost <= self.market.purse.spendable() + promised)
+            .then_some((site.position, cost))
+    }
+
     /// Assigns one that is not away, if the site makes an offer.
     pub(crate) fn assign(&mut self, key: Key, site: SiteId) -> bool {
-        let Some(quote) = self.market.quote(&self[key].gridlet, site) else { return false };
-        let (site, quote, needs) =
-            (quote.site().position, quote.cost().as_amount(), self.needs(key));
+        let Some((site, quote)) = self.offer(key, site) else { return false };
+        let needs = self.needs(key);
         self.lift(key);
         self.counter += 1;
         self[key].place = Place::Assigned { site, number: self.counter, quote };
@@ -200,27 +217,25 @@ impl Book {
     }
 
     pub(crate) fn take_back(&mut self) {
-        if !self.assigned.is_empty() {
-            self.unassign(self.assigned.values().copied().collect());
-        }
+        self.unassign(self.assigned.values().copied().collect(), None);
     }
 
     /// Takes back those of one site for which it would make no offer any more.
     pub(super) fn take_back_unsuited(&mut self, position: u32) {
         let site = &self.market.sites[position as usize];
-        let keys = self.assigned.range((position, 0)..(position + 1, 0)).map(|(_, &key)| key);
-        let keys: Vec<_> = keys.filter(|&key| !site.takes(&self.needs(key))).collect();
-        if !keys.is_empty() {
-            self.unassign(keys);
-        }
+        let keys = self.line_of(position).filter(|&key| !site.takes(&self.needs(key)));
+        self.unassign(keys.collect(), Some(position));
     }
 
-    fn unassign(&mut self, keys: Vec<Key>) {
+    fn unassign(&mut self, keys: Vec<Key>, site: Option<u32>) {
+        if keys.is_empty() {
+            return;
+        }
         for key in keys {
             self.lift(key);
             self.enqueue(key);
         }
-        self.forecast();
+        self.forecast(site);
     }
 
     pub(crate) fn set_waiting_aside(&mut self) {
@@ -233,16 +248,24 @@ impl Book {
         self.waiting.append(&mut self.aside);
     }
 
-    /// Works out afresh when the sites' PEs will be free.
-    pub(super) fn forecast(&mut self) {
+    /// Returns how many stay aside.
+    pub(super) fn reconsider_oldest(&mut self, count: usize) -> usize {
+        self.waiting.extend(iter::from_fn(|| self.aside.pop_first()).take(count));
+        self.aside.len()
+    }
+
+    /// Works out afresh when the PEs will be free, at the site in this position or at all.
+    pub(super) fn forecast(&mut self, only: Option<u32>) {
         let (sites, now) = (&mut self.market.sites, self.market.clock);
-        sites.iter_mut().filter(|site| site.is_used()).for_each(crate::policy::Site::clear_plan);
-        for trip in self.trips.values() {
+        let (from, to) = only.map_or((0, sites.len() as u32), |site| (site, site + 1));
+        let in_range = sites[from as usize..to as usize].iter_mut();
+        in_range.filter(|site| site.is_used()).for_each(Site::clear_plan);
+        for trip in self.trips.values().filter(|trip| (from..to).contains(&trip.site)) {
             if let Some(left_at) = trip.left_at {
                 sites[trip.site as usize].plan_rest(&trip.needs, now, left_at);
             }
         }
-        for (&(site, _), key) in &self.assigned {
+        for (&(site, _), key) in self.assigned.range((from, 0)..(to, 0)) {
             let needs = Needs::from(&self.entries[key.0 as usize].gridlet);
             sites[site as usize].plan(&needs, now, self.per_pe);
         }

@@ -49,7 +49,7 @@ pub struct Broker {
     /// When the sites last told their loads, and how many have yet to answer again.
     loads_at: Time,
     unanswered: usize,
-    /// A review that had to wait for those answers.
+    /// A review is due, and may have to wait for those answers.
     owes_review: bool,
     has_expired: bool,
 }
@@ -155,7 +155,9 @@ impl Broker {
             let seconds = bag.deadline(factor, &market.sites) * DEADLINE_MARGIN;
             self.account.deadline = Some(ctx.now() - market.origin + Span::from_secs_f64(seconds));
         }
-        market.set_deadline(self.account.deadline.unwrap_or(Span::FOREVER));
+        let deadline = self.account.deadline.unwrap_or(Span::FOREVER);
+        market.set_deadline(deadline);
+        self.pacing.set_deadline(deadline);
         if let Limit::Factor(factor) = self.user.budget {
             let seconds =
                 market.deadline().map_or(f64::INFINITY, |at| (at - ctx.now()).as_secs_f64());

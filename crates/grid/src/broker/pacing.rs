@@ -7,7 +7,7 @@ use gridweave_kernel::{Span, Time, Timer};
 /// A review looks at every Gridlet, so one is due only after news of this share of them. All reviews
 /// together then cost a few times as much as the first plan.
 const NEWS_FOR_REVIEW: usize = 4;
-/// The same, when a site's rate has drifted from the plan's.
+/// The same, when a site's rate has drifted from the plan's, or a failed site is to be tried again.
 const NEWS_AFTER_DRIFT: usize = 32;
 const DRIFT: f64 = 1.25;
 /// Sites that send nothing back are looked at this often before the deadline.
@@ -15,11 +15,6 @@ const CHECKS_BY_DEADLINE: u64 = 20;
 /// After this many checks with no news there are no more, so that stuck work lets the run end.
 const MOST_SILENT_CHECKS: u32 = 60;
 const LEAST_PAUSE: Span = Span::from_mins(1);
-
-/// A pause that grows with the time that something has gone on, so that few are needed however long.
-fn pause_after(elapsed: Span) -> Span {
-    LEAST_PAUSE.max(elapsed / 4)
-}
 
 pub(super) struct Pacing {
     pub(super) will_decide: bool,
@@ -32,10 +27,13 @@ pub(super) struct Pacing {
     pub(super) setbacks: Vec<u32>,
     /// How many of the Gridlets that are away are paused.
     pub(super) paused_away: usize,
-    pub(super) has_drifted: bool,
+    has_drifted: bool,
     news: usize,
     last_news: Time,
     silent_checks: u32,
+    /// Since the first Gridlet.
+    reviewed_after: Span,
+    longest_pause: Span,
 }
 
 impl Pacing {
@@ -51,7 +49,23 @@ impl Pacing {
             news: 0,
             last_news: Time::ZERO,
             silent_checks: 0,
+            reviewed_after: Span::ZERO,
+            longest_pause: Span::FOREVER,
         }
+    }
+
+    pub(super) fn set_deadline(&mut self, deadline: Span) {
+        self.longest_pause = (deadline / CHECKS_BY_DEADLINE).max(Span::PICOSECOND);
+    }
+
+    /// A pause that grows with the time that something has gone on, so that few are needed however long.
+    fn pause_after(&self, elapsed: Span) -> Span {
+        LEAST_PAUSE.max(elapsed / 4).min(self.longest_pause)
+    }
+
+    /// A failed site is to be tried again.
+    pub(super) fn note_reopening(&mut self) {
+        self.has_drifted = true;
     }
 
     /// A Gridlet has come, come back or been steered.
@@ -74,19 +88,23 @@ impl Pacing {
         self.paused_away -= 1;
     }
 
-    pub(super) fn is_review_due(&self, gridlets: usize) -> bool {
-        self.news * if self.has_drifted { NEWS_AFTER_DRIFT } else { NEWS_FOR_REVIEW } >= gridlets
+    /// Drift also brings one after a pause, because a stalled site sends no news.
+    pub(super) fn is_review_due(&self, gridlets: usize, elapsed: Span) -> bool {
+        if !self.has_drifted {
+            return self.news * NEWS_FOR_REVIEW >= gridlets;
+        }
+        (self.news + 1) * NEWS_AFTER_DRIFT >= gridlets
+            || elapsed - self.reviewed_after >= self.pause_after(self.reviewed_after)
     }
 
-    pub(super) fn note_review(&mut self) {
-        (self.news, self.has_drifted) = (0, false);
+    pub(super) fn note_review(&mut self, elapsed: Span) {
+        (self.news, self.has_drifted, self.reviewed_after) = (0, false, elapsed);
     }
 
     /// Sets the next check, unless one is pending.
-    pub(super) fn plan_check(&mut self, now: Time, deadline: Span) {
+    pub(super) fn plan_check(&mut self, now: Time) {
         if self.check == Time::NEVER && self.silent_checks < MOST_SILENT_CHECKS {
-            let by_deadline = (deadline / CHECKS_BY_DEADLINE).max(Span::PICOSECOND);
-            self.check = now + pause_after(now - self.last_news).min(by_deadline);
+            self.check = now + self.pause_after(now - self.last_news);
         }
     }
 
@@ -112,10 +130,11 @@ struct Trouble {
 }
 
 impl Troubles {
-    pub(super) fn shun(&mut self, site: u32, now: Time) {
+    pub(super) fn shun(&mut self, site: u32, now: Time, pacing: &Pacing) {
         let trouble =
             self.0.entry(site).or_insert(Trouble { since: now, shunned_until: Time::NEVER });
-        trouble.shunned_until = trouble.shunned_until.min(now + pause_after(now - trouble.since));
+        trouble.shunned_until =
+            trouble.shunned_until.min(now + pacing.pause_after(now - trouble.since));
     }
 
     pub(super) fn clear(&mut self, site: u32) {

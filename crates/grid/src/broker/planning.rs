@@ -1,12 +1,12 @@
 //! A broker's decision at the end of an instant: measure, let the policy plan, dispatch, give up.
 
-use gridweave_kernel::{Handle, Span, Time};
+use gridweave_kernel::{Handle, Time};
 
 use super::book::{Key, Place};
 use super::trip::Recall;
 use super::{Broker, Ctx, Phase};
 use crate::Reason;
-use crate::policy::{Quote, Round};
+use crate::policy::{Policy, Round};
 use crate::services::Describe;
 
 /// The end of the instant has come.
@@ -34,13 +34,10 @@ impl Handle<Decide> for Broker {
         }
         // Gridlets that come back at the very deadline are in time, which is why it is handled here.
         let deadline = self.book.market.deadline().unwrap_or(Time::NEVER);
-        if ctx.now() > deadline {
+        if ctx.now() >= deadline {
             self.expire(ctx);
         } else {
             self.trade(ctx);
-            if ctx.now() == deadline {
-                self.expire(ctx);
-            }
         }
         self.set_alarm(deadline, ctx);
     }
@@ -64,29 +61,34 @@ impl Broker {
         for site in std::mem::take(&mut self.pacing.setbacks) {
             self.book.take_back_unsuited(site);
         }
-        let mut must_review = self.pacing.wake <= now;
-        if must_review {
-            self.pacing.wake = Time::NEVER;
+        if self.pacing.wake <= now {
+            (self.pacing.wake, self.owes_review) = (Time::NEVER, true);
         }
         for site in self.troubles.pardon(now) {
             self.book.market.sites[site as usize].set_open(true);
-            must_review = true;
+            self.pacing.note_reopening();
         }
         if self.pacing.take_check(now) {
             self.measure(false);
-            must_review |= self.pacing.has_drifted;
         }
-        self.owes_review |= must_review;
-        if self.book.counts() != (0, 0) && self.has_fresh_loads(ctx) {
-            let is_due = self.pacing.is_review_due(self.book.len());
+        if self.book.counts() != (0, 0) {
             // Nothing is given up without a last look.
-            let reviews = std::mem::take(&mut self.owes_review) || is_due || self.is_idle();
-            self.hold_round(reviews, ctx);
-            if self.is_idle() {
-                self.give_up(ctx);
+            self.owes_review |=
+                self.pacing.is_review_due(self.book.len(), now - self.book.market.origin)
+                    || self.is_idle();
+            if self.has_fresh_loads(ctx) {
+                let reviews = std::mem::take(&mut self.owes_review);
+                self.hold_rounds(reviews, ctx);
+                if self.is_idle() {
+                    self.give_up(ctx);
+                }
             }
         }
         self.dispatch(ctx);
+        if self.book.counts().1 > 0 {
+            self.hold_round(ctx, |policy, round| policy.rebalance(round));
+            self.dispatch(ctx);
+        }
     }
 
     /// Whether nothing will happen unless the policy assigns a Gridlet.
@@ -96,21 +98,34 @@ impl Broker {
             && self.pacing.wake.min(self.troubles.next_trial()) == Time::NEVER
     }
 
-    fn hold_round(&mut self, reviews: bool, ctx: &mut Ctx<'_>) {
+    /// Between reviews, those that were set aside come back in growing batches for as long as the
+    /// policy places them all. That costs little more than the placing.
+    fn hold_rounds(&mut self, reviews: bool, ctx: &mut Ctx<'_>) {
         if reviews {
             self.measure(true);
-            self.book.forecast();
+            self.book.forecast(None);
             self.book.reconsider();
-            self.pacing.note_review();
+            self.pacing.note_review(ctx.now() - self.book.market.origin);
+            self.hold_round(ctx, |policy, round| policy.review(round));
         }
-        let policy = &mut self.user.policy;
+        let mut batch = 1;
+        loop {
+            let still_aside = self.book.reconsider_oldest(batch);
+            if self.book.waiting().len() == 0 {
+                break;
+            }
+            self.hold_round(ctx, |policy, round| policy.plan(round));
+            if self.book.counts().0 > still_aside {
+                break;
+            }
+            batch *= 2;
+        }
+    }
+
+    fn hold_round(&mut self, ctx: &mut Ctx<'_>, turn: fn(&mut dyn Policy, &mut Round<'_>)) {
+        let policy = &mut *self.user.policy;
         Round::hold(&mut self.book, ctx.random(), &mut self.pacing.wake, |round| {
-            if reviews {
-                policy.review(round);
-            }
-            if round.waiting().len() > 0 {
-                policy.plan(round);
-            }
+            turn(policy, round);
         });
     }
 
@@ -119,7 +134,7 @@ impl Broker {
     fn measure(&mut self, adopts: bool) {
         let market = &mut self.book.market;
         let mut so_far = vec![(0.0, 0.0); market.sites.len()];
-        for trip in self.book.trips.values().filter(|trip| !trip.is_disturbed) {
+        for trip in self.book.trips.values().filter(|trip| trip.paused_at.is_none()) {
             let Some(left_at) = trip.left_at else { continue };
             let position = trip.site as usize;
             let sample = market.sites[position].sample(&trip.needs, market.clock, left_at);
@@ -138,7 +153,7 @@ impl Broker {
     /// Asks the sites again if the policy has Gridlets to place and their loads are too old for it.
     fn has_fresh_loads(&mut self, ctx: &mut Ctx<'_>) -> bool {
         let is_old = ctx.now() - self.loads_at > self.user.policy.max_load_age();
-        let is_needed = self.book.waiting().len() > 0 || self.is_idle();
+        let is_needed = self.book.counts().0 > 0 || self.owes_review;
         if is_old && is_needed && self.unanswered == 0 {
             for site in &self.book.market.sites {
                 let contact = &site.contact;
@@ -151,33 +166,43 @@ impl Broker {
         self.unanswered == 0
     }
 
+    /// The hopeless go first, since their part of the budget may be all that the others lack.
     fn give_up(&mut self, ctx: &mut Ctx<'_>) {
         self.book.reconsider();
+        let waiting: Vec<_> = self.book.waiting().collect();
+        for &key in &waiting {
+            if let Some(reason) = self.obstacle(key) {
+                self.turn_away(key, reason, ctx);
+            }
+        }
+        if self.book.counts().0 < waiting.len() {
+            self.hold_rounds(false, ctx);
+            if !self.is_idle() {
+                return;
+            }
+            self.book.reconsider();
+        }
+        let allowance = self.book.market.allowance();
         while let Some(key) = { self.book.waiting().next() } {
-            self.turn_away(key, self.obstacle(key), ctx);
+            let gridlet = &self.book[key].gridlet;
+            let is_within = (self.book.market.quotes(gridlet))
+                .any(|quote| quote.is_in_time() && quote.cost() <= allowance.of(gridlet));
+            self.turn_away(key, if is_within { Reason::Declined } else { Reason::Budget }, ctx);
         }
     }
 
-    /// Why a Gridlet has no site.
-    fn obstacle(&self, key: Key) -> Reason {
+    /// Why no policy could have a Gridlet done, if none could.
+    fn obstacle(&self, key: Key) -> Option<Reason> {
         let (market, gridlet, needs) =
             (&self.book.market, &self.book[key].gridlet, self.book.needs(key));
         let wide_enough = || market.sites.iter().filter(|site| site.could_take(needs.pes));
         if wide_enough().next().is_none() {
             let last = self.book[key].past.as_ref().and_then(|past| past.report.reason);
-            last.unwrap_or(Reason::NoSite)
+            last.filter(|&reason| reason != Reason::Cancelled).or(Some(Reason::NoSite))
         } else if wide_enough().all(|site| site.cost(&needs) > market.purse.spendable()) {
-            Reason::Budget
-        } else if market.quotes(gridlet).any(|quote| Quote::is_in_time(&quote)) {
-            let allowance = market.allowance().of(gridlet);
-            let mut in_time = market.quotes(gridlet).filter(Quote::is_in_time);
-            if in_time.any(|quote| quote.cost() <= allowance) {
-                Reason::Declined
-            } else {
-                Reason::Budget
-            }
+            Some(Reason::Budget)
         } else {
-            Reason::Deadline
+            (!market.quotes(gridlet).any(|quote| quote.is_in_time())).then_some(Reason::Deadline)
         }
     }
 
@@ -186,8 +211,7 @@ impl Broker {
         self.book.take_back();
         self.book.reconsider();
         while let Some(key) = { self.book.waiting().next() } {
-            let obstacle = Some(self.obstacle(key)).filter(|&reason| reason != Reason::Declined);
-            self.turn_away(key, obstacle.unwrap_or(Reason::Deadline), ctx);
+            self.turn_away(key, self.obstacle(key).unwrap_or(Reason::Deadline), ctx);
         }
         if std::mem::replace(&mut self.has_expired, true) {
             return;
@@ -209,7 +233,7 @@ impl Broker {
             self.pacing.check = Time::NEVER;
         } else {
             if self.book.trips.len() > self.pacing.paused_away {
-                self.pacing.plan_check(now, self.account.deadline.unwrap_or(Span::FOREVER));
+                self.pacing.plan_check(now);
             }
             due = due.min(self.pacing.check).min(self.pacing.wake).min(self.troubles.next_trial());
         }

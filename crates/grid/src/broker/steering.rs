@@ -1,6 +1,6 @@
 //! Status, cancel, pause, resume and move.
 
-use gridweave_kernel::{Handle, Reply, Request, Span};
+use gridweave_kernel::{Handle, Reply, Request, Span, Time};
 use gridweave_resource::JobId;
 
 use super::book::{Key, Place};
@@ -34,22 +34,14 @@ impl Broker {
     fn check(&self, command: Control) -> Result<Key, ControlError> {
         let key = self.book.find(command.gridlet()).ok_or(ControlError::Unknown)?;
         let entry = &self.book[key];
-        let (is_recalled, has_run, promised) = match entry.place {
-            Place::Away(ticket) => {
-                let trip = &self.book.trips[&ticket];
-                (trip.recall.is_some(), trip.report.is_some(), trip.quote)
-            }
-            Place::Assigned { quote, .. } => (false, false, quote),
-            _ => (false, false, 0.0),
-        };
-        let suits = |site: SiteId| {
-            let (market, needs) = (&self.book.market, self.book.needs(key));
-            let limit = market.purse.spendable() + promised;
-            market.site(site).is_some_and(|site| site.takes(&needs) && site.cost(&needs) <= limit)
-        };
+        let is_leaving = matches!(entry.place, Place::Away(ticket) if {
+            let trip = &self.book.trips[&ticket];
+            trip.recall.is_some() || trip.report.is_some()
+        });
+        let suits = |site| !self.has_expired && self.book.offer(key, site).is_some();
         match command {
             Control::Status(_) => Ok(key),
-            _ if is_recalled || has_run => Err(ControlError::Leaving),
+            _ if is_leaving => Err(ControlError::Leaving),
             Control::Pause(_) | Control::Move(..) if entry.is_paused => Err(ControlError::Paused),
             Control::Resume(_) if !entry.is_paused => Err(ControlError::NotPaused),
             Control::Move(_, site) if !suits(site) => Err(ControlError::Unsuitable),
@@ -133,13 +125,15 @@ impl Broker {
 
     /// A paused Gridlet keeps its quote, but leaves its place at the site to others.
     fn set_paused(&mut self, ticket: JobId, is_paused: bool) {
-        let Some(trip) = self.book.trips.get_mut(&ticket) else { return };
+        let trip = self.book.trips.get_mut(&ticket);
+        let Some(trip) = trip.filter(|trip| trip.left_at.is_some() == is_paused) else { return };
+        let now = self.book.market.now();
         let (market, pes) = (&mut self.book.market, trip.needs.pes);
         let site = &mut market.sites[trip.site as usize];
-        if is_paused {
-            site.arrive(pes, market.clock);
+        if let Some(left_at) = trip.left_at {
+            site.arrive(pes, market.clock, left_at);
             site.release(pes);
-            (trip.left_at, trip.is_disturbed) = (None, true);
+            (trip.left_at, trip.paused_at) = (None, Some(now));
             self.pacing.paused_away += 1;
         } else {
             site.claim(pes);
@@ -149,6 +143,17 @@ impl Broker {
         let (key, site) = (trip.key, trip.site);
         self.book[key].is_paused = is_paused;
         self.book.stir(site);
+    }
+
+    /// A Gridlet that is back within a round trip of its pause had left before the command came,
+    /// and the sender is told so.
+    pub(super) fn undo_late_pause(&mut self, ticket: JobId, now: Time) {
+        let Some(trip) = self.book.trips.get(&ticket) else { return };
+        let contact = &self.book.market.sites[trip.site as usize].contact;
+        if trip.paused_at.is_some_and(|at| now <= at + contact.out.latency + contact.back.latency) {
+            self.book.market.set_now(now);
+            self.set_paused(ticket, false);
+        }
     }
 
     pub(super) fn recall(

@@ -21,8 +21,8 @@ pub(super) struct Trip {
     dispatched: Time,
     /// What the site's meter read when it left or resumed. Nothing while it is paused.
     pub(super) left_at: Option<f64>,
-    /// Whether it says nothing of the site's speed, having been paused.
-    pub(super) is_disturbed: bool,
+    /// When it was last paused. One that was says nothing of the site's speed.
+    pub(super) paused_at: Option<Time>,
     pub(super) recall: Option<Recall>,
     /// The gateway's word, while the output is still under way.
     pub(super) report: Option<Box<JobReport>>,
@@ -50,7 +50,7 @@ impl Broker {
     pub(super) fn dispatch(&mut self, ctx: &mut Ctx<'_>) {
         let mut stirred = std::mem::take(&mut self.book.stirred);
         for site in stirred.drain(..) {
-            while let Some(key) = self.book.next_for(site)
+            while let Some(key) = { self.book.line_of(site).next() }
                 && self.book.market.sites[site as usize]
                     .has_room(self.book[key].gridlet.pes(), self.book.per_pe)
             {
@@ -95,7 +95,7 @@ impl Broker {
             quote,
             dispatched: ctx.now(),
             left_at: Some(left_at),
-            is_disturbed: false,
+            paused_at: None,
             recall: None,
             report: None,
             output: if output.is_some() { Output::Awaited } else { Output::Arrived },
@@ -119,10 +119,8 @@ impl Broker {
         cost: f64,
     ) -> GridletReport {
         let mut report = self.book[trip.key].report();
-        let earlier = report.earlier_costs.iter().map(|&(_, cost)| cost).sum::<Money>();
-        if let Some(site) = report.site.filter(|_| report.cost > earlier) {
-            report.earlier_costs.push((site, report.cost - earlier));
-        }
+        let paid = self.book[trip.key].past.as_ref().map(|past| past.paid);
+        report.earlier_costs.extend(report.site.zip(paid.filter(|&paid| paid > Money::ZERO)));
         report.site = Some(self.book.market.sites[trip.site as usize].id());
         report.dispatched = Some(trip.dispatched);
         report.started = at_site.and_then(|job| job.started);
@@ -159,7 +157,7 @@ impl Broker {
         match (trip.recall, report.reason) {
             (Some(Recall::Move(site)), Some(Reason::Cancelled)) => {
                 let done = outcome.map_or(0.0, |job| job.done);
-                self.book[key].go_on(report, done, 0);
+                self.book[key].go_on(report, cost, done, 0);
                 self.send_to(key, site, ctx);
             }
             (_, Some(reason)) if let Some(failures) = self.learn_from(reason, trip, now) => {
@@ -169,7 +167,7 @@ impl Broker {
                 {
                     return self.close(key, report, ctx);
                 }
-                entry.go_on(report, 0.0, failures);
+                entry.go_on(report, cost, 0.0, failures);
                 if !entry.is_paused {
                     self.book.enqueue(key);
                 }
@@ -183,13 +181,13 @@ impl Broker {
         let (now, time_away) = (market.clock, market.now() - trip.dispatched);
         let site = &mut market.sites[trip.site as usize];
         let Some(left_at) = trip.left_at else { return self.pacing.note_unpaused() };
-        if is_done && !trip.is_disturbed {
+        if is_done && trip.paused_at.is_none() {
             let sample = site.sample(&trip.needs, now, left_at);
             site.measure(sample, time_away.as_secs_f64());
             self.pacing.note_rate(site.slowdown(), site.measured((0.0, 0.0), now));
             self.troubles.clear(trip.site);
         }
-        site.arrive(trip.needs.pes, now);
+        site.arrive(trip.needs.pes, now, left_at);
         site.release(trip.needs.pes);
         self.book.stir(trip.site);
     }
@@ -212,7 +210,7 @@ impl Broker {
             }
             Reason::AtResource(Local::Down) | Reason::InputLost | Reason::OutputLost => {
                 site.set_open(false);
-                self.troubles.shun(trip.site, now);
+                self.troubles.shun(trip.site, now, &self.pacing);
                 u32::from(reason != Reason::AtResource(Local::Down))
             }
             _ => return None,
@@ -232,17 +230,18 @@ impl Entry {
     }
 
     /// Readies it for another trip, after one that kept `done` of what it had to do.
-    fn go_on(&mut self, mut report: GridletReport, done: f64, failures: u32) {
+    fn go_on(&mut self, mut report: GridletReport, paid: f64, done: f64, failures: u32) {
         let before = self.past.as_ref().map_or((0.0, 0), |past| (past.done, past.failures));
         self.gridlet.job = self.gridlet.job.with_demand(self.gridlet.demand().scaled(1.0 - done));
         report.restarts += failures;
         let (done, failures) = (before.0 + (1.0 - before.0) * done, before.1 + failures);
-        self.past = Some(Box::new(Past { report, failures, done }));
+        self.past = Some(Box::new(Past { report, paid: Money::from_amount(paid), failures, done }));
     }
 }
 
 impl Handle<Return> for Broker {
     fn handle(&mut self, Return { ticket, report }: Return, ctx: &mut Ctx<'_>) {
+        self.undo_late_pause(ticket, ctx.now());
         let Some(trip) = self.book.trips.get_mut(&ticket) else { return };
         match report {
             Ok(report) if report.reason.is_none() && trip.output == Output::Awaited => {

@@ -3,6 +3,9 @@
 use super::{Choose, Market, Policy, Quote, Round};
 use crate::Gridlet;
 
+/// Prices in proportion to speeds are equally cheap, however their quotients round.
+const SAME_COST: f64 = 1.0 + 1e-12;
+
 fn in_time<'m>(gridlet: &Gridlet, market: &'m Market) -> impl Iterator<Item = Quote<'m>> + use<'m> {
     market.quotes(gridlet).filter(Quote::is_in_time)
 }
@@ -44,7 +47,15 @@ impl Policy for Cost {
 impl Policy for CostTime {
     fn plan(&mut self, round: &mut Round<'_>) {
         round.place_each(|gridlet, market| {
-            in_time(gridlet, market).least_by(|quote| (quote.cost(), quote.seconds()))
+            in_time(gridlet, market).reduce(|best, next| {
+                let is_cheaper = next.cost() * SAME_COST < best.cost();
+                let is_as_cheap = next.cost() <= best.cost() * SAME_COST;
+                if is_cheaper || is_as_cheap && next.seconds() < best.seconds() {
+                    next
+                } else {
+                    best
+                }
+            })
         });
     }
 

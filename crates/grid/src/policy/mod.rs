@@ -52,7 +52,7 @@ pub use site::Site;
 /// Decides at which site each Gridlet runs.
 pub trait Policy: Send + 'static {
     /// Assigns waiting Gridlets to sites. It is called at the end of an instant in which something
-    /// happened, if any are waiting.
+    /// happened, if any are waiting, and may be called again in that instant.
     ///
     /// An assigned Gridlet stays with the broker until its site has room. One that is not assigned is
     /// rejected when the broker has nothing else to wait for.
@@ -61,6 +61,10 @@ pub trait Policy: Send + 'static {
     /// Called now and then before `plan`, when the sites' rates have been measured anew. To plan
     /// again with them, call [`Round::take_back`].
     fn review(&mut self, _round: &mut Round<'_>) {}
+
+    /// Called after every dispatch that leaves assigned Gridlets with the broker. To hand them to
+    /// sites that have run out of work, see [`Round::assigned`].
+    fn rebalance(&mut self, _round: &mut Round<'_>) {}
 
     /// How old the sites' [loads](Site::load) may be when `plan` is called. Older ones are asked for
     /// again first, which takes a round trip. By default they are asked for only once.
@@ -76,6 +80,10 @@ impl<P: Policy + ?Sized> Policy for Box<P> {
 
     fn review(&mut self, round: &mut Round<'_>) {
         (**self).review(round);
+    }
+
+    fn rebalance(&mut self, round: &mut Round<'_>) {
+        (**self).rebalance(round);
     }
 
     fn max_load_age(&self) -> Span {

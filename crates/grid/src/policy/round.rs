@@ -29,11 +29,18 @@ impl<'a> Round<'a> {
         self.book.waiting().map(|key| &self.book[key].gridlet)
     }
 
+    /// The Gridlets that are assigned to a site and not yet dispatched, the next to go first.
+    pub fn assigned(&self, site: SiteId) -> impl DoubleEndedIterator<Item = &Gridlet> {
+        let site = self.market().site(site).into_iter();
+        site.flat_map(|site| self.book.line_of(site.position)).map(|key| &self.book[key].gridlet)
+    }
+
     /// Shows `choose` each waiting Gridlet, oldest first, and assigns it by the quote that comes back.
     /// Later quotes count what has been assigned. Returns how many were.
     ///
-    /// Those that get no quote can be offered again in this round. After it they are set aside until
-    /// the next [review](super::Policy::review), so that hopeless ones do not slow every round.
+    /// Those that get no quote can be offered again in this round. After it they are set aside, so
+    /// that hopeless ones do not slow every round. Later rounds get them back, oldest first, until one
+    /// is declined again, and a [review](super::Policy::review) gets them all.
     pub fn place_each(
         &mut self,
         mut choose: impl for<'m> FnMut(&Gridlet, &'m Market) -> Option<Quote<'m>>,
@@ -50,10 +57,10 @@ impl<'a> Round<'a> {
         placed
     }
 
-    /// Assigns one waiting Gridlet, in whatever order the policy likes. Returns whether it did, which
-    /// needs a [quote](Market::quote) from the site.
+    /// Assigns one Gridlet that waits, or that is [assigned](Self::assigned) elsewhere. Returns whether
+    /// it did, which needs a site that is wide enough, up, and within the budget.
     pub fn assign(&mut self, gridlet: JobId, site: SiteId) -> bool {
-        self.book.find_waiting(gridlet).is_some_and(|key| self.book.assign(key, site))
+        self.book.find_undispatched(gridlet).is_some_and(|key| self.book.assign(key, site))
     }
 
     /// Makes every Gridlet that is assigned but not yet dispatched wait for a site again.

@@ -209,13 +209,13 @@ impl Site {
     /// Notes that a Gridlet is away from now on, and returns the meter's reading.
     pub(crate) fn depart(&mut self, pes: u32, now: f64) -> f64 {
         let reading = self.read_meter(now);
-        self.meter.set_away(self.meter.away() + u64::from(pes));
+        self.meter.depart(pes);
         reading
     }
 
-    pub(crate) fn arrive(&mut self, pes: u32, now: f64) {
+    pub(crate) fn arrive(&mut self, pes: u32, now: f64, left_at: f64) {
         self.read_meter(now);
-        self.meter.set_away(self.meter.away() - u64::from(pes));
+        self.meter.arrive(pes, left_at);
     }
 
     /// What a Gridlet that left at the reading `left_at` has taken by `now`, and what it should take.

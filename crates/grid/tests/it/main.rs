@@ -1,3 +1,12 @@
 //! The grid services, through the public API. One program, so that it links once.
 
+mod baselines;
+mod chaos;
+mod control;
+mod custom;
+mod factors;
 mod graph;
+mod rig;
+mod services;
+mod setbacks;
+mod testbed;
