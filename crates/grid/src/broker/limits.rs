@@ -85,7 +85,7 @@ impl Bag {
             let (input, output) = (self.input / count, self.output / count);
             let staging = site.steps(&Needs { input, output, ..Effort::default().needs() }).total();
             let slowest = site.characteristics().slowest.as_mips();
-            self.in_a_row.mi / slowest + self.in_a_row.secs + staging * count
+            (self.in_a_row.mi / slowest + self.in_a_row.secs + staging * count) * site.slowdown()
         };
         let most = period + sites.iter().map(serial).fold(0.0, f64::max);
         least + factor * (most - least).max(0.0)
@@ -101,9 +101,10 @@ impl Bag {
         least + factor * (cost_of_filling(offers.iter().rev()) - least).max(0.0)
     }
 
-    /// How long all the PEs of one site would take.
+    /// How long all the PEs of one site would take, under the local load that it has reported.
     fn time_at(&self, site: &Site) -> f64 {
-        site.steps(&self.effort.needs()).run / f64::from(site.characteristics().pes)
+        site.steps(&self.effort.needs()).run * site.slowdown()
+            / f64::from(site.characteristics().pes)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The entity that runs one user's Gridlets on the grid.
 
 mod book;
+mod ending;
 mod limits;
 mod pacing;
 mod planning;
@@ -239,7 +240,11 @@ impl Handle<Description> for Broker {
             let contacts = self.discovery.take_description(description);
             return self.note_found(contacts, ctx);
         };
-        market.sites[position as usize].set_load(description.load);
+        let site = &mut market.sites[position as usize];
+        site.set_load(description.load);
+        if self.pacing.has_asked_again {
+            site.forget_if_empty();
+        }
         self.unanswered -= 1;
         if self.unanswered == 0 {
             self.loads_at = ctx.now();

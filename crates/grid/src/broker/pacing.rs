@@ -8,7 +8,11 @@ use gridweave_kernel::{Span, Time, Timer};
 /// together then cost a few times as much as the first plan.
 const NEWS_FOR_REVIEW: usize = 4;
 /// The same, when a site's rate has drifted from the plan's, or a failed site is to be tried again.
-const NEWS_AFTER_DRIFT: usize = 32;
+const NEWS_AFTER_DRIFT: usize = 16;
+/// Each piece of news pays for taking this many Gridlets back from sites that are down. Otherwise
+/// frequent outages would move the whole bag each time.
+const MOVES_PER_NEWS: usize = 4;
+const FREE_MOVES: usize = 256;
 const DRIFT: f64 = 1.25;
 /// Sites that send nothing back are looked at this often before the deadline.
 const CHECKS_BY_DEADLINE: u64 = 20;
@@ -28,6 +32,9 @@ pub(super) struct Pacing {
     /// How many of the Gridlets that are away are paused.
     pub(super) paused_away: usize,
     has_drifted: bool,
+    /// Whether the sites have been asked for their loads before giving up, since the last news.
+    pub(super) has_asked_again: bool,
+    spare_moves: usize,
     news: usize,
     last_news: Time,
     silent_checks: u32,
@@ -46,6 +53,8 @@ impl Pacing {
             setbacks: Vec::new(),
             paused_away: 0,
             has_drifted: false,
+            has_asked_again: false,
+            spare_moves: 0,
             news: 0,
             last_news: Time::ZERO,
             silent_checks: 0,
@@ -71,7 +80,15 @@ impl Pacing {
     /// A Gridlet has come, come back or been steered.
     pub(super) fn note_news(&mut self, now: Time) {
         self.news += 1;
-        (self.last_news, self.silent_checks) = (now, 0);
+        self.spare_moves += MOVES_PER_NEWS;
+        (self.last_news, self.silent_checks, self.has_asked_again) = (now, 0, false);
+    }
+
+    /// Whether so many may be taken back ahead of a review, in which case they count as taken.
+    pub(super) fn take_moves(&mut self, gridlets: usize) -> bool {
+        let left = self.spare_moves.checked_sub(gridlets.saturating_sub(FREE_MOVES));
+        self.spare_moves = left.unwrap_or(self.spare_moves);
+        left.is_some()
     }
 
     pub(super) fn note_rate(&mut self, planned: f64, measured: f64) {
@@ -141,6 +158,11 @@ impl Troubles {
         if self.0.get(&site).is_some_and(|trouble| trouble.shunned_until == Time::NEVER) {
             self.0.remove(&site);
         }
+    }
+
+    pub(super) fn shunned(&self) -> impl Iterator<Item = u32> {
+        let shunned = self.0.iter().filter(|(_, trouble)| trouble.shunned_until != Time::NEVER);
+        shunned.map(|(&site, _)| site)
     }
 
     pub(super) fn next_trial(&self) -> Time {

@@ -2,11 +2,8 @@
 
 use gridweave_kernel::{Handle, Time};
 
-use super::book::{Key, Place};
-use super::trip::Recall;
 use super::{Broker, Ctx, Phase};
-use crate::Reason;
-use crate::policy::{Policy, Round};
+use crate::policy::{Policy, Round, Site};
 use crate::services::Describe;
 
 /// The end of the instant has come.
@@ -59,13 +56,19 @@ impl Broker {
     fn trade(&mut self, ctx: &mut Ctx<'_>) {
         let now = ctx.now();
         for site in std::mem::take(&mut self.pacing.setbacks) {
-            self.book.take_back_unsuited(site);
+            // The line of a site that is down can wait for the next review, since none of it is sent.
+            if self.book.market.sites[site as usize].is_open()
+                || self.pacing.take_moves(self.book.counts().1)
+            {
+                self.book.take_back_unsuited(site);
+            }
         }
         if self.pacing.wake <= now {
             (self.pacing.wake, self.owes_review) = (Time::NEVER, true);
         }
         for site in self.troubles.pardon(now) {
             self.book.market.sites[site as usize].set_open(true);
+            self.book.stir(site);
             self.pacing.note_reopening();
         }
         if self.pacing.take_check(now) {
@@ -79,7 +82,7 @@ impl Broker {
             if self.has_fresh_loads(ctx) {
                 let reviews = std::mem::take(&mut self.owes_review);
                 self.hold_rounds(reviews, ctx);
-                if self.is_idle() {
+                if self.is_idle() && !self.asks_again(ctx) {
                     self.give_up(ctx);
                 }
             }
@@ -92,7 +95,7 @@ impl Broker {
     }
 
     /// Whether nothing will happen unless the policy assigns a Gridlet.
-    fn is_idle(&self) -> bool {
+    pub(super) fn is_idle(&self) -> bool {
         self.book.counts().1 == 0
             && self.book.trips.len() == self.pacing.paused_away
             && self.pacing.wake.min(self.troubles.next_trial()) == Time::NEVER
@@ -100,8 +103,11 @@ impl Broker {
 
     /// Between reviews, those that were set aside come back in growing batches for as long as the
     /// policy places them all. That costs little more than the placing.
-    fn hold_rounds(&mut self, reviews: bool, ctx: &mut Ctx<'_>) {
+    pub(super) fn hold_rounds(&mut self, reviews: bool, ctx: &mut Ctx<'_>) {
         if reviews {
+            for site in self.troubles.shunned() {
+                self.book.take_back_unsuited(site);
+            }
             self.measure(true);
             self.book.forecast(None);
             self.book.reconsider();
@@ -155,74 +161,29 @@ impl Broker {
         let is_old = ctx.now() - self.loads_at > self.user.policy.max_load_age();
         let is_needed = self.book.counts().0 > 0 || self.owes_review;
         if is_old && is_needed && self.unanswered == 0 {
-            for site in &self.book.market.sites {
-                let contact = &site.contact;
-                let question =
-                    Describe { asker: ctx.me().address(), way_back: contact.back.latency };
-                ctx.send(contact.listing.gateway, question, contact.out.latency);
-            }
-            self.unanswered = self.book.market.sites.len();
+            self.ask_loads(ctx);
         }
         self.unanswered == 0
     }
 
-    /// The hopeless go first, since their part of the budget may be all that the others lack.
-    fn give_up(&mut self, ctx: &mut Ctx<'_>) {
-        self.book.reconsider();
-        let waiting: Vec<_> = self.book.waiting().collect();
-        for &key in &waiting {
-            if let Some(reason) = self.obstacle(key) {
-                self.turn_away(key, reason, ctx);
-            }
+    /// Before giving up, asks whether the sites that were slow still have others' jobs.
+    fn asks_again(&mut self, ctx: &mut Ctx<'_>) -> bool {
+        let asks = self.book.market.deadline().is_some()
+            && self.book.market.sites.iter().any(Site::seems_slow)
+            && !std::mem::replace(&mut self.pacing.has_asked_again, true);
+        if asks {
+            self.ask_loads(ctx);
         }
-        if self.book.counts().0 < waiting.len() {
-            self.hold_rounds(false, ctx);
-            if !self.is_idle() {
-                return;
-            }
-            self.book.reconsider();
-        }
-        let allowance = self.book.market.allowance();
-        while let Some(key) = { self.book.waiting().next() } {
-            let gridlet = &self.book[key].gridlet;
-            let is_within = (self.book.market.quotes(gridlet))
-                .any(|quote| quote.is_in_time() && quote.cost() <= allowance.of(gridlet));
-            self.turn_away(key, if is_within { Reason::Declined } else { Reason::Budget }, ctx);
-        }
+        asks
     }
 
-    /// Why no policy could have a Gridlet done, if none could.
-    fn obstacle(&self, key: Key) -> Option<Reason> {
-        let (market, gridlet, needs) =
-            (&self.book.market, &self.book[key].gridlet, self.book.needs(key));
-        let wide_enough = || market.sites.iter().filter(|site| site.could_take(needs.pes));
-        if wide_enough().next().is_none() {
-            let last = self.book[key].past.as_ref().and_then(|past| past.report.reason);
-            last.filter(|&reason| reason != Reason::Cancelled).or(Some(Reason::NoSite))
-        } else if wide_enough().all(|site| site.cost(&needs) > market.purse.spendable()) {
-            Some(Reason::Budget)
-        } else {
-            (!market.quotes(gridlet).any(|quote| quote.is_in_time())).then_some(Reason::Deadline)
+    fn ask_loads(&mut self, ctx: &mut Ctx<'_>) {
+        for site in &self.book.market.sites {
+            let contact = &site.contact;
+            let question = Describe { asker: ctx.me().address(), way_back: contact.back.latency };
+            ctx.send(contact.listing.gateway, question, contact.out.latency);
         }
-    }
-
-    /// Turns away all that are with the broker, and the first time calls back all that are not.
-    fn expire(&mut self, ctx: &mut Ctx<'_>) {
-        self.book.take_back();
-        self.book.reconsider();
-        while let Some(key) = { self.book.waiting().next() } {
-            self.turn_away(key, self.obstacle(key).unwrap_or(Reason::Deadline), ctx);
-        }
-        if std::mem::replace(&mut self.has_expired, true) {
-            return;
-        }
-        for key in self.book.keys() {
-            match self.book[key].place {
-                Place::Away(_) if self.user.finishes_late => {}
-                Place::Away(ticket) => self.recall(ticket, Recall::Deadline, None, ctx),
-                _ => self.turn_away(key, Reason::Deadline, ctx),
-            }
-        }
+        self.unanswered = self.book.market.sites.len();
     }
 
     /// A broker with no Gridlets sets none, so a run ends when all users are finished.

@@ -51,8 +51,11 @@ impl Broker {
         let mut stirred = std::mem::take(&mut self.book.stirred);
         for site in stirred.drain(..) {
             while let Some(key) = { self.book.line_of(site).next() }
-                && self.book.market.sites[site as usize]
-                    .has_room(self.book[key].gridlet.pes(), self.book.per_pe)
+                && self.book.market.sites[site as usize].has_room(
+                    &self.book.needs(key),
+                    self.book.per_pe,
+                    self.book.market.last_moment,
+                )
             {
                 self.send_off(key, ctx);
             }
@@ -142,7 +145,7 @@ impl Broker {
             Ok(Some(reason)) => Some(Reason::AtResource(reason)),
             Err(reason) => Some(reason),
         };
-        self.free_site(trip, reason.is_none());
+        self.free_site(trip, outcome.ok().filter(|_| reason.is_none()));
         self.book[key].place = Place::Nowhere;
         self.account.elapsed = now - self.book.market.origin;
         self.decide_soon(ctx);
@@ -176,12 +179,14 @@ impl Broker {
         }
     }
 
-    fn free_site(&mut self, trip: &Trip, is_done: bool) {
+    fn free_site(&mut self, trip: &Trip, done: Option<&JobReport>) {
         let market = &mut self.book.market;
         let (now, time_away) = (market.clock, market.now() - trip.dispatched);
         let site = &mut market.sites[trip.site as usize];
         let Some(left_at) = trip.left_at else { return self.pacing.note_unpaused() };
-        if is_done && trip.paused_at.is_none() {
+        if let Some(job) = done.filter(|_| trip.paused_at.is_none()) {
+            let at_site = job.finished.map_or(Span::ZERO, |finished| finished - job.submitted);
+            site.note_staging(&trip.needs, (time_away - at_site).as_secs_f64());
             let sample = site.sample(&trip.needs, now, left_at);
             site.measure(sample, time_away.as_secs_f64());
             self.pacing.note_rate(site.slowdown(), site.measured((0.0, 0.0), now));

@@ -92,6 +92,8 @@ impl User {
 
     /// Sets how many Gridlets may be at a site for each of its PEs. The others stay with the broker,
     /// where they can still be planned anew. The default is 2, and the least is 1.
+    ///
+    /// A site that is planned full up to the deadline gets no more than keep its PEs busy.
     pub fn with_jobs_per_pe(self, jobs: u32) -> Self {
         Self { per_pe: jobs.max(1), ..self }
     }

@@ -31,6 +31,11 @@ impl Lanes {
         enough.map_or(f64::INFINITY, |(&bits, _)| f64::from_bits(bits))
     }
 
+    /// When all are free.
+    pub(super) fn end(&self) -> f64 {
+        self.busy.last_key_value().map_or(0.0, |(&bits, _)| f64::from_bits(bits))
+    }
+
     /// Takes the `pes` PEs that are free first, until `end`.
     pub(super) fn occupy(&mut self, pes: u32, end: f64) {
         let mut lacking = pes.saturating_sub(self.idle);

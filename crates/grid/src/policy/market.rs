@@ -25,7 +25,7 @@ pub struct Market {
     pub(crate) clock: f64,
     deadline: Time,
     /// The deadline on the broker's clock.
-    pub(super) last_moment: f64,
+    pub(crate) last_moment: f64,
     /// Makes run times comparable with lengths.
     mean_mips: f64,
 }

@@ -15,7 +15,7 @@ use crate::rig::{
 
 const IDS_PER_USER: u64 = 100;
 
-pub(crate) fn cases() -> u64 {
+fn cases() -> u64 {
     std::env::var("GRIDWEAVE_CASES").map_or(150, |cases| cases.parse().unwrap())
 }
 

@@ -36,8 +36,7 @@ fn factors_cover_gridlets_that_are_still_to_come() {
 
 #[test]
 fn at_factors_of_one_everything_completes() {
-    let mut bad = Vec::new();
-    for seed in 0..crate::chaos::cases() {
+    for seed in 0..400 {
         let random = &mut Stream::new(seed, "factors");
         let (mut sites, mut widest) = (Vec::new(), 1);
         for _ in 0..=random.below(3) {
@@ -55,27 +54,19 @@ fn at_factors_of_one_everything_completes() {
                 .with_output(Bytes::new(random.below(most_data)))
         };
         let gridlets: Vec<Gridlet> = (0..=seed % 29).map(draw).collect();
-        let n = sites.len();
         let mut rig = Rig::linked(seed, sites);
         let user = ECONOMIC[seed as usize % 4]().with_deadline_factor(1.0).with_budget_factor(1.0);
         rig.add_user(user, gridlets);
         let reasons: Vec<_> = rig.finish().iter().filter_map(|report| report.reason).collect();
-        if !reasons.is_empty() {
-            bad.push(format!(
-                "seed {seed} sites {n} wide {widest} data {most_data} {:?} {:?} {:?}",
-                reasons[0],
-                reasons.len(),
-                rig.sim[rig.broker()]
-                    .sites()
-                    .iter()
-                    .map(|s| (
-                        s.characteristics().pes,
-                        s.characteristics().is_time_shared,
-                        s.slowdown()
-                    ))
-                    .collect::<Vec<_>>()
-            ));
-        }
+        assert_eq!(reasons, [], "seed {seed}");
     }
-    assert!(bad.is_empty(), "{} {:#?}", bad.len(), &bad[..bad.len().min(25)]);
+}
+
+#[test]
+fn factors_allow_for_the_local_load() {
+    let load = gridweave_resource::LocalLoad::constant(0.5).unwrap();
+    let mut rig = Rig::new([resource(1, 1, 1).local_load(load)]);
+    rig.add_user(cheapskate().with_deadline_factor(1.0).with_budget_factor(1.0), equal(5, 10));
+    assert_eq!(rig.tally(), [5]);
+    assert_near(rig.account().deadline.unwrap().as_secs_f64(), 100.0);
 }

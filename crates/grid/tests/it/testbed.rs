@@ -114,7 +114,7 @@ fn a_feasible_bag_is_completed_and_little_is_wasted() {
                 let account = rig.account();
                 let case = format!("policy {policy} wasted {wasted}: {account:?}");
                 assert!(account.spent <= money(budget), "{case}");
-                assert!(wasted <= 0.02 * account.spent.as_amount(), "{case}");
+                assert!(wasted <= 0.01 * account.spent.as_amount(), "{case}");
                 let needed = naive_cost(0.95 * f64::from(deadline));
                 if needed.is_some_and(|cost| cost * 1.02 <= f64::from(budget)) {
                     assert_eq!(account.done, 200, "{case}");

@@ -17,4 +17,5 @@ mod pitfalls;
 mod profile;
 mod reservations;
 mod scheduler;
+mod submitting;
 mod time_sharing;

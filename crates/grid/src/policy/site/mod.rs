@@ -1,5 +1,7 @@
 //! A site as one broker knows it.
 
+mod rates;
+
 use gridweave_kernel::Span;
 use gridweave_kernel::units::Bandwidth;
 use gridweave_resource::{Characteristics, Load};
@@ -38,6 +40,8 @@ pub struct Site {
     surviving: u32,
     pub(crate) position: u32,
     meter: Meter,
+    /// Whether the network held up the last Gridlet that was done.
+    has_slow_staging: bool,
     pub(crate) contact: Contact,
 }
 
@@ -126,6 +130,7 @@ impl Site {
             surviving: fixed.pes,
             position,
             meter: Meter::default(),
+            has_slow_staging: false,
             contact,
         }
     }
@@ -198,53 +203,25 @@ impl Site {
         }
     }
 
-    pub(crate) fn has_room(&self, pes: u32, per_pe: u32) -> bool {
-        self.meter.away() + u64::from(pes) <= u64::from(self.pes) * u64::from(per_pe)
-    }
-
-    pub(crate) fn read_meter(&mut self, now: f64) -> f64 {
-        self.meter.read(now, self.pes)
-    }
-
-    /// Notes that a Gridlet is away from now on, and returns the meter's reading.
-    pub(crate) fn depart(&mut self, pes: u32, now: f64) -> f64 {
-        let reading = self.read_meter(now);
-        self.meter.depart(pes);
-        reading
-    }
-
-    pub(crate) fn arrive(&mut self, pes: u32, now: f64, left_at: f64) {
-        self.read_meter(now);
-        self.meter.arrive(pes, left_at);
-    }
-
-    /// What a Gridlet that left at the reading `left_at` has taken by `now`, and what it should take.
-    pub(crate) fn sample(&mut self, needs: &Needs, now: f64, left_at: f64) -> (f64, f64) {
-        let pes = f64::from(needs.pes);
-        ((self.read_meter(now) - left_at) * pes, self.steps(needs).total() * pes)
-    }
-
-    /// Counts a Gridlet that is done.
-    pub(crate) fn measure(&mut self, sample: (f64, f64), time_away: f64) {
-        self.meter.add(sample, time_away, self.pes);
-        self.full_from = f64::INFINITY;
-    }
-
-    /// The slowdown by the latest measurements, and by the samples of the Gridlets still away.
-    pub(crate) fn measured(&mut self, so_far: (f64, f64), now: f64) -> f64 {
-        if self.assigned == 0 {
-            self.meter.forget_if_stale(now);
+    /// Whether a Gridlet may be dispatched. `last_moment` is the deadline.
+    pub(crate) fn has_room(&self, needs: &Needs, per_pe: u32, last_moment: f64) -> bool {
+        let (steps, mut per_pe) = (self.steps(needs), f64::from(per_pe));
+        // The ends of Gridlets that share PEs or queue for them are known only roughly, and a full site
+        // has no time to spare. It gets only enough to hide their staging, unless others compete.
+        if self.lanes.end() + 2.0 * steps.run > last_moment && self.slowdown <= 1.0 {
+            per_pe = per_pe.min(1.0 + 2.0 * (steps.stage_in + steps.stage_out) / steps.run);
         }
-        self.meter.slowdown(so_far).unwrap_or_else(|| slowdown_under(&self.contact.load))
-    }
-
-    pub(crate) fn set_slowdown(&mut self, slowdown: f64) {
-        self.slowdown = slowdown;
+        let away = self.meter.away() + u64::from(needs.pes);
+        self.is_open() && away as f64 <= (f64::from(self.pes) * per_pe).ceil()
     }
 
     pub(crate) fn set_load(&mut self, load: Load) {
         self.others = load.wanted_pes.saturating_sub(self.meter.away());
         self.contact.load = load;
+    }
+
+    pub(crate) fn is_open(&self) -> bool {
+        self.widest > 0
     }
 
     pub(crate) fn set_open(&mut self, is_open: bool) {

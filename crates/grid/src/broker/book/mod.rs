@@ -1,9 +1,11 @@
 //! Where each of a broker's Gridlets is. Every change of place goes through here, which keeps the
 //! money promised and the sites' claims in step with it.
 
+mod revising;
+
 use std::collections::BTreeMap;
+use std::mem;
 use std::ops::{Bound, Index, IndexMut};
-use std::{iter, mem};
 
 use gridweave_kernel::Time;
 use gridweave_kernel::units::Money;
@@ -13,7 +15,7 @@ use slab::Slab;
 
 use super::Effort;
 use super::trip::Trip;
-use crate::policy::{Market, Needs, Site};
+use crate::policy::{Market, Needs};
 use crate::{Gridlet, GridletReport, SiteId};
 
 /// Where an entry is kept. It is used again once the Gridlet has been reported on.
@@ -165,12 +167,16 @@ impl Book {
             }
             Place::Assigned { site, number, quote } => {
                 self.assigned.remove(&(site, number));
-                self.market.purse.withdraw(quote);
-                self.market.sites[site as usize].release(needs.pes);
-                self.stir(site);
+                self.unclaim(site, quote, needs.pes);
             }
             Place::Nowhere | Place::Away(_) => {}
         }
+    }
+
+    fn unclaim(&mut self, site: u32, quote: f64, pes: u32) {
+        self.market.purse.withdraw(quote);
+        self.market.sites[site as usize].release(pes);
+        self.stir(site);
     }
 
     /// The position of a site and its price, if it would take a Gridlet in place of any that has it.
@@ -213,61 +219,6 @@ impl Book {
     pub(super) fn stir(&mut self, site: u32) {
         if self.stirred.last() != Some(&site) {
             self.stirred.push(site);
-        }
-    }
-
-    pub(crate) fn take_back(&mut self) {
-        self.unassign(self.assigned.values().copied().collect(), None);
-    }
-
-    /// Takes back those of one site for which it would make no offer any more.
-    pub(super) fn take_back_unsuited(&mut self, position: u32) {
-        let site = &self.market.sites[position as usize];
-        let keys = self.line_of(position).filter(|&key| !site.takes(&self.needs(key)));
-        self.unassign(keys.collect(), Some(position));
-    }
-
-    fn unassign(&mut self, keys: Vec<Key>, site: Option<u32>) {
-        if keys.is_empty() {
-            return;
-        }
-        for key in keys {
-            self.lift(key);
-            self.enqueue(key);
-        }
-        self.forecast(site);
-    }
-
-    pub(crate) fn set_waiting_aside(&mut self) {
-        while let Some((arrival, key)) = self.waiting.pop_first() {
-            self.aside.insert(arrival, key);
-        }
-    }
-
-    pub(super) fn reconsider(&mut self) {
-        self.waiting.append(&mut self.aside);
-    }
-
-    /// Returns how many stay aside.
-    pub(super) fn reconsider_oldest(&mut self, count: usize) -> usize {
-        self.waiting.extend(iter::from_fn(|| self.aside.pop_first()).take(count));
-        self.aside.len()
-    }
-
-    /// Works out afresh when the PEs will be free, at the site in this position or at all.
-    pub(super) fn forecast(&mut self, only: Option<u32>) {
-        let (sites, now) = (&mut self.market.sites, self.market.clock);
-        let (from, to) = only.map_or((0, sites.len() as u32), |site| (site, site + 1));
-        let in_range = sites[from as usize..to as usize].iter_mut();
-        in_range.filter(|site| site.is_used()).for_each(Site::clear_plan);
-        for trip in self.trips.values().filter(|trip| (from..to).contains(&trip.site)) {
-            if let Some(left_at) = trip.left_at {
-                sites[trip.site as usize].plan_rest(&trip.needs, now, left_at);
-            }
-        }
-        for (&(site, _), key) in self.assigned.range((from, 0)..(to, 0)) {
-            let needs = Needs::from(&self.entries[key.0 as usize].gridlet);
-            sites[site as usize].plan(&needs, now, self.per_pe);
         }
     }
 
