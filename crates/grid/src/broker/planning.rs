@@ -56,10 +56,10 @@ impl Broker {
     fn trade(&mut self, ctx: &mut Ctx<'_>) {
         let now = ctx.now();
         for site in std::mem::take(&mut self.pacing.setbacks) {
-            // The line of a site that is down can wait for the next review, since none of it is sent.
-            if self.book.market.sites[site as usize].is_open()
-                || self.pacing.take_moves(self.book.counts().1)
-            {
+            // The line of a site that is to be tried again can wait, since none of it is sent.
+            let known = &self.book.market.sites[site as usize];
+            let can_wait = !known.is_open() && known.could_take(1);
+            if !can_wait || self.pacing.take_moves(self.book.counts().1) {
                 self.book.take_back_unsuited(site);
             }
         }
@@ -89,7 +89,7 @@ impl Broker {
         }
         self.dispatch(ctx);
         if self.book.counts().1 > 0 {
-            self.hold_round(ctx, |policy, round| policy.rebalance(round));
+            self.hold_round(ctx, Policy::rebalance);
             self.dispatch(ctx);
         }
     }
@@ -112,7 +112,7 @@ impl Broker {
             self.book.forecast(None);
             self.book.reconsider();
             self.pacing.note_review(ctx.now() - self.book.market.origin);
-            self.hold_round(ctx, |policy, round| policy.review(round));
+            self.hold_round(ctx, Policy::review);
         }
         let mut batch = 1;
         loop {
@@ -120,7 +120,7 @@ impl Broker {
             if self.book.waiting().len() == 0 {
                 break;
             }
-            self.hold_round(ctx, |policy, round| policy.plan(round));
+            self.hold_round(ctx, Policy::plan);
             if self.book.counts().0 > still_aside {
                 break;
             }
@@ -128,7 +128,11 @@ impl Broker {
         }
     }
 
-    fn hold_round(&mut self, ctx: &mut Ctx<'_>, turn: fn(&mut dyn Policy, &mut Round<'_>)) {
+    fn hold_round(
+        &mut self,
+        ctx: &mut Ctx<'_>,
+        turn: fn(&mut (dyn Policy + 'static), &mut Round<'_>),
+    ) {
         let policy = &mut *self.user.policy;
         Round::hold(&mut self.book, ctx.random(), &mut self.pacing.wake, |round| {
             turn(policy, round);

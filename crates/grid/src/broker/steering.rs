@@ -22,7 +22,7 @@ impl Handle<Request<Control>> for Broker {
             self.decide_soon(ctx);
         }
         if let Place::Away(ticket) = self.book[key].place {
-            self.steer_away(key, ticket, query, reply, ctx)
+            self.steer_away(key, ticket, query, reply, ctx);
         } else {
             let progress = self.steer_at_home(key, query, ctx);
             ctx.reply(reply, Ok(progress), Span::ZERO);

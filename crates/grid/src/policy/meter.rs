@@ -37,9 +37,8 @@ impl Meter {
 
     /// Brings the clock up to `now`, and reads it.
     pub(super) fn read(&mut self, now: f64, site_pes: u32) -> f64 {
-        if self.away > 0 {
-            // Wide Gridlets leave PEs over, which predictions count already.
-            let side_by_side = u64::from(site_pes) * self.gridlets / self.away;
+        // Wide Gridlets leave PEs over, which predictions count already.
+        if let Some(side_by_side) = (u64::from(site_pes) * self.gridlets).checked_div(self.away) {
             let share = (side_by_side as f64 / self.gridlets as f64).min(1.0);
             self.clock += (now - self.read_at) * share;
         }

@@ -68,6 +68,15 @@ fn a_large_bag_outlasts_many_outages_of_its_only_site() {
 }
 
 #[test]
+fn a_large_bag_is_reported_when_a_flaky_site_fails_for_good() {
+    let outages =
+        [Outage::new(at(95), secs(5)).repeating(secs(100)), Outage::new(at(1_350), Span::FOREVER)];
+    let mut rig = Rig::new([resource(1, 1, 1).outage(outages[0]).outage(outages[1])]);
+    rig.add_user(crate::rig::BASELINES[0]().with_retries(100), equal(3_000, 10));
+    assert_eq!(rig.finish().len(), 3_000);
+}
+
+#[test]
 fn a_queue_of_the_users_own_gridlets_is_no_slowdown() {
     let mut rig = Rig::new([resource(1, 1, 1), resource(1, 1, 9)]);
     let gridlets = (0..40).map(|id| gridlet(id, if id % 4 == 0 { 97 } else { 1 }));
