@@ -1,13 +1,9 @@
 //! A broker's decision at the end of an instant: measure, let the policy plan, dispatch, give up.
 
-use gridweave_kernel::{Handle, Span, Time};
+use gridweave_kernel::{Handle, Time};
 
-use super::book::{Key, Place};
-use super::trip::Recall;
 use super::{Broker, Ctx, Phase};
-use crate::Reason;
-use crate::policy::{Quote, Round};
-use crate::services::Describe;
+use crate::policy::{Policy, Round, Site};
 
 /// The end of the instant has come.
 struct Decide;
@@ -34,13 +30,10 @@ impl Handle<Decide> for Broker {
         }
         // Gridlets that come back at the very deadline are in time, which is why it is handled here.
         let deadline = self.book.market.deadline().unwrap_or(Time::NEVER);
-        if ctx.now() > deadline {
+        if ctx.now() >= deadline {
             self.expire(ctx);
         } else {
             self.trade(ctx);
-            if ctx.now() == deadline {
-                self.expire(ctx);
-            }
         }
         self.set_alarm(deadline, ctx);
     }
@@ -50,6 +43,7 @@ impl Broker {
     /// Follows any news of a Gridlet.
     pub(super) fn decide_soon(&mut self, ctx: &mut Ctx<'_>) {
         self.pacing.note_news(ctx.now());
+        self.survey.note_news();
         self.defer_decision(ctx);
     }
 
@@ -62,55 +56,93 @@ impl Broker {
     fn trade(&mut self, ctx: &mut Ctx<'_>) {
         let now = ctx.now();
         for site in std::mem::take(&mut self.pacing.setbacks) {
-            self.book.take_back_unsuited(site);
+            // The line of a site that is to be tried again can wait, since none of it is sent.
+            let known = &self.book.market.sites[site as usize];
+            let can_wait = !known.is_open() && known.could_take(1);
+            if !can_wait || self.pacing.take_moves(self.book.counts().1) {
+                self.book.take_back_unsuited(site);
+            }
         }
-        let mut must_review = self.pacing.wake <= now;
-        if must_review {
-            self.pacing.wake = Time::NEVER;
+        if self.pacing.wake <= now {
+            (self.pacing.wake, self.owes_review) = (Time::NEVER, true);
         }
         for site in self.troubles.pardon(now) {
             self.book.market.sites[site as usize].set_open(true);
-            must_review = true;
+            self.book.stir(site);
+            self.pacing.note_change();
         }
         if self.pacing.take_check(now) {
             self.measure(false);
-            must_review |= self.pacing.has_drifted;
         }
-        self.owes_review |= must_review;
-        if self.book.counts() != (0, 0) && self.has_fresh_loads(ctx) {
-            let is_due = self.pacing.is_review_due(self.book.len());
-            // Nothing is given up without a last look.
-            let reviews = std::mem::take(&mut self.owes_review) || is_due || self.is_idle();
-            self.hold_round(reviews, ctx);
-            if self.is_idle() {
-                self.give_up(ctx);
+        if self.book.counts() != (0, 0) {
+            let items = self.book.len() + self.sites().len();
+            self.owes_review |= self.pacing.is_review_due(items, now - self.book.market.origin);
+            if self.has_fresh_loads(ctx) {
+                let reviews = std::mem::take(&mut self.owes_review);
+                self.hold_rounds(reviews, ctx);
+                // Nothing is given up without a last look.
+                if self.is_idle() && !reviews {
+                    self.hold_rounds(true, ctx);
+                }
+                if self.is_idle() && !self.waits_for_rivals() && !self.asks_again(ctx) {
+                    self.give_up(ctx);
+                }
             }
         }
         self.dispatch(ctx);
+        if self.book.counts().1 > 0 {
+            self.hold_round(ctx, Policy::rebalance);
+            self.dispatch(ctx);
+        }
     }
 
     /// Whether nothing will happen unless the policy assigns a Gridlet.
-    fn is_idle(&self) -> bool {
+    pub(super) fn is_idle(&self) -> bool {
         self.book.counts().1 == 0
             && self.book.trips.len() == self.pacing.paused_away
             && self.pacing.wake.min(self.troubles.next_trial()) == Time::NEVER
     }
 
-    fn hold_round(&mut self, reviews: bool, ctx: &mut Ctx<'_>) {
+    /// Whether a crowded site may yet come free in time.
+    fn waits_for_rivals(&self) -> bool {
+        self.book.market.deadline().is_some() && self.sites().iter().any(Site::is_crowded)
+    }
+
+    /// Between reviews, those that were set aside come back in growing batches for as long as the
+    /// policy places them all. That costs little more than the placing.
+    pub(super) fn hold_rounds(&mut self, reviews: bool, ctx: &mut Ctx<'_>) {
         if reviews {
+            for site in self.troubles.shunned() {
+                self.book.take_back_unsuited(site);
+            }
             self.measure(true);
-            self.book.forecast();
+            self.book.forecast(None);
             self.book.reconsider();
-            self.pacing.note_review();
+            self.pacing.note_review(ctx.now() - self.book.market.origin);
+            self.hold_round(ctx, Policy::review);
         }
-        let policy = &mut self.user.policy;
+        let mut batch = 1;
+        loop {
+            let still_aside = self.book.reconsider_oldest(batch);
+            if self.book.waiting().len() == 0 {
+                break;
+            }
+            self.hold_round(ctx, Policy::plan);
+            if self.book.counts().0 > still_aside {
+                break;
+            }
+            batch *= 2;
+        }
+    }
+
+    fn hold_round(
+        &mut self,
+        ctx: &mut Ctx<'_>,
+        turn: fn(&mut (dyn Policy + 'static), &mut Round<'_>),
+    ) {
+        let policy = &mut *self.user.policy;
         Round::hold(&mut self.book, ctx.random(), &mut self.pacing.wake, |round| {
-            if reviews {
-                policy.review(round);
-            }
-            if round.waiting().len() > 0 {
-                policy.plan(round);
-            }
+            turn(policy, round);
         });
     }
 
@@ -119,7 +151,7 @@ impl Broker {
     fn measure(&mut self, adopts: bool) {
         let market = &mut self.book.market;
         let mut so_far = vec![(0.0, 0.0); market.sites.len()];
-        for trip in self.book.trips.values().filter(|trip| !trip.is_disturbed) {
+        for trip in self.book.trips.values().filter(|trip| trip.paused_at.is_none()) {
             let Some(left_at) = trip.left_at else { continue };
             let position = trip.site as usize;
             let sample = market.sites[position].sample(&trip.needs, market.clock, left_at);
@@ -130,73 +162,7 @@ impl Broker {
             if adopts {
                 site.set_slowdown(slowdown);
             } else {
-                self.pacing.note_rate(site.slowdown(), slowdown);
-            }
-        }
-    }
-
-    /// Asks the sites again if the policy has Gridlets to place and their loads are too old for it.
-    fn has_fresh_loads(&mut self, ctx: &mut Ctx<'_>) -> bool {
-        let is_old = ctx.now() - self.loads_at > self.user.policy.max_load_age();
-        let is_needed = self.book.waiting().len() > 0 || self.is_idle();
-        if is_old && is_needed && self.unanswered == 0 {
-            for site in &self.book.market.sites {
-                let contact = &site.contact;
-                let question =
-                    Describe { asker: ctx.me().address(), way_back: contact.back.latency };
-                ctx.send(contact.listing.gateway, question, contact.out.latency);
-            }
-            self.unanswered = self.book.market.sites.len();
-        }
-        self.unanswered == 0
-    }
-
-    fn give_up(&mut self, ctx: &mut Ctx<'_>) {
-        self.book.reconsider();
-        while let Some(key) = { self.book.waiting().next() } {
-            self.turn_away(key, self.obstacle(key), ctx);
-        }
-    }
-
-    /// Why a Gridlet has no site.
-    fn obstacle(&self, key: Key) -> Reason {
-        let (market, gridlet, needs) =
-            (&self.book.market, &self.book[key].gridlet, self.book.needs(key));
-        let wide_enough = || market.sites.iter().filter(|site| site.could_take(needs.pes));
-        if wide_enough().next().is_none() {
-            let last = self.book[key].past.as_ref().and_then(|past| past.report.reason);
-            last.unwrap_or(Reason::NoSite)
-        } else if wide_enough().all(|site| site.cost(&needs) > market.purse.spendable()) {
-            Reason::Budget
-        } else if market.quotes(gridlet).any(|quote| Quote::is_in_time(&quote)) {
-            let allowance = market.allowance().of(gridlet);
-            let mut in_time = market.quotes(gridlet).filter(Quote::is_in_time);
-            if in_time.any(|quote| quote.cost() <= allowance) {
-                Reason::Declined
-            } else {
-                Reason::Budget
-            }
-        } else {
-            Reason::Deadline
-        }
-    }
-
-    /// Turns away all that are with the broker, and the first time calls back all that are not.
-    fn expire(&mut self, ctx: &mut Ctx<'_>) {
-        self.book.take_back();
-        self.book.reconsider();
-        while let Some(key) = { self.book.waiting().next() } {
-            let obstacle = Some(self.obstacle(key)).filter(|&reason| reason != Reason::Declined);
-            self.turn_away(key, obstacle.unwrap_or(Reason::Deadline), ctx);
-        }
-        if std::mem::replace(&mut self.has_expired, true) {
-            return;
-        }
-        for key in self.book.keys() {
-            match self.book[key].place {
-                Place::Away(_) if self.user.finishes_late => {}
-                Place::Away(ticket) => self.recall(ticket, Recall::Deadline, None, ctx),
-                _ => self.turn_away(key, Reason::Deadline, ctx),
+                self.survey.suspects_rivals |= self.pacing.note_rate(site.slowdown(), slowdown);
             }
         }
     }
@@ -208,8 +174,8 @@ impl Broker {
         if self.book.counts() == (0, 0) || self.has_expired {
             self.pacing.check = Time::NEVER;
         } else {
-            if self.book.trips.len() > self.pacing.paused_away {
-                self.pacing.plan_check(now, self.account.deadline.unwrap_or(Span::FOREVER));
+            if self.book.trips.len() > self.pacing.paused_away || self.waits_for_rivals() {
+                self.pacing.plan_check(now);
             }
             due = due.min(self.pacing.check).min(self.pacing.wake).min(self.troubles.next_trial());
         }

@@ -5,13 +5,9 @@ use gridweave_resource::{Job, JobId, JobReport, Reason as Local};
 use tracing::debug;
 
 use super::{Ctx, Engine};
-use crate::broker::pacing::pause_after;
-use crate::services::{Order, Return};
+use crate::services::{LONGEST_DOWN, Order, Return, pause_after};
 use crate::workflow::TaskId;
 use crate::{GridletReport, Reason, SiteId};
-
-/// A site that is down whenever it is tried for this long counts as lost, so that the run ends.
-const LONGEST_DOWN: Span = Span::from_days(365);
 
 pub(super) struct Progress {
     pub(super) state: State,

@@ -1,11 +1,14 @@
 //! Where each of a broker's Gridlets is. Every change of place goes through here, which keeps the
 //! money promised and the sites' claims in step with it.
 
+mod revising;
+
 use std::collections::BTreeMap;
 use std::mem;
 use std::ops::{Bound, Index, IndexMut};
 
 use gridweave_kernel::Time;
+use gridweave_kernel::units::Money;
 use gridweave_resource::JobId;
 use rustc_hash::FxHashMap;
 use slab::Slab;
@@ -36,6 +39,8 @@ pub(crate) struct Entry {
 /// What earlier attempts have left behind.
 pub(super) struct Past {
     pub(super) report: GridletReport,
+    /// What the last attempt cost.
+    pub(super) paid: Money,
     pub(super) failures: u32,
     /// The share of the first demand that moves have kept.
     pub(super) done: f64,
@@ -98,8 +103,9 @@ impl Book {
         self.by_id.get(&id).copied()
     }
 
-    pub(crate) fn find_waiting(&self, id: JobId) -> Option<Key> {
-        self.find(id).filter(|&key| self[key].place == Place::Waiting)
+    pub(crate) fn find_undispatched(&self, id: JobId) -> Option<Key> {
+        self.find(id)
+            .filter(|&key| matches!(self[key].place, Place::Waiting | Place::Assigned { .. }))
     }
 
     /// In order of arrival.
@@ -118,8 +124,9 @@ impl Book {
         self.waiting.range(later).next().map(|(_, &key)| key)
     }
 
-    pub(super) fn next_for(&self, site: u32) -> Option<Key> {
-        self.assigned.range((site, 0)..(site + 1, 0)).next().map(|(_, &key)| key)
+    /// Those assigned to the site in this position, in order of dispatch.
+    pub(crate) fn line_of(&self, site: u32) -> impl DoubleEndedIterator<Item = Key> {
+        self.assigned.range((site, 0)..(site + 1, 0)).map(|(_, &key)| key)
     }
 
     pub(super) fn admit(&mut self, gridlet: Gridlet, submitted: Time) {
@@ -160,19 +167,35 @@ impl Book {
             }
             Place::Assigned { site, number, quote } => {
                 self.assigned.remove(&(site, number));
-                self.market.purse.withdraw(quote);
-                self.market.sites[site as usize].release(needs.pes);
-                self.stir(site);
+                self.unclaim(site, quote, needs.pes);
             }
             Place::Nowhere | Place::Away(_) => {}
         }
     }
 
+    fn unclaim(&mut self, site: u32, quote: f64, pes: u32) {
+        self.market.purse.withdraw(quote);
+        self.market.sites[site as usize].release(pes);
+        self.stir(site);
+    }
+
+    /// The position of a site and its price, if it would take a Gridlet in place of any that has it.
+    pub(super) fn offer(&self, key: Key, site: SiteId) -> Option<(u32, f64)> {
+        let promised = match self[key].place {
+            Place::Assigned { quote, .. } => quote,
+            Place::Away(ticket) => self.trips[&ticket].quote,
+            Place::Nowhere | Place::Waiting => 0.0,
+        };
+        let (site, needs) = (self.market.site(site)?, self.needs(key));
+        let cost = site.cost(&needs);
+        (site.takes(&needs) && cost <= self.market.purse.spendable() + promised)
+            .then_some((site.position, cost))
+    }
+
     /// Assigns one that is not away, if the site makes an offer.
     pub(crate) fn assign(&mut self, key: Key, site: SiteId) -> bool {
-        let Some(quote) = self.market.quote(&self[key].gridlet, site) else { return false };
-        let (site, quote, needs) =
-            (quote.site().position, quote.cost().as_amount(), self.needs(key));
+        let Some((site, quote)) = self.offer(key, site) else { return false };
+        let needs = self.needs(key);
         self.lift(key);
         self.counter += 1;
         self[key].place = Place::Assigned { site, number: self.counter, quote };
@@ -196,55 +219,6 @@ impl Book {
     pub(super) fn stir(&mut self, site: u32) {
         if self.stirred.last() != Some(&site) {
             self.stirred.push(site);
-        }
-    }
-
-    pub(crate) fn take_back(&mut self) {
-        if !self.assigned.is_empty() {
-            self.unassign(self.assigned.values().copied().collect());
-        }
-    }
-
-    /// Takes back those of one site for which it would make no offer any more.
-    pub(super) fn take_back_unsuited(&mut self, position: u32) {
-        let site = &self.market.sites[position as usize];
-        let keys = self.assigned.range((position, 0)..(position + 1, 0)).map(|(_, &key)| key);
-        let keys: Vec<_> = keys.filter(|&key| !site.takes(&self.needs(key))).collect();
-        if !keys.is_empty() {
-            self.unassign(keys);
-        }
-    }
-
-    fn unassign(&mut self, keys: Vec<Key>) {
-        for key in keys {
-            self.lift(key);
-            self.enqueue(key);
-        }
-        self.forecast();
-    }
-
-    pub(crate) fn set_waiting_aside(&mut self) {
-        while let Some((arrival, key)) = self.waiting.pop_first() {
-            self.aside.insert(arrival, key);
-        }
-    }
-
-    pub(super) fn reconsider(&mut self) {
-        self.waiting.append(&mut self.aside);
-    }
-
-    /// Works out afresh when the sites' PEs will be free.
-    pub(super) fn forecast(&mut self) {
-        let (sites, now) = (&mut self.market.sites, self.market.clock);
-        sites.iter_mut().filter(|site| site.is_used()).for_each(crate::policy::Site::clear_plan);
-        for trip in self.trips.values() {
-            if let Some(left_at) = trip.left_at {
-                sites[trip.site as usize].plan_rest(&trip.needs, now, left_at);
-            }
-        }
-        for (&(site, _), key) in &self.assigned {
-            let needs = Needs::from(&self.entries[key.0 as usize].gridlet);
-            sites[site as usize].plan(&needs, now, self.per_pe);
         }
     }
 
