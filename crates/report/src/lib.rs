@@ -15,9 +15,13 @@
 //! # Ok::<(), gridweave_scenario::Error>(())
 //! ```
 
+#[allow(dead_code, unused_imports, reason = "some kinds of chart are for pages of several runs")]
+mod chart;
 mod page;
 mod route;
 mod sections;
+#[allow(dead_code, reason = "no page has panels yet")]
+mod shell;
 mod text;
 mod words;
 
