@@ -18,9 +18,9 @@
 #[allow(dead_code, unused_imports, reason = "some kinds of chart are for pages of several runs")]
 mod chart;
 mod page;
+mod panels;
 mod route;
 mod sections;
-#[allow(dead_code, reason = "no page has panels yet")]
 mod shell;
 mod text;
 mod words;

@@ -2,10 +2,12 @@
 
 use gridweave_scenario::{Scenario, Summary};
 
-use crate::sections;
 use crate::shell::Page;
+use crate::{panels, sections};
 
 /// A page about a run, which needs no other file and no network. All text on it is escaped.
+///
+/// Charts over time need the summary that [`Scenario::run_into`] gives.
 pub fn page(scenario: &Scenario, summary: &Summary) -> String {
     // The file's name only: the page is passed around, and should not depend on where it was made.
     let name = scenario.path().file_name().unwrap_or_default().to_string_lossy();
@@ -18,6 +20,7 @@ pub fn page(scenario: &Scenario, summary: &Summary) -> String {
         page.headline(label, figure);
     }
     page.warnings(&summary.warnings);
+    panels::add_all(&mut page, summary);
     for table in sections::tables(summary) {
         page.table(table.title, table.columns);
     }

@@ -33,6 +33,8 @@ mod spec;
 pub use error::{Error, ErrorKind};
 pub use network::NetworkSetup;
 pub use registry::{NoSettings, Registry};
+#[doc(hidden)]
+pub use results::details;
 pub use results::{
     GridSummary, LinkSummary, NetworkSummary, ReasonCount, ReservationSummary, ResourceSummary,
     ResultsFolder, Spread, Summary, UserSummary, WorkflowSummary,

@@ -13,6 +13,10 @@ const LONGEST_TIP_LINE: usize = 160;
 pub(crate) struct Svg(String);
 
 impl Svg {
+    pub(crate) fn bytes(&self) -> usize {
+        self.0.len()
+    }
+
     pub(crate) fn into_markup(self) -> String {
         self.0
     }

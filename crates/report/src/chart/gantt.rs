@@ -4,6 +4,7 @@ use super::axis::Axis;
 use super::canvas::{Area, Canvas, Svg};
 use super::frame::{self, BELOW, Key, RIGHT, X_TICKS};
 use super::palette;
+use crate::words;
 
 const HEIGHT: f64 = 340.0;
 const TALLEST_ROW: f64 = 24.0;
@@ -59,6 +60,10 @@ impl Gantt {
             let shade = r#"fill="black" fill-opacity=".045""#;
             canvas.rect(Area { top, bottom: floor, ..area }, shade, "");
             frame::row_name(&mut canvas, left, top.midpoint(floor), &lane.name);
+            if height(lane) >= 44.0 {
+                frame::row_name(&mut canvas, left, top + 5.0, &words::count(lane.rows));
+                frame::row_name(&mut canvas, left, floor - 5.0, "0");
+            }
             let y = |row: u64| floor - height(lane) * row as f64 / lane.rows.max(1) as f64;
             for block in &lane.blocks {
                 let [from, to] =

@@ -1,6 +1,7 @@
 //! What a run leaves behind: tables, a summary, and the folder that holds them.
 
 mod csv;
+pub mod details;
 mod folder;
 mod grid;
 mod jobs;

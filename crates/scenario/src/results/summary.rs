@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::GridSummary;
+use super::details::Attached;
 
 /// The version of `summary.json` and of the tables beside it.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -53,6 +54,8 @@ pub struct Summary {
     pub events: u64,
     /// What was odd about the input or the run.
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) details: Attached,
 }
 
 /// How a quantity is spread. Percentiles are exact up to 4,096 values, then within 0.4%.

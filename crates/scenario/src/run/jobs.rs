@@ -7,6 +7,7 @@ use gridweave_resource::{Reason, Status};
 
 use crate::model::{BookingState, Model, Other, Turned};
 use crate::plan::{Key, Plan};
+use crate::results::details::{Attached, JobCollector};
 use crate::results::{self, JobRow, ReservationSummary, ResourceSummary, Summary, Table, Tally};
 use crate::{Error, ResultsFolder};
 
@@ -15,21 +16,24 @@ pub(super) struct JobRows<'a> {
     plan: &'a Plan,
     pub(super) tally: Tally,
     table: Option<Table>,
+    pub(super) details: Option<JobCollector>,
 }
 
 impl<'a> JobRows<'a> {
     pub(super) fn new(plan: &'a Plan, folder: Option<&mut ResultsFolder>) -> Result<Self, Error> {
+        let details = folder.is_some().then(|| JobCollector::new(plan));
         let folder = folder.filter(|_| !plan.streams.is_empty());
         let table = folder
             .map(|folder| Table::create(folder, "jobs.csv", &JobRow::header(plan)))
             .transpose()?;
-        let mut this = Self { plan, tally: Tally::new(plan.resources.len()), table };
+        let mut this = Self { plan, tally: Tally::new(plan.resources.len()), table, details };
         this.add_left_out()?;
         Ok(this)
     }
 
     /// Accounts for the jobs that are still at their resources at `end`.
     pub(super) fn finish(mut self, model: &mut Model, end: Time) -> Result<Summary, Error> {
+        self.details.iter_mut().for_each(|details| details.end_at(end));
         for &resource in &model.resources {
             model.sim[resource]
                 .unfinished(end)
@@ -44,12 +48,14 @@ impl<'a> JobRows<'a> {
                 .try_for_each(|report| self.add_gridlet(report))?;
         }
         self.table.as_mut().map_or(Ok(()), Table::flush)?;
-        Ok(summarise(self.plan, model, &self.tally, end))
+        let details = Attached::new(self.details.map(|details| details.finish(self.plan)));
+        Ok(Summary { details, ..summarise(self.plan, model, &self.tally, end) })
     }
 
     #[inline]
     fn add(&mut self, row: &JobRow) -> Result<(), Error> {
         self.tally.add(row, row.resource(self.plan));
+        self.details.iter_mut().for_each(|details| details.add(row, row.resource(self.plan)));
         self.table.as_mut().map_or(Ok(()), |table| row.write(table, self.plan))
     }
 
@@ -176,6 +182,7 @@ fn summarise(plan: &Plan, model: &mut Model, tally: &Tally, end: Time) -> Summar
         network: None,
         events: model.sim.delivered_events(),
         warnings: [plan.warnings.clone(), warnings_of_run(plan, model)].concat(),
+        details: Attached::default(),
     }
 }
 

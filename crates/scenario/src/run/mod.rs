@@ -14,6 +14,7 @@ use transfers::TransferRows;
 
 use crate::model::Model;
 use crate::plan::Plan;
+use crate::results::details::Meters;
 use crate::results::{self, Summary};
 use crate::{Error, ErrorKind, ResultsFolder};
 
@@ -50,8 +51,13 @@ pub(crate) fn run(
     let mut grid = GridRows::new(plan, folder.as_deref_mut())?;
     let mut model = Model::new(plan)?;
     let expected = plan.expected_jobs().saturating_add(plan.expected_transfers());
+    let mut meters = folder.as_ref().and_then(|_| Meters::new(plan, &model));
+    if let (Some(details), Some(_)) = (&mut jobs.details, &meters) {
+        details.leave_busy_to_meters();
+    }
     loop {
-        let pause = match model.sim.advance(plan.until, EVENTS_BETWEEN_PAUSES) {
+        let stop = meters.as_ref().map_or(plan.until, |meters| meters.due().min(plan.until));
+        let pause = match model.sim.advance(stop, EVENTS_BETWEEN_PAUSES) {
             // Work that can never go on is reported as unfinished.
             Err(RunError::Stuck { .. }) => Pause::Finished,
             pause => pause?,
@@ -67,26 +73,30 @@ pub(crate) fn run(
         if watch(Progress { now: model.sim.now(), done, expected }).is_break() {
             return Err(Error::new(ErrorKind::Interrupted, "interrupted; no results were written"));
         }
-        if pause != Pause::EventsReached {
+        if let Some(meters) =
+            meters.as_mut().filter(|_| pause == Pause::TimeReached && stop < plan.until)
+        {
+            meters.read(&mut model);
+        } else if pause != Pause::EventsReached {
             break;
         }
     }
 
     let end = if plan.until == Time::NEVER { model.sim.now().max(plan.start) } else { plan.until };
     model.sim.run_until(end)?;
+    let readings = meters.map(|meters| meters.finish(&mut model, end));
     let mut summary = jobs.finish(&mut model, end)?;
+    if let Some(details) = summary.details_mut() {
+        details.readings = readings;
+    }
     if let (Some(rows), Some(grid)) = (grid, &model.grid) {
         rows.finish(&model, grid, folder.as_deref_mut(), &mut summary)?;
     }
     if let (Some(transfers), Some(network)) = (transfers, model.network.clone()) {
         let makespan = transfers.last_finish.map_or(0.0, |last| (last - plan.start).as_secs_f64());
         summary.makespan = summary.makespan.max(makespan);
-        summary.network = Some(transfers.finish(
-            &network,
-            &mut model,
-            folder.as_deref_mut(),
-            &mut summary.warnings,
-        )?);
+        summary.network =
+            Some(transfers.finish(&network, &mut model, folder.as_deref_mut(), &mut summary)?);
     }
     if let Some(folder) = folder {
         let recorder = &model.sim[model.recorder];

@@ -7,7 +7,10 @@ use gridweave_net::{LinkUsage, Network, TransferReport};
 
 use crate::model::Model;
 use crate::plan::{Key, NetworkPlan, Plan};
-use crate::results::{self, LinkSummary, NetworkSummary, Series, Setbacks, Table, TransferRow};
+use crate::results::details::TransferCollector;
+use crate::results::{
+    self, LinkSummary, NetworkSummary, Series, Setbacks, Summary, Table, TransferRow,
+};
 use crate::{Error, ResultsFolder};
 
 const LINKS_FILE: &str = "links.csv";
@@ -19,6 +22,7 @@ pub(super) struct TransferRows<'a> {
     plan: &'a Plan,
     network: &'a NetworkPlan,
     table: Option<Table>,
+    details: Option<TransferCollector>,
     pub(super) rows: u64,
     pub(super) last_finish: Option<Time>,
     setbacks: Setbacks,
@@ -46,6 +50,7 @@ impl<'a> TransferRows<'a> {
         let mut this = Self {
             plan,
             network,
+            details: folder.is_some().then(|| TransferCollector::new(plan.start)),
             table: folder.map(create).transpose()?.flatten(),
             rows: 0,
             last_finish: None,
@@ -79,6 +84,7 @@ impl<'a> TransferRows<'a> {
             return Ok(());
         };
         self.rows += 1;
+        self.details.iter_mut().for_each(|details| details.add(&row));
         self.last_finish = self.last_finish.max(row.finish);
         self.delivered += row.delivered.get() as f64;
         match (row.status, row.finish) {
@@ -96,15 +102,16 @@ impl<'a> TransferRows<'a> {
         network: &Network,
         model: &mut Model,
         folder: Option<&mut ResultsFolder>,
-        warnings: &mut Vec<String>,
+        summary: &mut Summary,
     ) -> Result<NetworkSummary, Error> {
+        self.details.iter_mut().for_each(|details| details.end_at(model.sim.now()));
         let usage = network.usage(&mut model.sim)?;
         self.add_all(&model.sim[model.recorder].transfers)?;
         self.add_all(&network.unfinished(&model.sim))?;
         let topology = &self.network.topology;
         let background: Vec<_> = std::mem::take(&mut self.background).into_values().collect();
         let failed = background.iter().filter(|row| row.status == Status::Failed).count();
-        warnings.extend((failed > 0).then(|| {
+        summary.warnings.extend((failed > 0).then(|| {
             format!(
                 "{failed} of {} background flows failed; {BACKGROUND_FILE} says why",
                 background.len()
@@ -116,6 +123,9 @@ impl<'a> TransferRows<'a> {
             if !background.is_empty() {
                 folder.write(BACKGROUND_FILE, &results::background_table(&background, topology))?;
             }
+        }
+        if let (Some(collected), Some(details)) = (self.details.take(), summary.details_mut()) {
+            details.network = Some(collected.finish(topology, &usage));
         }
         Ok(NetworkSummary {
             model: self.network.model_name.clone(),

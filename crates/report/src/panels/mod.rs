@@ -1,0 +1,79 @@
+//! The charts of one run. A feature adds a function here; a chart with no data adds nothing.
+
+mod clock;
+mod gantt;
+mod grid;
+mod network;
+mod packing;
+mod resources;
+mod topology;
+
+use clock::Clock;
+use gridweave_scenario::Summary;
+use gridweave_scenario::details::{Details, Distribution};
+
+use crate::chart::{Axis, Bar, Bars, Bin, Histogram, Svg, Unit};
+use crate::shell::Page;
+use crate::words::count;
+
+const MOST_BARS: usize = 12;
+const MOST_BINS: usize = 40;
+
+const PANELS: &[fn(&mut Page, &Run)] = &[
+    gantt::jobs,
+    resources::utilisation,
+    resources::utilisation_of_each,
+    resources::queue,
+    resources::waits,
+    grid::users,
+    grid::jobs_by_resource,
+    topology::map,
+    network::busiest_links,
+    network::under_way,
+    network::throughput,
+    network::durations,
+    resources::cost,
+    resources::energy,
+];
+
+struct Run<'a> {
+    summary: &'a Summary,
+    details: &'a Details,
+    clock: Clock,
+}
+
+pub(crate) fn add_all(page: &mut Page, summary: &Summary) {
+    let Some(details) = summary.details() else { return };
+    let run = Run { summary, details, clock: Clock::new(summary) };
+    for add in PANELS {
+        add(page, &run);
+    }
+}
+
+/// Bars for the greatest values above zero, and a sentence if some are left out.
+fn ranking<'a>(axis: Axis, values: impl Iterator<Item = (&'a str, f64)>) -> (Option<Svg>, String) {
+    let mut values: Vec<_> = values.filter(|entry| entry.1 > 0.0).collect();
+    values.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let bars = values.iter().take(MOST_BARS).map(|&(name, value)| Bar::new(name, value)).collect();
+    let note = if values.len() > MOST_BARS {
+        format!(" These are the highest {MOST_BARS} of {}.", count(values.len() as u64))
+    } else {
+        String::new()
+    };
+    (Bars { axis, bars }.draw(), note)
+}
+
+/// Nothing, if all took no time.
+fn histogram(title: &str, counted: &'static str, durations: &Distribution) -> Option<Svg> {
+    let bins = durations.bins(MOST_BINS);
+    bins.first()?;
+    let all = std::iter::once((0.0, 0.0, durations.zeros())).chain(bins);
+    let bins = all.map(|(from, to, count)| Bin { from, to, count }).collect();
+    Histogram { x: Axis::new(title, Unit::Seconds).log(), counted, bins }.draw()
+}
+
+/// A name cut to a length that thousands of hover texts can afford.
+fn brief(name: &str) -> String {
+    let end = name.floor_char_boundary(60);
+    format!("{}{}", name[..end].replace('\n', " "), if end < name.len() { "…" } else { "" })
+}

@@ -1,0 +1,67 @@
+//! What the report's charts show, collected as rows pass, in memory that does not grow with them.
+//!
+//! Times are seconds since the run's start.
+
+mod distribution;
+mod jobs;
+mod meters;
+mod timeline;
+mod transfers;
+
+use std::sync::Arc;
+
+pub use distribution::Distribution;
+use gridweave_kernel::Time;
+pub(crate) use jobs::JobCollector;
+pub use jobs::{JobDetails, Stay};
+pub(crate) use meters::Meters;
+pub use meters::Readings;
+pub use timeline::Curve;
+pub use transfers::NetworkDetails;
+pub(crate) use transfers::TransferCollector;
+
+/// More about a run than its summary holds.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Details {
+    /// What the jobs' rows tell.
+    pub jobs: JobDetails,
+    /// What the resources' meters tell, unless there are too many to read often.
+    pub readings: Option<Readings>,
+    /// What the transfers' rows and the links tell.
+    pub network: Option<NetworkDetails>,
+}
+
+/// Details that travel with a summary. They are no figure of it, so they never make two differ.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Attached(Option<Arc<Details>>);
+
+impl Attached {
+    pub(crate) fn new(jobs: Option<JobDetails>) -> Self {
+        Self(jobs.map(|jobs| Arc::new(Details { jobs, readings: None, network: None })))
+    }
+}
+
+impl PartialEq for Attached {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl super::Summary {
+    /// What the report draws, if this comes from `run_into`. It is not part of the stable API.
+    #[doc(hidden)]
+    pub fn details(&self) -> Option<&Details> {
+        self.details.0.as_deref()
+    }
+
+    /// The details, for the parts of a run to add theirs.
+    pub(crate) fn details_mut(&mut self) -> Option<&mut Details> {
+        self.details.0.as_mut().and_then(Arc::get_mut)
+    }
+}
+
+#[inline]
+fn seconds_since(start: Time, time: Time) -> f64 {
+    (time.max(start) - start).as_secs_f64()
+}
