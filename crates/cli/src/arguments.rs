@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 use gridweave::kernel::units::Bytes;
 
+use crate::study::{CompareArguments, MergeArguments, SweepArguments};
+
 /// Simulates clusters, grids and networks: try a scheduler, a broker or a topology on real traces before touching real machines.
 #[derive(Parser)]
 #[command(name = "gridweave", version, after_help = "Start with: gridweave new backfill --run")]
@@ -18,6 +20,12 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     /// Simulate a scenario, print a summary and write the result tables
     Run(RunArguments),
+    /// Run every combination of some keys' values with several seeds, for means with error bars
+    Sweep(SweepArguments),
+    /// Put the shards of a sweep together
+    Merge(MergeArguments),
+    /// Run the same work under several policies or models, and show the differences item by item
+    Compare(CompareArguments),
     /// Validate scenarios and input files, and say what they hold
     Check(CheckArguments),
     /// Write a scenario to start from, or list the built-in examples
@@ -87,7 +95,7 @@ pub(crate) struct RouteArguments {
     pub(crate) json: bool,
 }
 
-fn key_and_value(text: &str) -> Result<(String, String), String> {
+pub(crate) fn key_and_value(text: &str) -> Result<(String, String), String> {
     let (key, value) =
         text.split_once('=').ok_or("expected KEY=VALUE, such as resource.policy=easy")?;
     Ok((key.trim().to_owned(), value.trim().to_owned()))

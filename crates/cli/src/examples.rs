@@ -27,6 +27,7 @@ macro_rules! example {
 
 pub(crate) const EXAMPLES: &[Example] = &[
     example!("backfill"),
+    example!("policies"),
     example!("time-shared", "jobs.csv"),
     example!("reservations", "jobs.csv"),
     example!("local-load"),

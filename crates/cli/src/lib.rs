@@ -27,6 +27,7 @@ mod new;
 mod route;
 mod run;
 mod starter;
+mod study;
 
 use std::process::ExitCode;
 
@@ -40,6 +41,9 @@ use gridweave::scenario::Registry;
 pub fn main(registry: Registry) -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments, registry),
+        Command::Sweep(arguments) => study::sweep(&arguments, registry),
+        Command::Merge(arguments) => study::merge(&arguments),
+        Command::Compare(arguments) => study::compare(&arguments, registry),
         Command::Check(arguments) => check::check(&arguments, &registry),
         Command::Route(arguments) => route::route(&arguments, registry),
         Command::New(arguments) => new::new(&arguments, registry),

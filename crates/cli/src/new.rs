@@ -36,14 +36,18 @@ pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Fa
     write_all(&folder, files)?;
 
     let scenario = folder.join(SCENARIO);
+    let sweep = files[0].1.lines().any(|line| line == "[sweep]").then(|| {
+        format!("\n\nTo run its sweep:\n\n    gridweave sweep {}", shell_word(&scenario))
+    });
+    let sweep = sweep.unwrap_or_default();
     if !arguments.run {
         return console::print(&format!(
-            "Wrote {}. To simulate it:\n\n    gridweave run {}",
+            "Wrote {}. To simulate it:\n\n    gridweave run {}{sweep}",
             scenario.display(),
             shell_word(&scenario)
         ));
     }
-    console::tell(&format!("Wrote {}", scenario.display()));
+    console::tell(&format!("Wrote {}{sweep}", scenario.display()));
     let out = folder.join("results");
     run::run(
         &RunArguments { scenario, out, set: Vec::new(), seed: None, threads: None, trace: None },

@@ -19,7 +19,7 @@ use crate::failure::Failure;
 
 /// A run that is over sooner shows no bar.
 const BAR_AFTER: Duration = Duration::from_millis(500);
-const REPORT: &str = "report.html";
+pub(crate) const REPORT: &str = "report.html";
 
 pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Failure> {
     let mut loader = Scenario::loader().registry(registry);
@@ -77,7 +77,7 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
 }
 
 /// An input in place of a scenario deserves better than a complaint about its TOML.
-fn not_loaded(path: &Path, error: scenario::Error) -> Failure {
+pub(crate) fn not_loaded(path: &Path, error: scenario::Error) -> Failure {
     let what = match path.is_file().then(|| formats::read(path)) {
         Some(Ok(Input::Workload(_))) => "workload",
         Some(Ok(Input::Platform(_))) => "platform",
@@ -99,7 +99,7 @@ fn not_loaded(path: &Path, error: scenario::Error) -> Failure {
 }
 
 /// The first signal only sets the flag, so that the run can tidy up. A second one ends it at once.
-fn catch_interrupts() -> io::Result<Arc<AtomicBool>> {
+pub(crate) fn catch_interrupts() -> io::Result<Arc<AtomicBool>> {
     let interrupted = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register_conditional_shutdown(signal, 1, Arc::clone(&interrupted))?;

@@ -22,9 +22,11 @@ mod panels;
 mod route;
 mod sections;
 mod shell;
+mod study;
 mod text;
 mod words;
 
 pub use page::page;
 pub use route::route;
+pub use study::{comparison_page, comparison_text, sweep_page, sweep_text};
 pub use text::text;

@@ -17,7 +17,7 @@
 //! ```
 //!
 //! [`Scenario::run_into`] also writes the result tables, to a [`ResultsFolder`]. A [`Registry`]
-//! lets scenarios name policies from other crates.
+//! lets scenarios name policies from other crates. [`study`] sweeps and compares variants.
 
 mod error;
 mod model;
@@ -29,6 +29,7 @@ mod run;
 mod scenario;
 mod source;
 mod spec;
+pub mod study;
 
 pub use error::{Error, ErrorKind};
 pub use network::NetworkSetup;

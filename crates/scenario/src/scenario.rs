@@ -17,6 +17,7 @@ use crate::{Error, NetworkSetup, Progress, Registry, ResultsFolder, Summary, run
 pub struct Scenario {
     source: Arc<Source>,
     plan: Arc<Plan>,
+    seed: u64,
 }
 
 /// Loads a [`Scenario`] with changes, or with policies of your own.
@@ -24,8 +25,8 @@ pub struct Scenario {
 #[must_use]
 pub struct Loader {
     registry: Registry,
-    overrides: Vec<(String, String)>,
-    seed: Option<u64>,
+    pub(crate) overrides: Vec<(String, String)>,
+    pub(crate) seed: Option<u64>,
 }
 
 impl Loader {
@@ -67,7 +68,7 @@ impl Loader {
             Source { path: path.as_ref().into(), text: text.into(), overrides: self.overrides };
         let plan = Plan::new(&source, &self.registry, self.seed)
             .map_err(|problem| source.explain(problem))?;
-        Ok(Scenario { source: Arc::new(source), plan: Arc::new(plan) })
+        Ok(Scenario { source: Arc::new(source), seed: plan.default_seed, plan: Arc::new(plan) })
     }
 
     /// Reads only the `[platform]` and `[network]` of a scenario whose text is `text`.
@@ -107,7 +108,7 @@ impl Scenario {
     /// # Errors
     /// If the simulation goes wrong.
     pub fn run(&self) -> Result<Summary, Error> {
-        run::run(&self.plan, None, &mut |_| ControlFlow::Continue(()))
+        self.run_watched(None, &mut |_| ControlFlow::Continue(()))
     }
 
     /// Simulates it, and writes its tables and summary to `folder`, for the caller to commit.
@@ -121,7 +122,26 @@ impl Scenario {
         folder: &mut ResultsFolder,
         mut watch: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Summary, Error> {
-        run::run(&self.plan, Some(folder), &mut watch)
+        self.run_watched(Some(folder), &mut watch)
+    }
+
+    pub(crate) fn run_watched(
+        &self,
+        folder: Option<&mut ResultsFolder>,
+        watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Summary, Error> {
+        run::run(&self.plan, self.seed, folder, watch)
+    }
+
+    /// The same scenario with another seed. No file is read again.
+    #[must_use]
+    pub fn with_seed(&self, seed: u64) -> Self {
+        Self { seed, ..self.clone() }
+    }
+
+    /// The seed of its runs.
+    pub fn seed(&self) -> u64 {
+        self.seed
     }
 
     /// The path of the scenario file.

@@ -63,6 +63,7 @@ fn jobs(plan: &Arc<Plan>, stream: usize, random: &Stream) -> Items<(Job, Option<
 pub(super) struct GridletFeed {
     pub(super) plan: Arc<Plan>,
     pub(super) stream: usize,
+    pub(super) seed: u64,
     pub(super) brokers: Arc<[EntityRef<Broker>]>,
     pub(super) recorder: EntityRef<Recorder>,
 }
@@ -72,7 +73,7 @@ impl Feed for GridletFeed {
     type Item = (usize, Gridlet);
 
     fn items(&self, _: &Stream) -> Items<Self::Item> {
-        gridlets(&self.plan, self.stream)
+        gridlets(&self.plan, self.stream, self.seed)
     }
 
     #[inline]
@@ -82,8 +83,8 @@ impl Feed for GridletFeed {
 }
 
 /// A stream's jobs with their users and their data. They are the same each time.
-pub(super) fn gridlets(plan: &Arc<Plan>, stream: usize) -> Items<(usize, Gridlet)> {
-    let (plan, random) = (Arc::clone(plan), Stream::new(plan.seed, &plan.streams[stream].label));
+pub(super) fn gridlets(plan: &Arc<Plan>, stream: usize, seed: u64) -> Items<(usize, Gridlet)> {
+    let (plan, random) = (Arc::clone(plan), Stream::new(seed, &plan.streams[stream].label));
     let mut sizes = ["input", "output"].map(|name| random.fork(name));
     Box::new(jobs(&plan, stream, &random).filter_map(move |(submit, (job, _))| {
         let (jobs, index) = (&plan.streams[stream], Key::from(job.id()).index);

@@ -56,7 +56,7 @@ impl GridModel {
         }
 
         let mut brokers = Vec::new();
-        for (user, bag) in planned.users.iter().zip(bags(plan, planned)) {
+        for (user, bag) in planned.users.iter().zip(bags(plan, planned, sim.seed())) {
             let wishes = planned.groups[user.group].user(&sites)?;
             let wishes = bag.into_iter().fold(wishes, gridweave_grid::User::expecting);
             brokers.push(grid.add_broker(sim, &user.name, wishes, locate(user.place))?);
@@ -65,7 +65,7 @@ impl GridModel {
         for (stream, jobs) in plan.streams.iter().enumerate() {
             if let Destination::Users { .. } = jobs.destination {
                 let feed =
-                    GridletFeed { plan: plan.clone(), stream, brokers: brokers.clone(), recorder };
+                    GridletFeed { plan: plan.clone(), stream, seed: sim.seed(), brokers: brokers.clone(), recorder };
                 sim.add(&jobs.label, Feeder::new(feed));
             }
         }
@@ -88,12 +88,12 @@ impl GridModel {
 
 /// What each user will submit, for those whose limits depend on it. The jobs are drawn twice for
 /// this, so that they need not be kept.
-fn bags(plan: &Arc<Plan>, planned: &GridPlan) -> Vec<Option<Bag>> {
+fn bags(plan: &Arc<Plan>, planned: &GridPlan, seed: u64) -> Vec<Option<Bag>> {
     let plans_ahead = |user: usize| planned.groups[planned.users[user].group].plans_ahead();
     let streams = || {
         let is_wanted =
             |&stream: &usize| plan.streams[stream].destination.user_of(0).is_some_and(plans_ahead);
-        (0..plan.streams.len()).filter(is_wanted).map(|stream| gridlets(plan, stream))
+        (0..plan.streams.len()).filter(is_wanted).map(|stream| gridlets(plan, stream, seed))
     };
     let mut firsts = vec![Time::NEVER; planned.users.len()];
     for (time, (user, _)) in streams().flatten() {

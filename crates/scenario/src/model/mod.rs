@@ -32,8 +32,8 @@ pub(crate) struct Model {
 
 impl Model {
     /// Entities are named by kind, so that no name in a scenario can clash with one of ours.
-    pub(crate) fn new(plan: &Arc<Plan>) -> Result<Self, Error> {
-        let mut sim = Simulation::new(plan.seed);
+    pub(crate) fn new(plan: &Arc<Plan>, seed: u64) -> Result<Self, Error> {
+        let mut sim = Simulation::new(seed);
         let mut resources = Vec::new();
         for resource in &plan.resources {
             let built =

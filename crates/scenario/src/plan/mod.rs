@@ -44,7 +44,8 @@ const DEFAULT_STANDARD: Speed = Speed::from_mips(1_000.0);
 
 /// Everything that a run needs, and that no run changes.
 pub(crate) struct Plan {
-    pub(crate) seed: u64,
+    /// A sweep runs one plan with many seeds, so a model must ask its simulation for the seed.
+    pub(crate) default_seed: u64,
     /// The first submission or transfer.
     pub(crate) start: Time,
     /// Never, if the run goes on to its natural end.
@@ -145,7 +146,7 @@ impl Plan {
         let transfers = transfers.into_iter().map(Arc::new).collect();
         let seed = seed.or(spec.seed).unwrap_or(DEFAULT_SEED);
         let plan = Self {
-            seed,
+            default_seed: seed,
             start,
             until,
             resources,

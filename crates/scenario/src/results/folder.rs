@@ -4,12 +4,13 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use super::Kind;
 use crate::{Error, ErrorKind, Scenario};
 
 /// The subfolder in which a run works.
 const STAGING: &str = ".gridweave-partial";
 /// It is taken away first and put in place last, so files beside one are all of its run.
-const SUMMARY: &str = "summary.json";
+pub(super) const SUMMARY: &str = "summary.json";
 /// Lists, in the summary, the files that a later run may replace or remove.
 const FILES_KEY: &str = "files";
 
@@ -21,6 +22,9 @@ const FILES_KEY: &str = "files";
 #[derive(Debug)]
 pub struct ResultsFolder {
     path: PathBuf,
+    kind: Kind,
+    /// Goes before the name of each file that is added.
+    prefix: String,
     inputs: Vec<PathBuf>,
     names: Vec<String>,
     /// What the last run wrote, its summary first.
@@ -36,22 +40,28 @@ impl ResultsFolder {
     /// Prepares `path`, which is made if need be, for a run of `scenario`.
     ///
     /// # Errors
-    /// If it is not a folder or cannot be written, or another run is writing there.
+    /// If it is not a folder or cannot be written, another run is writing there, or it holds the
+    /// results of a sweep or a comparison.
     pub fn begin(path: impl Into<PathBuf>, scenario: &Scenario) -> Result<Self, Error> {
-        let path = path.into();
-        if let Some(file) = path.ancestors().find(|part| part.exists() && !part.is_dir()) {
-            let message =
-                format!("{} is a file; expected a folder for the results", file.display());
-            return Err(Error::new(ErrorKind::Input, message));
-        }
+        Self::begin_as(Kind::Run, path.into(), scenario.inputs())
+    }
+
+    pub(crate) fn begin_as<'a>(
+        kind: Kind,
+        path: PathBuf,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<Self, Error> {
+        kind.check_may_use(&path)?;
         let missing = path
             .ancestors()
             .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists());
         let made = missing.map(PathBuf::from).collect();
         let inputs =
-            scenario.inputs().iter().filter_map(|input| input.canonicalize().ok()).collect();
+            inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
         let mut folder = Self {
             path,
+            kind,
+            prefix: String::new(),
             inputs,
             names: Vec::new(),
             replaceable: Vec::new(),
@@ -79,10 +89,12 @@ impl ResultsFolder {
     /// If that fails, in which case the last run's files are put back.
     pub fn commit(mut self) -> Result<(), Error> {
         if let Some(mut summary) = self.summary.take() {
+            self.kind.mark(&mut summary);
             summary[FILES_KEY] = self.names.clone().into();
             self.write(SUMMARY, format!("{summary:#}\n").as_bytes())?;
         }
         // Again, since the run may have been long.
+        self.kind.check_may_use(&self.path)?;
         self.names.iter().try_for_each(|name| self.check_free(name))?;
         let mut done = Vec::new();
         let swapped = self.swap(&mut done);
@@ -99,11 +111,12 @@ impl ResultsFolder {
 
     /// The file, and the path that it will have.
     pub(crate) fn create(&mut self, name: &str) -> Result<(File, PathBuf), Error> {
-        let path = self.path.join(name);
         if !is_file_name(name) {
-            return Err(Error::writing(&path, &io::ErrorKind::InvalidFilename.into()));
+            return Err(Error::writing(&self.path.join(name), &io::ErrorKind::InvalidFilename.into()));
         }
         self.check_free(name)?;
+        let name = &format!("{}{name}", self.prefix);
+        let path = self.path.join(name);
         let file = File::create(self.staging().join("new").join(name))
             .map_err(|error| Error::writing(&path, &error))?;
         self.names.retain(|other| other != name);
@@ -113,6 +126,7 @@ impl ResultsFolder {
 
     /// Refuses a name that is taken by anything but a result of the last run.
     pub(crate) fn check_free(&self, name: &str) -> Result<(), Error> {
+        let name = &format!("{}{name}", self.prefix);
         let path = self.path.join(name);
         let Ok(entry) = path.symlink_metadata() else { return Ok(()) };
         let what = if self.is_input(name) {
@@ -131,6 +145,23 @@ impl ResultsFolder {
 
     pub(crate) fn set_summary(&mut self, summary: serde_json::Value) {
         self.summary = Some(summary);
+    }
+
+    /// Lets one of several runs add its files, under names that start with `prefix`.
+    pub(crate) fn with_prefix<T>(&mut self, prefix: String, add: impl FnOnce(&mut Self) -> T) -> T {
+        self.prefix = prefix;
+        let outcome = add(self);
+        self.prefix.clear();
+        outcome
+    }
+
+    /// Where a file that has been added is until the commit.
+    pub(crate) fn staged(&self, name: &str) -> Option<PathBuf> {
+        self.names.iter().any(|known| known == name).then(|| self.staging().join("new").join(name))
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
     }
 
     fn staging(&self) -> PathBuf {

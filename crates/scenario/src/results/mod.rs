@@ -5,16 +5,19 @@ pub mod details;
 mod folder;
 mod grid;
 mod jobs;
+mod kind;
 mod side_tables;
 mod summary;
 mod table;
 mod tally;
 mod transfers;
 
+pub(crate) use csv::Csv;
 pub use folder::ResultsFolder;
 pub use grid::{GridSummary, UserSummary, WorkflowSummary};
 pub(crate) use grid::{MOVES_HEADER, users_table, write_move};
 pub(crate) use jobs::JobRow;
+pub(crate) use kind::{JOURNALS, Kind};
 pub(crate) use side_tables::{actions_table, reservations_table};
 pub(crate) use summary::FORMAT_VERSION;
 pub use summary::{

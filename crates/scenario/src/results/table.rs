@@ -29,6 +29,17 @@ impl Table {
         Ok(Self { file, path, csv: Csv::with_header(header), name: String::new() })
     }
 
+    /// For columns that a user names.
+    pub(crate) fn with_columns<'a>(
+        folder: &mut ResultsFolder,
+        name: &str,
+        columns: impl Iterator<Item = &'a str>,
+    ) -> Result<Self, Error> {
+        let ((file, path), mut csv) = (folder.create(name)?, Csv::default());
+        columns.fold(&mut csv, Csv::text).end_row();
+        Ok(Self { file, path, csv, name: String::new() })
+    }
+
     /// Writes a row that starts with an item's name, and has the cells that `rest` adds.
     #[inline]
     pub(super) fn row(
@@ -43,7 +54,7 @@ impl Table {
         self.end_row()
     }
 
-    pub(super) fn plain_row(&mut self, cells: impl FnOnce(&mut Csv)) -> Result<(), Error> {
+    pub(crate) fn plain_row(&mut self, cells: impl FnOnce(&mut Csv)) -> Result<(), Error> {
         cells(&mut self.csv);
         self.end_row()
     }

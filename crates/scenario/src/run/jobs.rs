@@ -159,7 +159,7 @@ fn summarise(plan: &Plan, model: &mut Model, tally: &Tally, end: Time) -> Summar
     Summary {
         format_version: results::FORMAT_VERSION,
         gridweave_version: env!("CARGO_PKG_VERSION").to_owned(),
-        seed: plan.seed,
+        seed: model.sim.seed(),
         makespan: tally.last_finish.map_or(0.0, |last| (last - plan.start).as_secs_f64()),
         start: plan.start.as_secs_f64(),
         end: end.as_secs_f64(),

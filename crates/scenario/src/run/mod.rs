@@ -38,6 +38,7 @@ pub struct Progress {
 
 pub(crate) fn run(
     plan: &Arc<Plan>,
+    seed: u64,
     mut folder: Option<&mut ResultsFolder>,
     watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Summary, Error> {
@@ -49,7 +50,7 @@ pub(crate) fn run(
     let mut jobs = JobRows::new(plan, folder.as_deref_mut())?;
     let mut transfers = TransferRows::new(plan, folder.as_deref_mut())?;
     let mut grid = GridRows::new(plan, folder.as_deref_mut())?;
-    let mut model = Model::new(plan)?;
+    let mut model = Model::new(plan, seed)?;
     let expected = plan.expected_jobs().saturating_add(plan.expected_transfers());
     let mut meters = folder.as_ref().and_then(|_| Meters::new(plan, &model));
     if let (Some(details), Some(_)) = (&mut jobs.details, &meters) {

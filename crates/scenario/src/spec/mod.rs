@@ -5,6 +5,7 @@ mod jobs;
 mod network;
 mod overrides;
 mod resource;
+mod sweep;
 mod table;
 mod values;
 mod wording;
@@ -18,6 +19,7 @@ pub(crate) use network::{
 pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec, Split};
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
+pub(crate) use sweep::SweepSpec;
 use toml::Spanned;
 use toml::de::DeTable;
 use toml::value::Datetime;
@@ -38,6 +40,8 @@ const VERSION: i64 = 1;
 pub(crate) struct ScenarioSpec {
     #[serde(rename = "version")]
     _version: Option<i64>,
+    #[serde(rename = "sweep")]
+    _sweep: Option<SweepSpec>,
     pub(crate) seed: Option<u64>,
     pub(crate) until: Option<Spanned<Quantity<Time>>>,
     pub(crate) epoch: Option<Spanned<Datetime>>,

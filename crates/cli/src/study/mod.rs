@@ -1,0 +1,69 @@
+//! `gridweave sweep`, `merge` and `compare`.
+
+mod compare;
+mod merge;
+mod progress;
+mod sweep;
+
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+
+use clap::Args;
+pub(crate) use compare::{CompareArguments, compare};
+use gridweave::scenario::study::Study;
+use gridweave::scenario::{Registry, Scenario};
+pub(crate) use merge::{MergeArguments, merge};
+pub(crate) use sweep::{SweepArguments, sweep};
+
+use crate::arguments::key_and_value;
+use crate::failure::Failure;
+use crate::run::{catch_interrupts, not_loaded};
+
+#[derive(Args)]
+struct StudyArguments {
+    /// The scenario file
+    scenario: PathBuf,
+    /// A key and its values: a list such as `fcfs,easy`, or a range such as `100..3600:500`,
+    /// `1min..5min:30s` or `1..64:x2`; repeat it for every combination
+    #[arg(long, value_name = "KEY=A,B,C")]
+    vary: Vec<String>,
+    /// Change a key in every variant, as in `resource.pes=64`; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    set: Vec<(String, String)>,
+    /// Use this seed in place of the scenario's
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// The most threads to use; results never depend on it [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+impl StudyArguments {
+    fn study(&self, registry: Registry) -> Result<Study, Failure> {
+        let mut loader = Scenario::loader().registry(registry);
+        for (key, value) in &self.set {
+            loader = loader.set(key, value);
+        }
+        if let Some(seed) = self.seed {
+            loader = loader.seed(seed);
+        }
+        let mut study =
+            Study::load(loader, &self.scenario).map_err(|error| not_loaded(&self.scenario, error))?;
+        for text in &self.vary {
+            let refused = |error| Failure::input(format_args!("--vary {text}: {error}"));
+            study = study.vary(text.parse().map_err(refused)?);
+        }
+        Ok(self.threads.into_iter().fold(study, Study::threads))
+    }
+}
+
+/// Gives a function that breaks once the user has asked to stop.
+fn until_interrupted() -> Result<impl Fn() -> ControlFlow<()>, Failure> {
+    let interrupted = catch_interrupts()
+        .map_err(|error| Failure::other(format_args!("cannot catch Ctrl-C: {error}")))?;
+    Ok(move || {
+        if interrupted.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    })
+}

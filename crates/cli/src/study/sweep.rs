@@ -1,0 +1,100 @@
+//! `gridweave sweep`.
+
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use gridweave::report;
+use gridweave::scenario::study::{Shard, Study, SweepProgress, SweepSummary};
+use gridweave::scenario::{self, ErrorKind, Registry, ResultsFolder};
+
+use super::progress::Meter;
+use super::{StudyArguments, until_interrupted};
+use crate::console::{self, shell_word};
+use crate::failure::Failure;
+use crate::run::REPORT;
+
+pub(super) const DEFAULT_OUT: &str = "sweep";
+
+#[derive(Args)]
+pub(crate) struct SweepArguments {
+    #[command(flatten)]
+    study: StudyArguments,
+    /// How many seeds to run each variant with [default: as `[sweep]` says, or 1]
+    #[arg(long, value_name = "N")]
+    runs: Option<NonZeroU32>,
+    /// The folder for the results; runs that it has already are not done again
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_OUT)]
+    out: PathBuf,
+    /// Do only part I of N, counting from 1, for `gridweave merge` to put together
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Discard the runs that the folder has, and do them all
+    #[arg(long, conflicts_with = "shard")]
+    fresh: bool,
+}
+
+pub(crate) fn sweep(arguments: &SweepArguments, registry: Registry) -> Result<(), Failure> {
+    let SweepArguments { study, runs, out, shard, fresh } = arguments;
+    let sweep = runs.iter().copied().fold(study.study(registry)?, Study::runs).sweep()?;
+    let sweep = if *fresh { sweep.fresh() } else { sweep };
+    console::warn(sweep.warnings());
+
+    let (go_on, mut meter, mut is_first) = (until_interrupted()?, Meter::new("runs"), true);
+    let watch = move |SweepProgress { runs, ended, reused, .. }| {
+        if std::mem::take(&mut is_first) && reused > 0 {
+            console::tell(&format!("{reused} of {runs} runs are in {} already", out.display()));
+        }
+        meter.show(ended, runs);
+        go_on()
+    };
+    let stopped = |error: scenario::Error| match error.kind() {
+        ErrorKind::Interrupted => Failure::other(format_args!(
+            "{error} in {}. To resume, give the same command again{}",
+            out.display(),
+            if *fresh { ", without --fresh" } else { "" }
+        )),
+        _ => error.into(),
+    };
+    if let Some(shard) = *shard {
+        return finish_shard(shard, sweep.run_shard(shard, out, watch).map_err(stopped)?, out);
+    }
+    let mut folder = sweep.begin(out)?;
+    // Takes the name now, so that a file in the way is found before the runs.
+    folder.write(REPORT, b"")?;
+    let summary = sweep.run_into(&mut folder, watch).map_err(stopped)?;
+    finish(folder, &summary, out, sweep.warnings())
+}
+
+/// Adds the report and prints the summary, with the warnings that are not yet `told`.
+pub(super) fn finish(
+    mut folder: ResultsFolder,
+    summary: &SweepSummary,
+    out: &Path,
+    told: &[String],
+) -> Result<(), Failure> {
+    folder.write(REPORT, report::sweep_page(summary).as_bytes())?;
+    folder.commit()?;
+    let untold = summary.warnings.iter().filter(|warning| !told.contains(warning));
+    console::warn(&untold.cloned().collect::<Vec<_>>());
+    console::print(&format!("{}\nResults are in {}", report::sweep_text(summary), out.display()))?;
+    let runs = summary.variants.len() as u64 * u64::from(summary.runs);
+    check_none_failed(summary.failed, runs, &format!("{} says why", out.join("runs.csv").display()))
+}
+
+fn finish_shard(shard: Shard, progress: SweepProgress, out: &Path) -> Result<(), Failure> {
+    console::print(&format!(
+        "Shard {shard} has ended, with {} runs. Once all shards have, give their folders to:\n\n    \
+         gridweave merge {}",
+        progress.runs,
+        shell_word(out)
+    ))?;
+    check_none_failed(progress.failed, progress.runs, "the merge will say why")
+}
+
+fn check_none_failed(failed: u64, runs: u64, pointer: &str) -> Result<(), Failure> {
+    match failed {
+        0 => Ok(()),
+        _ => Err(Failure::other(format_args!("{failed} of {runs} runs failed; {pointer}"))),
+    }
+}

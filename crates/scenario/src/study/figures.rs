@@ -1,0 +1,137 @@
+//! The single numbers of a run's summary, by the names that a study's tables give them.
+
+use crate::{GridSummary, NetworkSummary, Summary};
+
+/// One number that a run yields, such as its mean wait.
+#[derive(Clone, Copy, Debug)]
+pub struct Figure {
+    name: &'static str,
+    title: &'static str,
+    unit: Unit,
+    read: fn(&Summary) -> Option<f64>,
+}
+
+/// What a [`Figure`] is measured in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unit {
+    /// A count or a ratio.
+    Number,
+    /// A part of a whole, from 0 to 1.
+    Share,
+    /// Seconds.
+    Seconds,
+    /// Bytes.
+    Bytes,
+    /// Joules.
+    Joules,
+    /// G$.
+    Money,
+}
+
+impl Figure {
+    /// Its name in tables, such as `wait_mean`.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// Its name for people, such as `Mean wait`.
+    pub fn title(&self) -> &'static str {
+        self.title
+    }
+
+    /// What it is measured in.
+    pub fn unit(&self) -> Unit {
+        self.unit
+    }
+
+    /// Its value in a run, if it applies.
+    pub fn of(&self, summary: &Summary) -> Option<f64> {
+        (self.read)(summary).filter(|value| value.is_finite())
+    }
+}
+
+impl serde::Serialize for Figure {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name)
+    }
+}
+
+macro_rules! figures {
+    ($summary:ident; $($name:ident, $title:literal, $unit:ident, $read:expr;)*) => {
+        &[$(Figure { name: stringify!($name), title: $title, unit: Unit::$unit, read: |$summary| $read }),*]
+    };
+}
+
+/// In the order of the tables' columns. Reports lead with the first that vary.
+pub(super) const FIGURES: &[Figure] = figures! { run;
+    completed, "Jobs completed", Share, users(run)?.completed;
+    spent, "Spent", Money, Some(users(run)?.users.iter().map(|user| user.spent).sum());
+    deadline_used, "Deadline used", Share, users(run)?.deadline_used;
+    budget_used, "Budget used", Share, users(run)?.budget_used;
+    workflow_makespan, "Mean workflow makespan", Seconds, workflow_makespan(run.grid.as_ref()?);
+    wait_mean, "Mean wait", Seconds, Some(run.wait?.mean);
+    slowdown_mean, "Mean bounded slowdown", Number, Some(run.bounded_slowdown?.mean);
+    duration_mean, "Mean transfer time", Seconds, Some(transfers(run)?.duration?.mean);
+    makespan, "Makespan", Seconds, Some(run.makespan);
+    utilisation, "Utilisation", Share, Some(computing(run)?.utilisation);
+    link_utilisation, "Utilisation of the busiest link", Share,
+        Some(run.network.as_ref()?.busiest_links.first()?.utilisation);
+    cost, "Cost", Money, Some(computing(run)?.cost);
+    energy, "Energy", Joules, run.energy;
+    wait_p50, "Median wait", Seconds, Some(run.wait?.p50);
+    wait_p90, "Wait, 90th percentile", Seconds, Some(run.wait?.p90);
+    wait_p99, "Wait, 99th percentile", Seconds, Some(run.wait?.p99);
+    wait_max, "Longest wait", Seconds, Some(run.wait?.max);
+    slowdown_p50, "Median bounded slowdown", Number, Some(run.bounded_slowdown?.p50);
+    slowdown_p90, "Bounded slowdown, 90th percentile", Number, Some(run.bounded_slowdown?.p90);
+    slowdown_p99, "Bounded slowdown, 99th percentile", Number, Some(run.bounded_slowdown?.p99);
+    slowdown_max, "Greatest bounded slowdown", Number, Some(run.bounded_slowdown?.max);
+    duration_p50, "Median transfer time", Seconds, Some(transfers(run)?.duration?.p50);
+    duration_p90, "Transfer time, 90th percentile", Seconds, Some(transfers(run)?.duration?.p90);
+    duration_p99, "Transfer time, 99th percentile", Seconds, Some(transfers(run)?.duration?.p99);
+    duration_max, "Longest transfer time", Seconds, Some(transfers(run)?.duration?.max);
+    jobs, "Jobs", Number, Some(computing(run)?.jobs as f64);
+    jobs_done, "Jobs done", Number, jobs_that_are(run, "done");
+    jobs_killed, "Jobs killed", Number, jobs_that_are(run, "killed");
+    jobs_rejected, "Jobs rejected", Number, jobs_that_are(run, "rejected");
+    jobs_skipped, "Jobs skipped", Number, jobs_that_are(run, "skipped");
+    jobs_failed, "Jobs failed", Number, jobs_that_are(run, "failed");
+    jobs_cancelled, "Jobs cancelled", Number, jobs_that_are(run, "cancelled");
+    jobs_unfinished, "Jobs unfinished", Number, jobs_that_are(run, "unfinished");
+    machine_failures, "Machine failures", Number,
+        Some(computing(run)?.resources.iter().map(|it| it.machine_failures as f64).sum());
+    transfers, "Transfers", Number, Some(transfers(run)?.transfers as f64);
+    transfers_done, "Transfers done", Number, transfers_that_are(run, "done");
+    transfers_failed, "Transfers failed", Number, transfers_that_are(run, "failed");
+    transfers_cancelled, "Transfers cancelled", Number, transfers_that_are(run, "cancelled");
+    transfers_unfinished, "Transfers unfinished", Number, transfers_that_are(run, "unfinished");
+    bytes_delivered, "Data delivered", Bytes, Some(transfers(run)?.bytes);
+    bytes_staged, "Data staged", Bytes, Some(run.grid.as_ref()?.bytes);
+};
+
+fn computing(run: &Summary) -> Option<&Summary> {
+    (!run.resources.is_empty()).then_some(run)
+}
+
+fn users(run: &Summary) -> Option<&GridSummary> {
+    run.grid.as_ref().filter(|grid| !grid.users.is_empty())
+}
+
+fn transfers(run: &Summary) -> Option<&NetworkSummary> {
+    run.network.as_ref().filter(|network| network.transfers > 0 || run.resources.is_empty())
+}
+
+fn jobs_that_are(run: &Summary, status: &str) -> Option<f64> {
+    Some(*computing(run)?.jobs_by_status.get(status)? as f64)
+}
+
+fn transfers_that_are(run: &Summary, status: &str) -> Option<f64> {
+    Some(*transfers(run)?.transfers_by_status.get(status)? as f64)
+}
+
+/// Nothing unless all have finished, since a mean of the quick ones would flatter.
+fn workflow_makespan(grid: &GridSummary) -> Option<f64> {
+    let total: Option<f64> = grid.workflows.iter().map(|workflow| workflow.makespan).sum();
+    total.filter(|_| !grid.workflows.is_empty()).map(|total| total / grid.workflows.len() as f64)
+}

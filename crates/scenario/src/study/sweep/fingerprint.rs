@@ -1,0 +1,56 @@
+//! Whether the runs of two sweeps may be mixed. Their values and numbers of runs may differ.
+
+use super::journal::Start;
+use crate::spec::SweepSpec;
+
+/// What changed from `old` to `new`, if anything did that results depend on.
+pub(super) fn changes(old: &Start, new: &Start) -> Option<String> {
+    let mut changes = Vec::new();
+    let mut compare = |what: &str, part: fn(&Start) -> String| {
+        let (old, new) = (part(old), part(new));
+        changes.extend((old != new).then(|| format!("{what} changed from {old} to {new}")));
+    };
+    compare("the version of gridweave", |start| start.setup.gridweave_version.clone());
+    compare("the seed", |start| start.setup.seed.to_string());
+    compare("the varied keys", |start| listed(start.design.keys().map(str::to_owned)));
+    compare("--set", |start| {
+        listed(start.setup.overrides.iter().map(|(key, value)| format!("{key}={value}")))
+    });
+    let (old, new) = (&old.setup, &new.setup);
+    if let Some(line) = first_changed_line(&old.text, &new.text) {
+        changes.push(format!("the scenario changed at {}:{line}", new.scenario));
+    }
+    // A file that only one of them reads belongs to values that only that one has.
+    for (name, digest) in &new.inputs {
+        if old.inputs.get(name).is_some_and(|earlier| earlier != digest) {
+            changes.push(format!("the content of {name} changed"));
+        }
+    }
+    (!changes.is_empty()).then(|| changes.join("; "))
+}
+
+fn listed(items: impl Iterator<Item = String>) -> String {
+    let items: Vec<_> = items.map(|item| format!("`{item}`")).collect();
+    if items.is_empty() { "nothing".to_owned() } else { items.join(", ") }
+}
+
+fn first_changed_line(old: &str, new: &str) -> Option<usize> {
+    if old == new {
+        return None;
+    }
+    let (old, lines) = (lines_that_count(old), lines_that_count(new));
+    let same = old.iter().zip(&lines).take_while(|(old, new)| old.1 == new.1).count();
+    let is_changed = same < old.len().max(lines.len());
+    is_changed.then(|| lines.get(same).map_or(new.lines().count(), |line| line.0))
+}
+
+/// With their numbers. Blank lines do not count, nor do the entries of `[sweep]`.
+fn lines_that_count(text: &str) -> Vec<(usize, String)> {
+    let mut text = text.to_owned();
+    for span in SweepSpec::spans(&text).into_iter().rev() {
+        let line_ends = "\n".repeat(text[span.clone()].matches('\n').count());
+        text.replace_range(span, &line_ends);
+    }
+    let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
+    lines.map(|(number, line)| (number, line.to_owned())).collect()
+}
