@@ -11,6 +11,7 @@ mod kernel;
 mod net;
 mod resource;
 mod series;
+mod sweep;
 
 use criterion::Criterion;
 
@@ -20,5 +21,6 @@ fn main() {
     net::benchmarks(&mut criterion);
     resource::benchmarks(&mut criterion);
     grid::benchmarks(&mut criterion);
+    sweep::benchmarks(&mut criterion);
     criterion.final_summary();
 }

@@ -36,9 +36,10 @@ pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Fa
     write_all(&folder, files)?;
 
     let scenario = folder.join(SCENARIO);
-    let sweep = files[0].1.lines().any(|line| line == "[sweep]").then(|| {
-        format!("\n\nTo run its sweep:\n\n    gridweave sweep {}", shell_word(&scenario))
-    });
+    let sweep =
+        files[0].1.lines().any(|line| line == "[sweep]").then(|| {
+            format!("\n\nTo run its sweep:\n\n    gridweave sweep {}", shell_word(&scenario))
+        });
     let sweep = sweep.unwrap_or_default();
     if !arguments.run {
         return console::print(&format!(

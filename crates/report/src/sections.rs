@@ -17,7 +17,7 @@ pub(crate) struct Table {
 
 #[derive(Serialize)]
 pub(crate) struct Column {
-    pub(crate) heading: &'static str,
+    pub(crate) heading: String,
     pub(crate) is_figure: bool,
     pub(crate) cells: Vec<String>,
 }
@@ -30,11 +30,11 @@ impl Table {
     }
 }
 
-pub(crate) fn labels<T>(heading: &'static str, rows: &[T], cell: impl Fn(&T) -> String) -> Column {
-    Column { heading, is_figure: false, cells: rows.iter().map(cell).collect() }
+pub(crate) fn labels<T>(heading: &str, rows: &[T], cell: impl Fn(&T) -> String) -> Column {
+    Column { heading: heading.to_owned(), is_figure: false, cells: rows.iter().map(cell).collect() }
 }
 
-pub(crate) fn figures<T>(heading: &'static str, rows: &[T], cell: impl Fn(&T) -> String) -> Column {
+pub(crate) fn figures<T>(heading: &str, rows: &[T], cell: impl Fn(&T) -> String) -> Column {
     Column { is_figure: true, ..labels(heading, rows, cell) }
 }
 

@@ -32,7 +32,7 @@ pub(crate) fn lines(table: &Table, most_rows: usize) -> Vec<String> {
 fn padded(column: &Column, most_rows: usize) -> Vec<String> {
     let cells =
         column.cells.iter().take(most_rows).map(|cell| cell.replace(char::is_control, "\u{fffd}"));
-    let cells: Vec<_> = std::iter::once(column.heading.to_owned()).chain(cells).collect();
+    let cells: Vec<_> = std::iter::once(column.heading.clone()).chain(cells).collect();
     let width =
         cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0).min(usize::from(u8::MAX));
     let pad = |cell: &String| {

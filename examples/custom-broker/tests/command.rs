@@ -34,3 +34,19 @@ fn a_misspelt_setting_is_refused() {
     assert_eq!(output.status.code(), Some(2));
     assert!(String::from_utf8_lossy(&output.stderr).contains("did you mean `hour_is_worth`?"));
 }
+
+#[test]
+fn its_settings_can_be_swept() {
+    let out = format!("{}/swept", env!("CARGO_TARGET_TMPDIR"));
+    let output = Command::new(env!("CARGO_BIN_EXE_custom-broker"))
+        .args(["sweep", "scenario.toml", "--fresh", "--out", &out])
+        .arg("--vary=broker.settings.hour_is_worth=0,1000")
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{output:?}");
+    // Eleven jobs move to the fast resource, each for 100 G$ more.
+    let means = std::fs::read_to_string(format!("{out}/means.csv")).unwrap();
+    let spent = means.lines().filter_map(|row| row.split_once(",spent,1,")?.1.split(',').next());
+    let spent: Vec<f64> = spent.map(|cell| cell.parse().unwrap()).collect();
+    assert_eq!(spent[1] - spent[0], 1_100.0);
+}

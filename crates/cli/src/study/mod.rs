@@ -49,8 +49,8 @@ impl StudyArguments {
         if let Some(seed) = self.seed {
             loader = loader.seed(seed);
         }
-        let mut study =
-            Study::load(loader, &self.scenario).map_err(|error| not_loaded(&self.scenario, error))?;
+        let mut study = Study::load(loader, &self.scenario)
+            .map_err(|error| not_loaded(&self.scenario, error))?;
         for text in &self.vary {
             let refused = |error| Failure::input(format_args!("--vary {text}: {error}"));
             study = study.vary(text.parse().map_err(refused)?);
@@ -64,6 +64,10 @@ fn until_interrupted() -> Result<impl Fn() -> ControlFlow<()>, Failure> {
     let interrupted = catch_interrupts()
         .map_err(|error| Failure::other(format_args!("cannot catch Ctrl-C: {error}")))?;
     Ok(move || {
-        if interrupted.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if interrupted.load(Ordering::Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     })
 }

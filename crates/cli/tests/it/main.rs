@@ -5,5 +5,6 @@ mod harness;
 mod new;
 mod route;
 mod run;
+mod study;
 #[cfg(unix)]
 mod unix;

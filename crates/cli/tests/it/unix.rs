@@ -94,3 +94,27 @@ fn a_pipe_can_be_checked() {
         assert_says(&Printed::of(output, 0).out, phrase);
     }
 }
+
+#[test]
+fn a_sweep_that_is_interrupted_and_killed_resumes_to_the_same_bytes() {
+    let desk = Desk::new();
+    let sweep = "sweep s.toml --set jobs.generate.interval=10 --vary jobs.generate.count=1..4";
+    let journal = desk.path("sweep/.gridweave-sweep/all.journal");
+    // The last variant would go on for hours, so the signal always comes in the middle.
+    let start = |runs: usize| {
+        let mut command = desk.command(&format!("{sweep},100000000000 --runs {runs}"));
+        let sweep = LongRun(command.stderr(Stdio::piped()).spawn().unwrap());
+        let saved =
+            || std::fs::read_to_string(&journal).unwrap_or_default().matches("[]}}\n").count();
+        wait_for(|| (saved() == 4 * runs).then_some(()));
+        sweep
+    };
+    let (code, message) = start(1).end_by("INT");
+    assert_eq!(code, Some(1));
+    assert_says(&message, "4 of 5 runs are saved in sweep. To resume, give the same command again");
+    assert_eq!(start(2).end_by("KILL").0, None);
+
+    assert_says(&desk.succeeds(&format!("{sweep} --runs 4")).err, "8 of 16 runs");
+    desk.succeeds(&format!("{sweep} --runs 4 --threads 1 --out alone"));
+    assert!(desk.files("sweep") == desk.files("alone"));
+}

@@ -42,11 +42,7 @@ pub(crate) struct Column {
 
 impl From<sections::Column> for Column {
     fn from(column: sections::Column) -> Self {
-        Self {
-            heading: column.heading.to_owned(),
-            is_figure: column.is_figure,
-            cells: column.cells,
-        }
+        Self { heading: column.heading, is_figure: column.is_figure, cells: column.cells }
     }
 }
 

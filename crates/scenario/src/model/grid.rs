@@ -64,8 +64,13 @@ impl GridModel {
         let brokers: Arc<[_]> = brokers.into();
         for (stream, jobs) in plan.streams.iter().enumerate() {
             if let Destination::Users { .. } = jobs.destination {
-                let feed =
-                    GridletFeed { plan: plan.clone(), stream, seed: sim.seed(), brokers: brokers.clone(), recorder };
+                let feed = GridletFeed {
+                    plan: plan.clone(),
+                    stream,
+                    seed: sim.seed(),
+                    brokers: brokers.clone(),
+                    recorder,
+                };
                 sim.add(&jobs.label, Feeder::new(feed));
             }
         }

@@ -56,8 +56,7 @@ impl ResultsFolder {
             .ancestors()
             .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists());
         let made = missing.map(PathBuf::from).collect();
-        let inputs =
-            inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
+        let inputs = inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
         let mut folder = Self {
             path,
             kind,
@@ -112,7 +111,10 @@ impl ResultsFolder {
     /// The file, and the path that it will have.
     pub(crate) fn create(&mut self, name: &str) -> Result<(File, PathBuf), Error> {
         if !is_file_name(name) {
-            return Err(Error::writing(&self.path.join(name), &io::ErrorKind::InvalidFilename.into()));
+            return Err(Error::writing(
+                &self.path.join(name),
+                &io::ErrorKind::InvalidFilename.into(),
+            ));
         }
         self.check_free(name)?;
         let name = &format!("{}{name}", self.prefix);

@@ -43,7 +43,8 @@ impl Study {
         text: impl Into<String>,
         path: impl AsRef<Path>,
     ) -> Result<Self, Error> {
-        let source = Source { path: path.as_ref().into(), text: text.into(), overrides: Vec::new() };
+        let source =
+            Source { path: path.as_ref().into(), text: text.into(), overrides: Vec::new() };
         let table = SweepSpec::parse(&source.text).map_err(|problem| source.explain(problem))?;
         let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
         Ok(Self { loader, source, table, axes: Vec::new(), runs: None, threads })

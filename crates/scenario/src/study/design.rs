@@ -27,7 +27,8 @@ impl Design {
             }
         }
         if design.variants() > MOST_VARIANTS {
-            let sizes: Vec<_> = design.axes.iter().map(|it| it.values().len().to_string()).collect();
+            let sizes: Vec<_> =
+                design.axes.iter().map(|it| it.values().len().to_string()).collect();
             return Err(bad_input(format_args!(
                 "{} values make too many variants; expected at most {MOST_VARIANTS}",
                 sizes.join(" by ")

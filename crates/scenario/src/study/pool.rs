@@ -36,7 +36,8 @@ pub(super) fn for_each<T, R: Send>(
         let (sender, results) = crossbeam_channel::bounded(WAITING_PER_THREAD * threads.get());
         for started in 0..threads.get() {
             let (sender, next, work, stop) = (sender.clone(), &next, &work, &stop);
-            let worker = move || while next().is_some_and(|it| sender.send(work(it, stop)).is_ok()) {};
+            let worker =
+                move || while next().is_some_and(|it| sender.send(work(it, stop)).is_ok()) {};
             match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, worker) {
                 Ok(_) => {}
                 Err(_) if started > 0 => break,

@@ -66,7 +66,8 @@ fn steps(first: Amount<'_>, rest: &str) -> Result<Vec<String>, String> {
     let (first, last, by) = (numbers[0], numbers[1], *numbers.get(2).unwrap_or(&step.number));
     if first > last {
         return Err("runs backwards; expected the lesser value first".to_owned());
-    } else if is_geometric && (first <= Decimal::ZERO || by <= Decimal::ONE || !step.unit.is_empty())
+    } else if is_geometric
+        && (first <= Decimal::ZERO || by <= Decimal::ONE || !step.unit.is_empty())
     {
         return Err("does not grow; expected a start above 0 and a bare factor above 1".to_owned());
     } else if by <= Decimal::ZERO {

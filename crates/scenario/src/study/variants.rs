@@ -58,7 +58,8 @@ impl Variants {
         design: Design,
         threads: NonZeroUsize,
     ) -> Result<Self, Error> {
-        let threads = NonZeroUsize::new(design.total() as usize).map_or(threads, |it| it.min(threads));
+        let threads =
+            NonZeroUsize::new(design.total() as usize).map_or(threads, |it| it.min(threads));
         let load = |variant, _: &_| (variant, origin.load(&design, variant).map(Findings::of));
         let mut found = BTreeMap::new();
         pool::for_each(threads, 0..design.variants(), load, |result| {
@@ -116,17 +117,23 @@ impl Origin {
     fn load(&self, design: &Design, variant: usize) -> Result<Scenario, Error> {
         let values = design.values(variant);
         let pairs = || design.keys().zip(&values);
-        let loader = pairs().fold(self.loader.clone(), |loader, (key, value)| loader.set(key, value));
-        pool::guarded(|| loader.parse(self.source.text.as_str(), &self.source.path)).map_err(|error| {
-            let message = error.to_string();
-            for (axis, (key, value)) in pairs().enumerate() {
-                if let Some(fault) = message.strip_prefix(&format!("--set {key}={value}: ")) {
-                    let place = self.places.get(axis).map_or("--vary", String::as_str);
-                    return Error::new(error.kind(), format_args!("{place} {key}={value}: {fault}"));
+        let loader =
+            pairs().fold(self.loader.clone(), |loader, (key, value)| loader.set(key, value));
+        pool::guarded(|| loader.parse(self.source.text.as_str(), &self.source.path)).map_err(
+            |error| {
+                let message = error.to_string();
+                for (axis, (key, value)) in pairs().enumerate() {
+                    if let Some(fault) = message.strip_prefix(&format!("--set {key}={value}: ")) {
+                        let place = self.places.get(axis).map_or("--vary", String::as_str);
+                        return Error::new(
+                            error.kind(),
+                            format_args!("{place} {key}={value}: {fault}"),
+                        );
+                    }
                 }
-            }
-            in_variant(error, &design.describe(&values))
-        })
+                in_variant(error, &design.describe(&values))
+            },
+        )
     }
 }
 

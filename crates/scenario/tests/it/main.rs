@@ -18,5 +18,6 @@ mod refusals;
 mod registry;
 mod reservations;
 mod resources;
+mod study;
 mod tables;
 mod transfers;

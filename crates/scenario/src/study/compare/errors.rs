@@ -117,8 +117,11 @@ impl Tally {
         let pairs = || self.pairs.iter().copied();
         let differences = || pairs().map(|pair| pair.difference);
         let log_errors = || pairs().filter_map(Pair::log_error);
-        let named =
-            |pair: Pair| ItemDifference { id: id_at(pair.place), first_time: pair.first, time: pair.time };
+        let named = |pair: Pair| ItemDifference {
+            id: id_at(pair.place),
+            first_time: pair.first,
+            time: pair.time,
+        };
         let count = self.pairs.len();
         ItemErrors {
             kind,

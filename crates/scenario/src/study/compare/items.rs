@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::errors::{ItemErrors, Pair, Tally};
 use super::{ComparisonSummary, prefix};
 use crate::results::{Csv, Table};
+use crate::study::bad_input;
 use crate::{Error, ErrorKind, ResultsFolder};
 
 const COLUMNS: &str = "id,first_status,status,first_start,start,first_finish,finish,first_time,time,\
@@ -84,8 +85,9 @@ pub(super) fn compare(
     }
     let mut firsts = Items::default();
     read(kind, tables[0].as_deref(), |id, item| {
-        firsts.insert(id.into(), item);
-        Ok(())
+        // A table puts an apostrophe before an id like a formula, and another id may have its own.
+        let clash = || bad_input(format_args!("two ids are both written `{id}`; rename one"));
+        firsts.insert(id.into(), item).map_or(Ok(()), |_| Err(clash()))
     })?;
     let mut table = summary.table(folder, kind.differences_file(), COLUMNS)?;
     let mut errors = Vec::new();
@@ -161,7 +163,10 @@ fn read(
         };
         let status = STATUSES.into_iter().find(|known| *known == &row[status]);
         let status = status.ok_or_else(|| fault(&"a status is unknown"))?;
-        take(&row[id], Item { status, origin: time(origin)?, start: time(start)?, finish: time(finish)? })?;
+        take(
+            &row[id],
+            Item { status, origin: time(origin)?, start: time(start)?, finish: time(finish)? },
+        )?;
     }
     Ok(())
 }

@@ -92,12 +92,12 @@ impl Comparison {
     ) -> Result<ComparedVariant, Error> {
         let (scenario, values) = (self.0.load(position)?, self.0.design.values(position));
         let began = Instant::now();
-        let summary = pool::guarded(|| scenario.run_watched(Some(folder), watch)).map_err(|error| {
-            match error.kind() {
+        let summary = pool::guarded(|| scenario.run_watched(Some(folder), watch)).map_err(
+            |error| match error.kind() {
                 ErrorKind::Interrupted => error,
                 _ => in_variant(error, &self.0.design.describe(&values)),
-            }
-        })?;
+            },
+        )?;
         let wall_time = began.elapsed();
         folder.write("summary.json", format!("{:#}\n", to_json(&summary)?).as_bytes())?;
         Ok(ComparedVariant { values, summary, wall_time })

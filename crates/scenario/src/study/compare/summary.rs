@@ -55,13 +55,20 @@ impl ComparisonSummary {
         columns: &str,
     ) -> Result<Table, Error> {
         let keys = self.axes.iter().map(Axis::key);
-        Table::with_columns(folder, name, ["variant"].into_iter().chain(keys).chain(columns.split(',')))
+        Table::with_columns(
+            folder,
+            name,
+            ["variant"].into_iter().chain(keys).chain(columns.split(',')),
+        )
     }
 
     pub(super) fn write_tables(&self, folder: &mut ResultsFolder) -> Result<(), Error> {
-        let mut figures = self.table(folder, FILES[0], "figure,value,difference,relative_difference")?;
+        let mut figures =
+            self.table(folder, FILES[0], "figure,value,difference,relative_difference")?;
         let mut cost = self.table(folder, FILES[1], "wall_time,events")?;
-        for (number, ComparedVariant { values, summary, wall_time }) in (1_u32..).zip(&self.variants) {
+        for (number, ComparedVariant { values, summary, wall_time }) in
+            (1_u32..).zip(&self.variants)
+        {
             for figure in &self.figures {
                 let (first, value) = (figure.of(&self.variants[0].summary), figure.of(summary));
                 let difference = value.zip(first).map(|(value, first)| value - first);

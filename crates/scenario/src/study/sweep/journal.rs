@@ -170,5 +170,9 @@ fn open_to_append(path: &Path) -> io::Result<File> {
 
 /// Some network file systems have no locks, which is no reason not to run.
 fn unless_held(taken: &Result<(), TryLockError>, message: &str) -> io::Result<()> {
-    if matches!(taken, Err(TryLockError::WouldBlock)) { Err(io::Error::other(message)) } else { Ok(()) }
+    if matches!(taken, Err(TryLockError::WouldBlock)) {
+        Err(io::Error::other(message))
+    } else {
+        Ok(())
+    }
 }

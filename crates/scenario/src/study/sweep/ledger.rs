@@ -86,7 +86,8 @@ impl Ledger {
         match record {
             Record::Start(start) => self.starts.push((file, start)),
             Record::Run(Run { values, number, failure, .. }) => {
-                let entry = Entry { file: file as u32, offset, length, has_failed: failure.is_some() };
+                let entry =
+                    Entry { file: file as u32, offset, length, has_failed: failure.is_some() };
                 self.entries.entry(values).or_default().entry(number).or_insert(entry);
             }
         }

@@ -123,10 +123,12 @@ fn check_complete(Start { design, shard, .. }: &Start, ledger: &Ledger) -> Resul
         return Err(bad_input(format_args!("{lack}; run it again to finish it")));
     };
     let started = ledger.starts().filter_map(|(_, start)| start.shard);
-    let started: BTreeSet<_> = started.filter(|it| it.count == shard.count).map(|it| it.number).collect();
+    let started: BTreeSet<_> =
+        started.filter(|it| it.count == shard.count).map(|it| it.number).collect();
     let groups = [("missing", &owners - &started), ("unfinished", &owners & &started)];
     let groups = groups.iter().filter(|(_, numbers)| !numbers.is_empty());
-    let groups: Vec<_> = groups.map(|(state, numbers)| format!("{state}: {}", listed(numbers))).collect();
+    let groups: Vec<_> =
+        groups.map(|(state, numbers)| format!("{state}: {}", listed(numbers))).collect();
     Err(bad_input(format_args!(
         "{lack}. Of {} shards, these are {}. Run them, and merge again",
         shard.count,

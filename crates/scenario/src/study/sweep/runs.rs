@@ -60,8 +60,12 @@ pub(super) fn do_missing(
 }
 
 /// The runs that each variant lacks, and the count of those that are there.
-fn take_stock(Start { design, shard, .. }: &Start, ledger: &Ledger) -> (Vec<Vec<u32>>, SweepProgress) {
-    let (mut missing, mut progress) = (vec![Vec::new(); design.variants()], SweepProgress::default());
+fn take_stock(
+    Start { design, shard, .. }: &Start,
+    ledger: &Ledger,
+) -> (Vec<Vec<u32>>, SweepProgress) {
+    let (mut missing, mut progress) =
+        (vec![Vec::new(); design.variants()], SweepProgress::default());
     for (variant, missing) in missing.iter_mut().enumerate() {
         let values = design.values(variant);
         let is_ours = |&run: &u32| {
@@ -88,7 +92,11 @@ impl Task {
         let scenario = self.scenario.get_or_init(|| variants.load(self.variant)).clone()?;
         let scenario = scenario.with_seed(seed_of_run(variants.setup.seed, self.run));
         let mut watch = |_| {
-            if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if stop.load(Ordering::Relaxed) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         };
         let mut run = Run {
             values: variants.design.values(self.variant),
@@ -99,7 +107,8 @@ impl Task {
         };
         match pool::guarded(|| scenario.run_watched(None, &mut watch)) {
             Ok(summary) => {
-                let figures = FIGURES.iter().filter_map(|it| Some((it.name().into(), it.of(&summary)?)));
+                let figures =
+                    FIGURES.iter().filter_map(|it| Some((it.name().into(), it.of(&summary)?)));
                 run.figures = figures.collect();
                 run.warnings = summary.warnings;
             }

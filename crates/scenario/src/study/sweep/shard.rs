@@ -26,7 +26,9 @@ impl Shard {
     pub fn new(number: u32, count: u32) -> Result<Self, Error> {
         let valid = NonZeroU32::new(count).filter(|_| (1..=count).contains(&number));
         valid.map(|count| Self { number, count }).ok_or_else(|| {
-            bad_input(format_args!("there is no shard {number} of {count}; expected from 1/N to N/N"))
+            bad_input(format_args!(
+                "there is no shard {number} of {count}; expected from 1/N to N/N"
+            ))
         })
     }
 

@@ -35,7 +35,10 @@ pub(super) fn write(
     Ok(summary)
 }
 
-fn summarise(Start { setup, design, .. }: &Start, ledger: &mut Ledger) -> Result<SweepSummary, Error> {
+fn summarise(
+    Start { setup, design, .. }: &Start,
+    ledger: &mut Ledger,
+) -> Result<SweepSummary, Error> {
     let (mut variants, mut estimator) = (Vec::new(), Estimator::default());
     let (mut failed, mut failures, mut warnings) = (0, Vec::new(), Vec::new());
     for values in (0..design.variants()).map(|variant| design.values(variant)) {
@@ -76,7 +79,8 @@ fn write_runs(
 ) -> Result<(), Error> {
     let names = || summary.figures.iter().map(Figure::name);
     let columns = keys(summary).chain(["run", "seed", "status", "reason"]);
-    let mut table = Table::with_columns(folder, RUNS_FILE, columns.chain(names().map(|it| it as &str)))?;
+    let mut table =
+        Table::with_columns(folder, RUNS_FILE, columns.chain(names().map(|it| it as &str)))?;
     for SweptVariant { values, .. } in &summary.variants {
         for number in 0..summary.runs {
             let run = ledger.run(values, number)?;
@@ -104,7 +108,9 @@ fn write_means(summary: &SweepSummary, folder: &mut ResultsFolder) -> Result<(),
                 estimate.and_then(|Estimate { mean, margin, .. }| Some(mean + sign * margin?))
             };
             table.plain_row(|csv| {
-                csv.values(&variant.values).word(name).count(Some(estimate.map_or(0, |it| it.runs)));
+                csv.values(&variant.values)
+                    .word(name)
+                    .count(Some(estimate.map_or(0, |it| it.runs)));
                 csv.real(estimate.map(|it| it.mean)).real(estimate.and_then(|it| it.sd));
                 csv.real(end(-1.0)).real(end(1.0));
             })?;

@@ -1,0 +1,97 @@
+//! `gridweave sweep`, `merge` and `compare`, with their reports.
+
+use crate::harness::{Desk, assert_says};
+
+/// The three jobs of 10 s take 30, 20 and 10 s.
+const SWEEP: &str = "sweep s.toml --vary resource.pes=1..3 --runs 2";
+
+fn charts(desk: &Desk, folder: &str) -> usize {
+    desk.read(&format!("{folder}/report.html")).matches("<figure").count()
+}
+
+#[test]
+fn a_sweep_prints_its_means_and_draws_only_what_varies() {
+    let desk = Desk::new();
+    let printed = desk.succeeds(SWEEP).out;
+    let row = printed.lines().find(|line| line.starts_with("2 ")).unwrap();
+    // One of three jobs waits 10 s, which doubles its time.
+    assert_eq!(row.split_whitespace().collect::<Vec<_>>(), ["2", "3.33", "s", "1.33", "20.0", "s"]);
+    let names: Vec<_> = desk.files("sweep").into_keys().collect();
+    assert_eq!(names, [".gridweave-sweep", "means.csv", "report.html", "runs.csv", "summary.json"]);
+    let page = desk.read("sweep/report.html");
+    assert_says(&page, "Makespan (s)");
+    assert!(!page.contains("Jobs done:"));
+    assert_says(&desk.succeeds(SWEEP).err, "6 of 6 runs are in sweep already");
+}
+
+#[test]
+fn further_keys_make_more_charts_and_pages_stay_small_and_escaped() {
+    let desk = Desk::new();
+    desk.succeeds(&format!("{SWEEP} --out one"));
+    desk.succeeds(&format!(
+        "{SWEEP} --out three --vary resource.name=<b>,<i>,<u> --vary until=98,99"
+    ));
+    assert_eq!(charts(&desk, "three"), 2 * charts(&desk, "one"));
+    let page = desk.read("three/report.html");
+    assert_says(&page, "Makespan, until = 99");
+    assert!(!page.contains("<u>"));
+}
+
+#[test]
+fn bad_input_touches_no_file() {
+    let desk = Desk::new();
+    for (arguments, phrase) in [
+        ("sweep s.toml --vary resource.policy=fcfs,esy", "did you mean `easy`?"),
+        ("sweep s.toml --vary resource.pes=4..1", "--vary resource.pes=4..1: "),
+        ("sweep s.toml --runs 0", "--runs"),
+        ("sweep s.toml --runs 2 --shard 0/2", "from 1/N to N/N"),
+        ("sweep log.swf --runs 2", "is a workload"),
+        ("compare s.toml --vary resource.policy=easy", "from 2 to 12"),
+        ("merge nowhere", "holds no runs of a sweep"),
+    ] {
+        assert_says(&desk.refuses(arguments), phrase);
+        assert_eq!(desk.files(".").len(), 3);
+    }
+}
+
+#[test]
+fn shards_merge_into_the_same_bytes_and_a_change_needs_a_fresh_start() {
+    let desk = Desk::new();
+    desk.succeeds(&format!("{SWEEP} --out whole --threads 1"));
+    assert_says(&desk.succeeds(&format!("{SWEEP} --shard 1/2")).out, "gridweave merge sweep");
+    assert_says(&desk.refuses("merge sweep"), "missing: 2");
+    desk.succeeds(&format!("{SWEEP} --shard 2/2 --out second"));
+    desk.succeeds("merge sweep second");
+    assert!(desk.files("sweep") == desk.files("whole"));
+
+    assert_says(&desk.refuses(&format!("{SWEEP} --seed 5")), "add --fresh");
+    desk.succeeds(&format!("{SWEEP} --seed 5 --fresh"));
+    assert_eq!(desk.summary("sweep")["seed"], 5);
+}
+
+#[test]
+fn the_examples_with_a_sweep_say_so_and_need_no_flags() {
+    let desk = Desk::new();
+    for (name, sizes) in [("policies", [4, 6]), ("broker", [8, 18])] {
+        let command = format!("sweep {name}/scenario.toml");
+        assert_says(&desk.succeeds(&format!("new {name}")).out, &command);
+        desk.succeeds(&format!("{command} --out {name}/out --runs 1 --set jobs.generate.count=20"));
+        let axes = &desk.summary(&format!("{name}/out"))["axes"];
+        assert_eq!([0, 1].map(|axis| axes[axis]["values"].as_array().unwrap().len()), sizes);
+        assert!(charts(&desk, &format!("{name}/out")) > 0);
+    }
+    assert!(!desk.succeeds("new backfill").out.contains("sweep"));
+}
+
+#[test]
+fn a_comparison_prints_its_differences_and_has_a_small_page() {
+    let desk = Desk::new();
+    let printed = desk.succeeds("compare s.toml --vary resource.pes=1,3").out;
+    assert_says(&printed, "10.0 s (−66.7%)");
+    assert_says(&printed, "Cost to simulate");
+    // A scatter, two histograms and the cost.
+    assert_eq!(charts(&desk, "comparison"), 4);
+
+    desk.succeeds("compare s.toml --vary resource.pes=1..12 --set jobs.generate.count=1500");
+    assert!(desk.read("comparison/report.html").len() < 2_000_000);
+}

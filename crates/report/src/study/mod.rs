@@ -1,0 +1,60 @@
+//! The reports of sweeps and comparisons.
+
+mod comparison;
+mod item_charts;
+mod layout;
+mod sweep;
+mod sweep_charts;
+
+pub use comparison::{comparison_page, comparison_text};
+use gridweave_scenario::study::{self, Figure, Setup};
+pub use sweep::{sweep_page, sweep_text};
+
+use crate::chart::Unit;
+use crate::sections::Table;
+use crate::shell::Page;
+use crate::text;
+
+/// A terminal shows this many rows of a table.
+const MOST_ROWS: usize = 32;
+const LONGEST_NAME: usize = 60;
+
+fn unit_of(figure: &Figure) -> Unit {
+    match figure.unit() {
+        study::Unit::Share => Unit::Share,
+        study::Unit::Seconds => Unit::Seconds,
+        study::Unit::Bytes => Unit::Bytes,
+        study::Unit::Joules => Unit::Joules,
+        study::Unit::Money => Unit::Money,
+        _ => Unit::Plain,
+    }
+}
+
+/// A user's text as a label.
+fn short(name: &str) -> String {
+    let mut short: String = name.chars().take(LONGEST_NAME).collect();
+    short.extend((short.len() < name.len()).then_some('…'));
+    short.replace(char::is_control, "\u{fffd}")
+}
+
+fn begin_page(what: &str, setup: &Setup, seeds: &str, warnings: &[String]) -> Page {
+    let note = format!("{seeds}, gridweave {}", setup.gridweave_version);
+    let mut page = Page::new(format!("{what} of {}", setup.scenario), note);
+    page.warnings(warnings);
+    page
+}
+
+fn end_page(mut page: Page, tables: Vec<Table>, setup: &Setup) -> String {
+    for table in tables {
+        page.table(table.title, table.columns);
+    }
+    let overrides = setup.overrides.iter().map(|(key, value)| (key.as_str(), value.as_str()));
+    page.listing("Scenario", &setup.text, overrides);
+    page.render()
+}
+
+fn text_of(tables: &[Table]) -> String {
+    let tables = tables.iter().filter(|table| !table.columns.is_empty());
+    let block = |table| text::lines(table, MOST_ROWS).join("\n") + "\n";
+    tables.map(|table| format!("{}\n{}", table.title, block(table))).collect::<Vec<_>>().join("\n")
+}
