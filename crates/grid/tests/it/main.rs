@@ -7,6 +7,7 @@ mod custom;
 mod factors;
 mod graph;
 mod rig;
+mod rivals;
 mod services;
 mod setbacks;
 mod testbed;
