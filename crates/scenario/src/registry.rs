@@ -23,7 +23,8 @@ pub(crate) type Policy =
 /// Makes something from the scenario's settings for it.
 pub(crate) type Maker<T> = Arc<dyn Fn(toml::Table) -> Result<T, String> + Send + Sync>;
 
-/// The schedulers, brokers, workflow mappers and network models that a scenario can name: the built-in ones, and any that you add.
+/// The schedulers, brokers, workflow mappers and network models that a scenario can name: the
+/// built-in ones, and any that you add.
 ///
 /// ```
 /// use gridweave_resource::schedule::{Decision, Scheduler};

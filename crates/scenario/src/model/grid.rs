@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use gridweave_grid::workflow::{Engine, FileMove};
 use gridweave_grid::{Bag, Broker, Grid, Location, RegionId, SiteId};
-use gridweave_kernel::{Context, Entity, EntityRef, Handle, Simulation, Time};
+use gridweave_kernel::{Context, Entity, EntityRef, Handle, Simulation};
 use gridweave_net::Network;
 use gridweave_resource::Resource;
 
 use super::Recorder;
 use super::feeder::Feeder;
-use super::feeds::{GridletFeed, gridlets};
+use super::feeds::GridletFeed;
 use crate::plan::{Destination, GridPlan, Key, Origin, Place, Plan};
 
 type Fault = Box<dyn std::error::Error>;
@@ -39,6 +39,7 @@ impl GridModel {
     pub(super) fn new(
         sim: &mut Simulation,
         (plan, planned): (&Arc<Plan>, &GridPlan),
+        bags: Vec<Option<Bag>>,
         resources: &[EntityRef<Resource>],
         network: Option<&Network>,
         recorder: EntityRef<Recorder>,
@@ -56,7 +57,7 @@ impl GridModel {
         }
 
         let mut brokers = Vec::new();
-        for (user, bag) in planned.users.iter().zip(bags(plan, planned)) {
+        for (user, bag) in planned.users.iter().zip(bags) {
             let wishes = planned.groups[user.group].user(&sites)?;
             let wishes = bag.into_iter().fold(wishes, gridweave_grid::User::expecting);
             brokers.push(grid.add_broker(sim, &user.name, wishes, locate(user.place))?);
@@ -84,24 +85,4 @@ impl GridModel {
         }
         Ok(Self { grid, sites, brokers, workflows })
     }
-}
-
-/// What each user will submit, for those whose limits depend on it. The jobs are drawn twice for
-/// this, so that they need not be kept.
-fn bags(plan: &Arc<Plan>, planned: &GridPlan) -> Vec<Option<Bag>> {
-    let plans_ahead = |user: usize| planned.groups[planned.users[user].group].plans_ahead();
-    let streams = || {
-        let is_wanted =
-            |&stream: &usize| plan.streams[stream].destination.user_of(0).is_some_and(plans_ahead);
-        (0..plan.streams.len()).filter(is_wanted).map(|stream| gridlets(plan, stream))
-    };
-    let mut firsts = vec![Time::NEVER; planned.users.len()];
-    for (time, (user, _)) in streams().flatten() {
-        firsts[user] = firsts[user].min(time);
-    }
-    let mut bags = vec![None::<Bag>; planned.users.len()];
-    for (time, (user, gridlet)) in streams().flatten() {
-        bags[user].get_or_insert_default().add(&gridlet, time - firsts[user]);
-    }
-    bags
 }

@@ -1,5 +1,6 @@
 //! The entities that play a plan.
 
+mod bags;
 mod booker;
 mod feeder;
 mod feeds;
@@ -32,7 +33,12 @@ pub(crate) struct Model {
 
 impl Model {
     /// Entities are named by kind, so that no name in a scenario can clash with one of ours.
-    pub(crate) fn new(plan: &Arc<Plan>) -> Result<Self, Error> {
+    /// An error from `pause` ends the work.
+    pub(crate) fn new(
+        plan: &Arc<Plan>,
+        pause: &mut dyn FnMut() -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let bags = bags::bags(plan, pause)?;
         let mut sim = Simulation::new(plan.seed);
         let mut resources = Vec::new();
         for resource in &plan.resources {
@@ -53,7 +59,7 @@ impl Model {
         }
         let network = add_network(&mut sim, plan, recorder);
         let grid = plan.grid.as_ref().map(|planned| {
-            GridModel::new(&mut sim, (plan, planned), &resources, network.as_ref(), recorder)
+            GridModel::new(&mut sim, (plan, planned), bags, &resources, network.as_ref(), recorder)
         });
         let grid = grid.transpose().map_err(|fault| Error::new(ErrorKind::Input, fault))?;
         let operator = Operator {

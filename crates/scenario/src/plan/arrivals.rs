@@ -75,6 +75,18 @@ impl Arrivals {
         Err(Problem::At(span, format!("{found}; expected {expected}")))
     }
 
+    /// For when each of several users has these arrivals.
+    pub(super) fn check_copies(&self, users: usize) -> Result<(), String> {
+        let all = self.expected_count().saturating_mul(users as u64);
+        if all > MOST_AT_ONCE && self.interval.mean() == 0.0 {
+            return Err(format!(
+                "for {users} users, over 10 million jobs would come at once; \
+                 expected fewer, or an `interval` above 0"
+            ));
+        }
+        Ok(())
+    }
+
     pub(super) fn first(&self) -> Option<Time> {
         Some(self.after(Span::ZERO)).filter(|&first| self.count > 0 && first < self.end)
     }

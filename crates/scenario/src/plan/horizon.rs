@@ -12,13 +12,14 @@ const MOST_FAILURES: f64 = 1e9;
 impl Plan {
     pub(super) fn check_failures(&self, spec: &ScenarioSpec) -> Result<(), Problem> {
         let seconds = (self.horizon() - self.start).as_secs_f64();
-        for resource in &self.resources {
-            let Some(failures) = &spec.resource[resource.table].get_ref().failures else {
+        for members in self.resources.chunk_by(|a, b| a.table == b.table) {
+            let Some(failures) = &spec.resource[members[0].table].get_ref().failures else {
                 continue;
             };
             let cycle = failures.uptime.get_ref().mean() + failures.repair.mean();
-            let units = if failures.together { 1 } else { resource.machine_count() };
-            let expected = seconds / cycle * units as f64;
+            let units =
+                members.iter().map(|it| if failures.together { 1 } else { it.machine_count() });
+            let expected = seconds / cycle * units.sum::<u64>() as f64;
             if expected > MOST_FAILURES {
                 let message = format!(
                     "this gives about {expected:.0e} failures in a run of {seconds:.0e} s; \

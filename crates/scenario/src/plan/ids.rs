@@ -20,6 +20,9 @@ impl Key {
     pub(super) const MOST_IN_STREAM: u64 = 1 << 40;
 }
 
+/// In the number of a generated item.
+const MOST_DIGITS: usize = u64::MAX.ilog10() as usize + 1;
+
 macro_rules! packed_in {
     ($($id:ident),*) => {$(
         impl From<Key> for $id {
@@ -51,6 +54,11 @@ pub(crate) enum Supply<'a> {
 pub(crate) trait Named {
     /// What it holds, in the singular.
     const ITEM: &str;
+
+    /// The kind of table that it comes from, for messages.
+    fn table(&self) -> String {
+        format!("`[[{}s]]`", Self::ITEM)
+    }
 
     fn prefix(&self) -> &str;
 
@@ -105,6 +113,33 @@ pub(crate) trait Named {
     }
 }
 
+/// The streams that generate anything, by prefix. Of several with one prefix, only the first.
+struct Generators<'a, S> {
+    streams: &'a [S],
+    by_prefix: FxHashMap<&'a str, usize>,
+}
+
+impl<'a, S: Named> Generators<'a, S> {
+    fn of(streams: &'a [S]) -> Self {
+        let mut by_prefix = FxHashMap::default();
+        for (position, stream) in streams.iter().enumerate() {
+            if matches!(stream.supply(), Supply::Generated(arrivals) if arrivals.most() > 0) {
+                by_prefix.entry(stream.prefix()).or_insert(position);
+            }
+        }
+        Self { streams, by_prefix }
+    }
+
+    /// The generated items that could have this name. A prefix may itself end in digits.
+    fn keys(&self, name: &str) -> impl Iterator<Item = Key> {
+        let digits = name.bytes().rev().take(MOST_DIGITS).take_while(u8::is_ascii_digit).count();
+        (name.len() - digits..name.len()).filter_map(move |cut| {
+            let stream = *self.by_prefix.get(&name[..cut])?;
+            Some(Key { stream, index: self.streams[stream].generated_index(name)? })
+        })
+    }
+}
+
 /// Readers see to it that the ids within a file differ. This does so across streams.
 ///
 /// Two generators can only clash if the first name of one is among those of the other.
@@ -115,29 +150,24 @@ pub(super) fn check_distinct<S: Named>(
     // In order of prefix, a stream is followed at once by all whose prefixes begin with its own.
     let mut by_prefix: Vec<_> = (0..streams.len()).collect();
     by_prefix.sort_by_key(|&stream| streams[stream].prefix());
-    let mut rivals = vec![Vec::new(); streams.len()];
-    for (place, &one) in by_prefix.iter().enumerate() {
-        let extends = |other: &&usize| streams[**other].prefix().starts_with(streams[one].prefix());
-        for &other in by_prefix[place + 1..].iter().take_while(extends) {
-            rivals[one].push(other);
-            rivals[other].push(one);
+    let (mut has_rival, mut root) = (vec![false; streams.len()], None::<usize>);
+    for stream in by_prefix {
+        match root.filter(|&root| streams[stream].prefix().starts_with(streams[root].prefix())) {
+            Some(root) => (has_rival[root], has_rival[stream]) = (true, true),
+            None => root = Some(stream),
         }
     }
-    let mut seen = FxHashMap::default();
-    for ((position, stream), rivals) in streams.iter().enumerate().zip(rivals) {
-        if rivals.is_empty() {
-            continue;
-        }
+    let (generators, mut seen) = (Generators::of(streams), FxHashMap::default());
+    for (position, stream) in streams.iter().enumerate().filter(|&(at, _)| has_rival[at]) {
         for name in stream.names() {
-            let generator = rivals
-                .iter()
-                .copied()
-                .find(|&rival| streams[rival].generated_index(&name).is_some());
+            let generator =
+                generators.keys(&name).map(|key| key.stream).find(|&rival| rival != position);
             if let Some(rival) = generator.or_else(|| seen.get(&name).copied()) {
                 let message = format!(
-                    "the {item} id `{name}` is in another `[[{item}s]]` too; \
+                    "the {item} id `{name}` is in another {table} too; \
                      tell them apart with `prefix = \"b-\"`",
-                    item = S::ITEM
+                    item = S::ITEM,
+                    table = streams[position.min(rival)].table(),
                 );
                 return Err(Problem::At(table_of(position.max(rival)), message));
             }
@@ -154,10 +184,11 @@ pub(super) fn find_all<S: Named>(
 ) -> FxHashMap<String, Option<Key>> {
     let mut keys: FxHashMap<_, Option<Key>> = names.map(|name| (name, None)).collect();
     let searched = if keys.is_empty() { &[] } else { streams };
+    let generators = Generators::of(searched);
+    for (name, key) in &mut keys {
+        *key = generators.keys(name).next();
+    }
     for (stream, items) in searched.iter().enumerate() {
-        for (name, key) in &mut keys {
-            *key = key.or(items.generated_index(name).map(|index| Key { stream, index }));
-        }
         for (index, name) in (0..).zip(items.names()) {
             keys.entry(name).and_modify(|key| *key = Some(Key { stream, index }));
         }

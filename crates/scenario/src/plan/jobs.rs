@@ -102,6 +102,7 @@ impl Context<'_> {
                         prefix,
                     )]);
                 };
+                generator.arrivals.check_copies(count).at(generate)?;
                 let of_user = |user: usize| {
                     let name = &grid.users[user].name;
                     stream(

@@ -126,7 +126,7 @@ impl Plan {
 
         let mut warnings =
             network.as_ref().map(|network| network.warnings.clone()).unwrap_or_default();
-        warnings.extend(streams.iter().flat_map(|jobs| jobs.warnings(&resources)));
+        warnings.extend(stream::warnings(&streams, &resources));
         warnings.extend(grid.iter().flat_map(|grid| grid.warnings.clone()));
         warnings
             .extend((0..).zip(&transfers).flat_map(|(position, stream)| stream.warnings(position)));
@@ -201,8 +201,12 @@ fn resources_of(
     let standard = positive_speed(spec.standard_mips.as_ref())?.unwrap_or(DEFAULT_STANDARD);
     let (mut hosts, mut resources) = (hosts::HostPool::new(network), Vec::new());
     for table in spec.resource.iter().enumerate() {
-        for member in hosts.members(table.1)? {
-            resources.push(ResourcePlan::new(table, member, StandardPe::new(standard), registry)?);
+        let members = hosts.members(table.1)?;
+        let copies = members.len();
+        for member in members {
+            let resource = ResourcePlan::new(table, member, StandardPe::new(standard), registry)?;
+            resource.check_copies(copies, table.1.get_ref())?;
+            resources.push(resource);
         }
     }
     Ok(resources)

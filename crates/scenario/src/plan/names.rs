@@ -79,6 +79,8 @@ pub(super) fn numbered(
     name: &Spanned<String>,
     count: Option<&Spanned<u32>>,
 ) -> Result<Vec<String>, Problem> {
+    // An empty name stays as it is, to be refused with the others.
+    let count = count.filter(|_| !name.get_ref().is_empty());
     let Some(count) = count else { return Ok(vec![name.get_ref().clone()]) };
     let copies = at_least_one(count)?;
     if copies > MOST_COPIES {

@@ -113,6 +113,17 @@ impl ResourcePlan {
         self.machines.iter().map(|(count, _)| u64::from(*count)).sum()
     }
 
+    /// For when its table has a `count`, and so makes `copies` of it.
+    pub(super) fn check_copies(&self, copies: usize, spec: &ResourceSpec) -> Result<(), Problem> {
+        let Some(count) = &spec.count else { return Ok(()) };
+        let all = self.machine_count() * copies as u64;
+        if all > MOST_MACHINES {
+            let message = format!("this makes {all} machines; expected at most {MOST_MACHINES}");
+            return Err(Problem::at(count, message));
+        }
+        Ok(())
+    }
+
     /// Builds the resource once, to blame any error on the key behind it.
     pub(super) fn check(
         &self,

@@ -95,10 +95,15 @@ impl JobStream {
     }
 
     /// Logs keep their own times.
-    pub(super) fn keep_to(&mut self, hours: Option<WorkingHours>) {
-        if let Origin::Generated(generator) = &mut self.origin {
-            generator.arrivals.hours = hours;
+    pub(super) fn keep_to(&mut self, hours: Option<WorkingHours>) -> Result<(), Problem> {
+        let Origin::Generated(generator) = &mut self.origin else { return Ok(()) };
+        generator.arrivals.hours = hours;
+        if generator.arrivals.last() == Some(Time::NEVER) {
+            let message = "within the user's `hours`, jobs would come after the clock ends, \
+                in 2.5 billion years; expected them sooner";
+            return Err(Problem::At(self.place.clone(), message.to_owned()));
         }
+        Ok(())
     }
 
     pub(crate) fn workload(&self) -> Option<&Workload> {
@@ -148,7 +153,7 @@ impl JobStream {
         }
     }
 
-    pub(super) fn warnings(&self, resources: &[ResourcePlan]) -> Vec<String> {
+    fn warnings(&self, resources: &[ResourcePlan]) -> Vec<String> {
         let label = self.input().map_or_else(
             || self.label.replacen("jobs", "`[[jobs]]` number", 1),
             |input| input.label.clone(),
@@ -195,8 +200,21 @@ impl JobStream {
     }
 }
 
+/// A table that has a stream for each of many users speaks for the first that has anything to say.
+pub(super) fn warnings(streams: &[JobStream], resources: &[ResourcePlan]) -> Vec<String> {
+    let of_table = |streams: &[JobStream]| {
+        streams.iter().map(|jobs| jobs.warnings(resources)).find(|said| !said.is_empty())
+    };
+    streams.chunk_by(|a, b| a.place == b.place).filter_map(of_table).flatten().collect()
+}
+
 impl Named for JobStream {
     const ITEM: &str = "job";
+
+    fn table(&self) -> String {
+        let is_workflow = matches!(self.origin, Origin::Tasks(_));
+        if is_workflow { "`[[workflow]]`" } else { "`[[jobs]]`" }.to_owned()
+    }
 
     fn prefix(&self) -> &str {
         &self.prefix

@@ -69,11 +69,11 @@ pub struct WorkflowSummary {
     pub tasks: u64,
     /// How many of them are done.
     pub done: u64,
-    /// The time from its start until its last task and output were back, if they are.
+    /// The time from its start until its last task and output were back or given up, if they are.
     pub makespan: Option<f64>,
     /// Its longest chain of tasks on the fastest PE of the scenario, which no makespan can be below.
     pub critical_path: f64,
-    /// What its tasks cost.
+    /// What was paid for the tasks that came back.
     pub cost: f64,
     /// How many copies of files were made.
     pub moves: u64,

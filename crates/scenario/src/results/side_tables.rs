@@ -5,6 +5,7 @@ use crate::model::{Booking, BookingState, Recorder};
 use crate::plan::{Named, Plan, Target};
 
 const TOO_LATE: &str = "the run ended before its time";
+const NO_ANSWER: &str = "the run ended before the answer came";
 
 impl BookingState {
     /// The status and the reason for it.
@@ -39,6 +40,7 @@ pub(crate) fn actions_table(plan: &Plan, recorder: &Recorder) -> Vec<u8> {
         let (status, reason, progress) = match outcome {
             Some(Ok(progress)) => ("done", String::new(), progress.as_ref()),
             Some(Err(error)) => ("rejected", error.clone(), None),
+            None if plan.reaches(action.at) => ("unfinished", NO_ANSWER.to_owned(), None),
             None => ("unfinished", TOO_LATE.to_owned(), None),
         };
         let (job, transfer) = match action.target {

@@ -97,14 +97,14 @@ impl Tally {
     }
 
     #[inline]
-    pub(crate) fn add(&mut self, row: &JobRow, resource: Option<usize>) {
+    pub(crate) fn add(&mut self, row: &JobRow, resource: Option<usize>, cost: Money) {
         self.rows += 1;
         if !row.reason.is_empty() {
             self.setbacks.add(row.status, row.reason.into());
         }
         if let Some(resource) = resource {
             self.resources[resource].jobs += 1;
-            self.resources[resource].cost += row.cost;
+            self.resources[resource].cost += cost;
         }
         let (Some(submit), Some(start)) = (row.submit, row.start) else { return };
         self.wait.add((start - submit).as_secs_f64());

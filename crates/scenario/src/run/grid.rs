@@ -73,6 +73,10 @@ impl<'a> GridRows<'a> {
             let record = engine.record();
             let last = record.finish.map_or(0.0, |finish| (finish - self.plan.start).as_secs_f64());
             summary.makespan = summary.makespan.max(last);
+            summary.warnings.extend((record.lost_outputs > 0).then(|| {
+                let (count, name) = (record.lost_outputs, &planned.name);
+                format!("{count} outputs of the workflow `{name}` could not be brought back")
+            }));
             summaries.push(WorkflowSummary {
                 name: planned.name.clone(),
                 policy: planned.policy.name.clone(),

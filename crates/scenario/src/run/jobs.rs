@@ -2,7 +2,7 @@
 
 use gridweave_grid::{Grid, GridletReport};
 use gridweave_kernel::Time;
-use gridweave_kernel::units::Energy;
+use gridweave_kernel::units::{Energy, Money};
 use gridweave_resource::{Reason, Status};
 
 use crate::model::{BookingState, Model, Other, Turned};
@@ -49,18 +49,24 @@ impl<'a> JobRows<'a> {
 
     #[inline]
     fn add(&mut self, row: &JobRow) -> Result<(), Error> {
-        self.tally.add(row, row.resource(self.plan));
+        self.add_paying(row, row.cost)
+    }
+
+    /// `cost` is the part of the row's that goes to its own resource.
+    #[inline]
+    fn add_paying(&mut self, row: &JobRow, cost: Money) -> Result<(), Error> {
+        self.tally.add(row, row.resource(self.plan), cost);
         self.table.as_mut().map_or(Ok(()), |table| row.write(table, self.plan))
     }
 
     fn add_gridlet(&mut self, report: &GridletReport) -> Result<(), Error> {
-        // The row's whole cost goes to its last resource, so earlier ones' parts are moved back.
-        for (&(earlier, cost), last) in report.earlier_costs.iter().zip(report.site.iter().cycle())
-        {
-            self.tally.resources[earlier.index()].cost += cost;
-            self.tally.resources[last.index()].cost -= cost;
+        let row = JobRow::from(report);
+        let mut at_last_site = row.cost;
+        for &(site, cost) in &report.earlier_costs {
+            self.tally.resources[site.index()].cost += cost;
+            at_last_site -= cost;
         }
-        self.add(&report.into())
+        self.add_paying(&row, Money::from_amount(at_last_site.as_amount().max(0.0)))
     }
 
     /// The records that will not be submitted: unusable ones, and those due after the end.

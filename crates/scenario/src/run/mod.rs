@@ -48,8 +48,14 @@ pub(crate) fn run(
     let mut jobs = JobRows::new(plan, folder.as_deref_mut())?;
     let mut transfers = TransferRows::new(plan, folder.as_deref_mut())?;
     let mut grid = GridRows::new(plan, folder.as_deref_mut())?;
-    let mut model = Model::new(plan)?;
     let expected = plan.expected_jobs().saturating_add(plan.expected_transfers());
+    let mut tell = |now, done| match watch(Progress { now, done, expected }) {
+        ControlFlow::Continue(()) => Ok(()),
+        ControlFlow::Break(()) => {
+            Err(Error::new(ErrorKind::Interrupted, "interrupted; no results were written"))
+        }
+    };
+    let mut model = Model::new(plan, &mut || tell(Time::ZERO, 0))?;
     loop {
         let pause = match model.sim.advance(plan.until, EVENTS_BETWEEN_PAUSES) {
             // Work that can never go on is reported as unfinished.
@@ -64,9 +70,7 @@ pub(crate) fn run(
             reports.clear();
         }
         let done = jobs.tally.rows + transfers.as_ref().map_or(0, |transfers| transfers.rows);
-        if watch(Progress { now: model.sim.now(), done, expected }).is_break() {
-            return Err(Error::new(ErrorKind::Interrupted, "interrupted; no results were written"));
-        }
+        tell(model.sim.now(), done)?;
         if pause != Pause::EventsReached {
             break;
         }

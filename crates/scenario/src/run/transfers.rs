@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use gridweave_grid::Grid;
 use gridweave_kernel::{Status, Time};
 use gridweave_net::{LinkUsage, Network, TransferReport};
+use gridweave_resource::JobId;
 
 use crate::model::Model;
 use crate::plan::{Key, NetworkPlan, Plan};
@@ -100,7 +102,10 @@ impl<'a> TransferRows<'a> {
     ) -> Result<NetworkSummary, Error> {
         let usage = network.usage(&mut model.sim)?;
         self.add_all(&model.sim[model.recorder].transfers)?;
-        self.add_all(&network.unfinished(&model.sim))?;
+        // The grid accounts for its own data.
+        let mut under_way = network.unfinished(&model.sim);
+        under_way.retain(|it| !it.transfer.id().is_some_and(|id| Grid::owns(JobId(id.0))));
+        self.add_all(&under_way)?;
         let topology = &self.network.topology;
         let background: Vec<_> = std::mem::take(&mut self.background).into_values().collect();
         let failed = background.iter().filter(|row| row.status == Status::Failed).count();

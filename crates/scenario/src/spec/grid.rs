@@ -37,8 +37,7 @@ pub(crate) struct BrokerSpec {
     pub(crate) budget_factor: Option<Spanned<f64>>,
     pub(crate) host: Option<Spanned<OneOrMany<String>>>,
     pub(crate) region: Option<Spanned<String>>,
-    #[serde(default)]
-    pub(crate) regional: bool,
+    pub(crate) regional: Option<Spanned<bool>>,
     pub(crate) resources: Option<Spanned<OneOrMany<String>>>,
     pub(crate) hours: Option<Spanned<Vec<u8>>>,
     pub(crate) time_zone: Option<Spanned<OneOrMany<f64>>>,
@@ -63,8 +62,7 @@ pub(crate) struct WorkflowSpec {
     pub(crate) recorded_mips: Option<Spanned<Quantity<Speed>>>,
     pub(crate) host: Option<Spanned<OneOrMany<String>>>,
     pub(crate) region: Option<Spanned<String>>,
-    #[serde(default)]
-    pub(crate) regional: bool,
+    pub(crate) regional: Option<Spanned<bool>>,
     pub(crate) resources: Option<Spanned<OneOrMany<String>>>,
     pub(crate) retries: Option<u32>,
     pub(crate) fetch_outputs: Option<bool>,

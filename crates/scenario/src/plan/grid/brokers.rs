@@ -112,6 +112,29 @@ fn limit<T>(
     }
 }
 
+/// Where a group's jobs come from. A generator counts before any files.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Supply {
+    Nothing,
+    Files,
+    Generator,
+}
+
+/// Of what has no effect.
+pub(super) fn warnings(spec: &BrokerSpec, supply: Supply) -> impl Iterator<Item = String> {
+    let name = spec.name.get_ref();
+    let has_deadline = spec.deadline.is_some() || spec.deadline_factor.is_some();
+    let warnings = [
+        (supply == Supply::Nothing)
+            .then(|| format!("has no jobs; give a `[[jobs]]` the key `broker = \"{name}\"`")),
+        (supply == Supply::Files && spec.hours.is_some())
+            .then(|| "ignores `hours`, since a file's jobs keep their own times".to_owned()),
+        (spec.finish_late && !has_deadline)
+            .then(|| "ignores `finish_late`, since it has no deadline".to_owned()),
+    ];
+    warnings.into_iter().flatten().map(move |warning| format!("the broker `{name}` {warning}"))
+}
+
 /// The working hours in each of the table's time zones, or none if its users never rest.
 pub(super) fn working_hours(spec: &BrokerSpec) -> Result<Vec<WorkingHours>, Problem> {
     let Some(hours) = &spec.hours else {
@@ -126,7 +149,8 @@ pub(super) fn working_hours(spec: &BrokerSpec) -> Result<Vec<WorkingHours>, Prob
         [start, end] => WorkingHours::new(start..end, zone),
         _ => None,
     };
-    let in_utc = in_zone(0.0).ok_or("expected two different hours from 0 to 24, such as [9, 17]");
+    let in_utc = in_zone(0.0)
+        .ok_or("expected a start from 0 to 23 and a different end up to 24, such as [9, 17]");
     let in_utc = in_utc.at(hours)?;
     let Some(zones) = &spec.time_zone else { return Ok(vec![in_utc]) };
     let checked = |&zone: &f64| {
@@ -134,5 +158,8 @@ pub(super) fn working_hours(spec: &BrokerSpec) -> Result<Vec<WorkingHours>, Prob
             .ok_or_else(|| format!("found {zone:?}; expected hours from -24 to 24"))
             .at(zones)
     };
+    if spec.count.is_none() && zones.get_ref().as_slice().len() > 1 {
+        return Err(Problem::at(zones, "one user has one time zone; for several, give a `count`"));
+    }
     not_empty(zones)?.iter().map(checked).collect()
 }

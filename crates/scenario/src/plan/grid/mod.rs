@@ -2,13 +2,15 @@
 
 mod brokers;
 mod places;
+mod reach;
 mod workflows;
 
-use brokers::Group;
-use gridweave_grid::{SiteId, WorkingHours};
+use brokers::{Group, Supply};
+use gridweave_grid::WorkingHours;
 use gridweave_net::topology::Topology;
 pub(crate) use places::Place;
-use places::{Atlas, PlaceKeys, Region, are_connected, matching};
+use places::{Atlas, PlaceKeys, Region, are_connected};
+use reach::{Directory, Reach, resource_names};
 use toml::Spanned;
 use workflows::WorkflowPlan;
 
@@ -16,9 +18,9 @@ use super::names::numbered;
 use super::{Destination, JobStream, Names, NetworkPlan, Origin, ResourcePlan};
 use crate::Registry;
 use crate::source::Problem;
-use crate::spec::{OneOrMany, ScenarioSpec};
+use crate::spec::ScenarioSpec;
 
-/// Every broker keeps a few hundred bytes about every site that it may use.
+/// Every broker keeps a few hundred bytes about every site that it hears of.
 const MOST_PAIRS: usize = 20_000_000;
 
 pub(crate) struct GridPlan {
@@ -39,20 +41,6 @@ pub(crate) struct UserPlan {
     hours: Option<WorkingHours>,
 }
 
-/// Which sites a broker or a workflow may use, and how often it tries them.
-struct Reach {
-    is_regional: bool,
-    /// The positions of resources, if not all.
-    only: Option<Vec<usize>>,
-    retries: Option<u32>,
-}
-
-impl Reach {
-    fn sites(&self, ids: &[SiteId]) -> Option<Vec<SiteId>> {
-        self.only.as_ref().map(|only| only.iter().map(|&resource| ids[resource]).collect())
-    }
-}
-
 impl GridPlan {
     pub(super) fn new(
         spec: &ScenarioSpec,
@@ -61,35 +49,33 @@ impl GridPlan {
         registry: &Registry,
     ) -> Result<Option<Self>, Problem> {
         if spec.broker.is_empty() && spec.workflow.is_empty() {
-            return Ok(None);
+            return places::check_none_given(spec).map(|()| None);
         }
         let topology = network.map(|network| &network.topology);
         let mut atlas = Atlas::new(spec, resources, topology)?;
-        let (sites, known) = (atlas.sites()?, resource_names(spec, resources));
-        let reach = |is_regional, only: &Option<Spanned<OneOrMany<String>>>, retries| {
-            let only = only.as_ref().map(|patterns| matching("resource", patterns, &known));
-            Ok::<_, Problem>(Reach { is_regional, only: only.transpose()?, retries })
-        };
+        let sites = atlas.sites()?;
+        let directory = Directory::new(spec, resources, &sites);
         let (mut groups, mut users, mut pairs) = (Vec::new(), Vec::new(), 0);
         for (group, table) in spec.broker.iter().enumerate() {
             let broker = table.get_ref();
             let names = numbered(&broker.name, broker.count.as_ref())?;
-            let reach = reach(broker.regional, &broker.resources, broker.retries)?;
-            pairs += names.len() * reach.only.as_ref().map_or(sites.len(), Vec::len);
+            let keys = PlaceKeys {
+                table,
+                host: broker.host.as_ref(),
+                region: broker.region.as_ref(),
+                is_group: broker.count.is_some(),
+            };
+            let places = atlas.places(&keys, names.iter().map(|name| (name.as_str(), None)))?;
+            let (regional, only) = (broker.regional.as_ref(), broker.resources.as_ref());
+            let reach = directory.reach(places[0], regional, only, broker.retries)?;
+            pairs += names.len() * reach.listed;
             if pairs > MOST_PAIRS {
                 let message =
                     format!("users times resources come to {pairs}; expected at most {MOST_PAIRS}");
                 return Err(Problem::at(table, message));
             }
-            groups.push(Group::new(
-                table,
-                users.len()..users.len() + names.len(),
-                reach,
-                registry,
-            )?);
-            let keys =
-                PlaceKeys { table, host: broker.host.as_ref(), region: broker.region.as_ref() };
-            let places = atlas.places(&keys, names.iter().map(|name| (name.as_str(), None)))?;
+            let positions = users.len()..users.len() + names.len();
+            groups.push(Group::new(table, positions, reach, registry)?);
             let mut hours = brokers::working_hours(broker)?.into_iter().cycle();
             let user = |(name, place)| UserPlan { name, group, place, hours: hours.next() };
             users.extend(names.into_iter().zip(places).map(user));
@@ -97,10 +83,12 @@ impl GridPlan {
         let mut workflows = Vec::new();
         for table in &spec.workflow {
             let it = table.get_ref();
-            let keys = PlaceKeys { table, host: it.host.as_ref(), region: it.region.as_ref() };
+            let (host, region) = (it.host.as_ref(), it.region.as_ref());
+            let keys = PlaceKeys { table, host, region, is_group: false };
             let name = workflows::name_of(it).into_inner();
             let place = atlas.places(&keys, [(name.as_str(), None)].into_iter())?[0];
-            let reach = reach(it.regional, &it.resources, it.retries)?;
+            let reach =
+                directory.reach(place, it.regional.as_ref(), it.resources.as_ref(), it.retries)?;
             workflows.push(WorkflowPlan::new(table, place, reach, registry)?);
         }
         let group_names =
@@ -149,14 +137,16 @@ impl GridPlan {
         streams: &mut [JobStream],
         epoch: i64,
     ) -> Result<(), Problem> {
-        let (mut has_jobs, known) =
-            (vec![false; self.groups.len()], resource_names(spec, resources));
+        let (mut supplies, known) =
+            (vec![Supply::Nothing; self.groups.len()], resource_names(spec, resources));
         for (position, stream) in streams.iter_mut().enumerate() {
             match (stream.destination, &stream.origin) {
                 (Destination::Users { first, .. }, _) => {
                     let user = &self.users[first];
-                    has_jobs[user.group] = true;
-                    stream.keep_to(user.hours.map(|hours| hours.with_epoch(epoch)));
+                    let supply =
+                        if stream.workload().is_some() { Supply::Files } else { Supply::Generator };
+                    supplies[user.group] = supplies[user.group].max(supply);
+                    stream.keep_to(user.hours.map(|hours| hours.with_epoch(epoch)))?;
                 }
                 (Destination::Workflow(at), Origin::Tasks(tasks)) => {
                     self.workflows[at].stream = position;
@@ -169,22 +159,11 @@ impl GridPlan {
                 _ => {}
             }
         }
-        let idle = spec.broker.iter().zip(has_jobs).filter(|&(_, has_jobs)| !has_jobs);
-        self.warnings.extend(idle.map(|(table, _)| {
-            let name = table.get_ref().name.get_ref();
-            format!(
-                "the broker `{name}` has no jobs; give a `[[jobs]]` the key `broker = \"{name}\"`"
-            )
-        }));
+        for (table, supply) in spec.broker.iter().zip(supplies) {
+            self.warnings.extend(brokers::warnings(table.get_ref(), supply));
+        }
         Ok(())
     }
-}
-
-/// Each resource's name, and that of its table.
-fn resource_names<'a>(spec: &'a ScenarioSpec, resources: &'a [ResourcePlan]) -> Vec<[&'a str; 2]> {
-    let names =
-        |it: &'a ResourcePlan| [&*it.name, spec.resource[it.table].get_ref().name.get_ref()];
-    resources.iter().map(names).collect()
 }
 
 fn policy_name<T>(

@@ -29,12 +29,16 @@ pub(super) struct PlaceKeys<'a, T> {
     pub(super) table: &'a Spanned<T>,
     pub(super) host: Option<&'a Spanned<OneOrMany<String>>>,
     pub(super) region: Option<&'a Spanned<String>>,
+    /// Whether the table has a key that makes several members.
+    pub(super) is_group: bool,
 }
 
 pub(super) struct Atlas<'a> {
     spec: &'a ScenarioSpec,
     resources: &'a [ResourcePlan],
     topology: Option<&'a Topology>,
+    /// What patterns are matched against.
+    hosts: Vec<NodeId>,
     region_names: Names,
     /// With no `[[region]]`, there is one from the first site on, at that site's node.
     pub(super) regions: Vec<Region>,
@@ -48,7 +52,8 @@ impl<'a> Atlas<'a> {
     ) -> Result<Self, Problem> {
         let region_names =
             Names::of("region", spec.region.iter().map(|table| &table.get_ref().name))?;
-        let mut this = Self { spec, resources, topology, region_names, regions: Vec::new() };
+        let hosts = topology.into_iter().flat_map(Topology::hosts).collect();
+        let mut this = Self { spec, resources, topology, hosts, region_names, regions: Vec::new() };
         for table in &spec.region {
             let node = this.node_of_region(table)?;
             for other in &this.regions {
@@ -75,7 +80,9 @@ impl<'a> Atlas<'a> {
         for members in self.resources.chunk_by(|a, b| a.table == b.table) {
             let table = &self.spec.resource[members[0].table];
             let spec = table.get_ref();
-            let keys = PlaceKeys { table, host: spec.host.as_ref(), region: spec.region.as_ref() };
+            let (host, region) = (spec.host.as_ref(), spec.region.as_ref());
+            let is_group = spec.count.is_some() || spec.split.is_some();
+            let keys = PlaceKeys { table, host, region, is_group };
             let members = members.iter().map(|member| (&*member.name, member.first_host));
             sites.extend(self.places(&keys, members)?);
         }
@@ -97,15 +104,18 @@ impl<'a> Atlas<'a> {
             (_, None) => Vec::new(),
             (None, Some(host)) => return Err(Problem::at(host, NO_PLATFORM)),
             (Some(topology), Some(host)) => {
-                let candidates: Vec<_> = topology.hosts().collect();
                 // One pattern at a time, so that a list keeps its order.
                 let matching = |pattern: &String| {
                     let pattern = Spanned::new(host.span(), OneOrMany::One(pattern.clone()));
-                    nodes_matching(topology, &pattern, &candidates)
+                    nodes_matching(topology, &pattern, &self.hosts)
                 };
                 not_empty(host)?.iter().map(matching).collect::<Result<Vec<_>, _>>()?.concat()
             }
         };
+        if let Some(host) = keys.host.filter(|_| hosts.len() > 1 && !keys.is_group) {
+            let message = format!("found {} hosts for one place; expected one", hosts.len());
+            return Err(Problem::at(host, message));
+        }
         let (mut hosts, mut places) = (hosts.into_iter().cycle(), Vec::new());
         for (name, own) in members {
             let node = self.topology.map(|topology| {
@@ -132,6 +142,24 @@ impl<'a> Atlas<'a> {
             )
         })
     }
+}
+
+/// For a scenario with no grid, in which places would do nothing.
+pub(super) fn check_none_given(spec: &ScenarioSpec) -> Result<(), Problem> {
+    const NO_GRID: &str = "is only for grids; expected a `[[broker]]` or a `[[workflow]]` too";
+    if let Some(table) = spec.region.first() {
+        return Err(Problem::at(table, format_args!("a `[[region]]` {NO_GRID}")));
+    }
+    for resource in spec.resource.iter().map(Spanned::get_ref) {
+        if let Some(host) = &resource.host {
+            let message = format!("`host` {NO_GRID}, or `hosts` to use a platform's machines");
+            return Err(Problem::at(host, message));
+        }
+        if let Some(region) = &resource.region {
+            return Err(Problem::at(region, format_args!("`region` {NO_GRID}")));
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn are_connected(topology: &Topology, a: NodeId, b: NodeId) -> Result<(), String> {
