@@ -25,9 +25,10 @@ fn every_example_is_listed_and_valid_and_gives_the_same_bytes_twice() {
         assert!(desk.files("first") == desk.files(&format!("again/{name}/results")), "{name}");
 
         let summary = desk.summary("first");
-        let (work, figures) = match &summary["network"] {
-            serde_json::Value::Null => ("jobs", &summary),
-            network => ("transfers", network),
+        let (work, figures) = if summary["jobs"] == 0 {
+            ("transfers", &summary["network"])
+        } else {
+            ("jobs", &summary)
         };
         let table = csv::Reader::from_path(desk.path(&format!("first/{work}.csv"))).unwrap();
         assert_eq!(figures[work], table.into_records().map(Result::unwrap).count(), "{name}");
@@ -65,11 +66,21 @@ fn a_platform_gets_generated_transfers() {
 }
 
 #[test]
+fn a_workflow_gets_sites_that_are_wide_enough() {
+    let dax = "<adag version='2.1'><job id='a' runtime='10' cores='20'/></adag>";
+    let desk = Desk::new().with("it's.xml", dax);
+    assert_says(&desk.refuses("run it's.xml"), "is a workflow");
+    desk.succeeds("new it's.xml --run");
+    let workflow = &desk.summary("tasks/results")["grid"]["workflows"][0];
+    assert_eq!((&workflow["name"], &workflow["done"]), (&"it's".into(), &1.into()));
+}
+
+#[test]
 fn transfers_or_a_lone_host_make_no_scenario() {
     let desk = Desk::new()
         .with("t.csv", "id,start,src,dst,bytes\n1,0,a,b,1")
         .with("lone.gml", "graph [ node [ id 0 ] ]");
-    assert_says(&desk.refuses("new t.csv"), "expected a workload or a platform");
+    assert_says(&desk.refuses("new t.csv"), "expected a workload, a workflow or a platform");
     assert_says(&desk.refuses("run t.csv"), "is a transfers table");
     assert_says(&desk.refuses("new lone.gml"), "expected at least two");
 }

@@ -6,7 +6,7 @@ use crate::harness::{Desk, Printed, SCENARIO, assert_says};
 fn it_prints_a_summary_and_writes_the_results() {
     let desk = Desk::new();
     let printed = desk.succeeds("run s.toml");
-    assert_says(&printed.out, "Makespan     30.0 s");
+    assert_says(&printed.out, "Makespan       30.0 s");
     assert_eq!(printed.err, "");
     assert_eq!(
         desk.files("results").keys().collect::<Vec<_>>(),
@@ -64,7 +64,7 @@ fn bad_input_is_explained_and_spares_earlier_results() {
     for (arguments, phrase) in [
         ("run typo.toml", "typo.toml:3:1"),
         ("run typo.toml", "3 | pse = 1"),
-        ("run empty", "no `[[jobs]]` or `[[transfers]]`"),
+        ("run empty", "no `[[jobs]]`, `[[workflow]]` or `[[transfers]]`"),
         ("run absent.toml", "absent.toml: cannot be opened"),
         ("run log.swf", "gridweave new log.swf --run"),
         ("run s.toml --set resource.pes=0", "--set resource.pes=0: found 0"),

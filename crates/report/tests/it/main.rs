@@ -1,5 +1,6 @@
 //! Reports of runs whose figures follow by arithmetic.
 
+mod grid;
 mod network;
 mod page;
 mod text;

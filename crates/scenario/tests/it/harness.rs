@@ -166,3 +166,12 @@ pub(crate) const BUSY_LOG: &str = "\
 4     40 -1 500  1 -1 -1  1  50 -1 1 1 1 -1 -1 -1 -1 -1
 5 999999 -1 500  1 -1 -1  1 600 -1 1 1 1 -1 -1 -1 -1 -1
 ";
+
+/// Two tasks in a row, with an input, a file between them and an output.
+pub(crate) const CHAIN: &str = include_str!("chain.xml");
+
+/// A scenario with nearly every feature of grids.
+pub(crate) fn busy_grid() -> Case {
+    Case::new(include_str!("busy_grid.toml"), &BUSY_LOG.replace("500", "15"))
+        .with("chain.xml", CHAIN)
+}

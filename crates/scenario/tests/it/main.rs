@@ -4,8 +4,11 @@
 //! names.
 
 mod actions;
+mod brokers;
 mod folder;
 mod generated;
+mod grid_refusals;
+mod grid_tables;
 mod harness;
 mod hosts;
 mod jobs;
@@ -14,9 +17,11 @@ mod network_refusals;
 mod networks;
 mod overrides;
 mod pitfalls;
+mod places;
 mod refusals;
 mod registry;
 mod reservations;
 mod resources;
 mod tables;
 mod transfers;
+mod workflows;

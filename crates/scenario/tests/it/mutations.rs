@@ -8,10 +8,12 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::harness::{BUSY_LOG, Case, POLICIES, Results, busy_network, files_in};
+use crate::grid_tables::assert_tables_agree;
+use crate::harness::{BUSY_LOG, Case, POLICIES, Results, busy_grid, busy_network, files_in};
 
 const SCENARIO: &str = include_str!("busy.toml");
 const NETWORK: &str = include_str!("busy_network.toml");
+const GRID: &str = include_str!("busy_grid.toml");
 const NUMBERS: &[&str] = &["0", "1", "3", "0.5", "0.999", "1e-12", "1e-300", "1e4", "1e16", "1e30"];
 const OTHERS: &[&str] = &[
     "-1",
@@ -136,6 +138,35 @@ proptest! {
             }
             Ok(scenario) => if let Some(results) = run_briefly(&scenario, &case) {
                 assert_every_transfer_has_one_row(&scenario, &results);
+                let written = serde_json::from_str::<Summary>(&results.files["summary.json"]);
+                prop_assert_eq!(written.unwrap(), results.summary);
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 600,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn slips_in_a_grid_are_refused_or_simulated(text in mutated(GRID)) {
+        let case = busy_grid().with("scenario.toml", &text);
+        match case.load(Scenario::loader()) {
+            Err(error) => {
+                prop_assert_eq!(error.kind(), ErrorKind::Input);
+                let excerpt = format!("{error:#}");
+                prop_assert!(excerpt.contains("scenario.toml:"), "{}", excerpt);
+            }
+            Ok(scenario) => if let Some(results) = run_briefly(&scenario, &case) {
+                assert_every_job_has_one_row(&scenario, &results);
+                if results.summary.grid.is_some() {
+                    assert_tables_agree(&results);
+                }
                 let written = serde_json::from_str::<Summary>(&results.files["summary.json"]);
                 prop_assert_eq!(written.unwrap(), results.summary);
             }

@@ -2,7 +2,7 @@
 
 use gridweave_scenario::{ErrorKind, Scenario};
 
-use crate::harness::Case;
+use crate::harness::{CHAIN, Case};
 
 const RESOURCE: &str = "[[resource]]\nname = 'c'\npes = 4";
 const JOBS: &str = "[[jobs]]\nfile = 'jobs.csv'";
@@ -16,7 +16,7 @@ pub(crate) fn assert_refused(frame: &str, rows: &[(&str, &str)]) {
         let text = frame.replace('@', lines);
         let line = 1 + text.lines().position(|line| line.ends_with("#!")).unwrap();
         let place = format!("scenario.toml:{line}:");
-        match Case::new(&text, TABLE).load(Scenario::loader()) {
+        match Case::new(&text, TABLE).with("chain.xml", CHAIN).load(Scenario::loader()) {
             Err(error)
                 if error.kind() == ErrorKind::Input
                     && [error.to_string(), format!("{error:#}")]
@@ -33,7 +33,7 @@ fn whole_files() {
     assert_refused(
         "@",
         &[
-            ("#!", "no `[[jobs]]` or `[[transfers]]`"),
+            ("#!", "no `[[jobs]]`, `[[workflow]]` or `[[transfers]]`"),
             ("jobs = [{ file = 'jobs.csv' }] #!", "no `[[resource]]`"),
             ("resource = [{ name = 'c', pes = 1 }] #!", "no `[[jobs]]`"),
             ("\n[resource] #!\nname = 'c'", "`[[double brackets]]`"),
