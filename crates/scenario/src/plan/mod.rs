@@ -9,6 +9,7 @@ mod horizon;
 mod hosts;
 mod ids;
 mod jobs;
+mod local_load;
 mod names;
 mod network;
 mod reservation;

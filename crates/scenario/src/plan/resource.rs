@@ -11,14 +11,14 @@ use toml::Spanned;
 use toml::value::Datetime;
 
 use super::hosts::Member;
+use super::local_load::local_load;
 use super::positive_speed;
 use crate::Registry;
 use crate::registry::Policy;
 use crate::source::{Blame, Problem};
-use crate::spec::{LoadSpec, MachineSpec, OneOrMany, PowerSpec, ResourceSpec};
+use crate::spec::{MachineSpec, OneOrMany, PowerSpec, ResourceSpec};
 
 const DEFAULT_POLICY: &str = "fcfs";
-const DEFAULT_PEAK_HOURS: [u8; 2] = [9, 17];
 /// Keeps a slip of the finger from taking all memory.
 const MOST_MACHINES: u64 = 10_000_000;
 /// For speeds, prices and powers, so that their totals over all PEs and all time stay finite.
@@ -297,42 +297,4 @@ fn power_curve(table: &Spanned<PowerSpec>) -> Result<PowerCurve, Problem> {
     let off = table.get_ref().off.0;
     points.iter().chain([&off]).try_for_each(|power| within_reason(power.as_watts())).at(table)?;
     PowerCurve::new(points.iter().copied()).and_then(|curve| curve.with_off(off)).at(table)
-}
-
-fn local_load(table: &Spanned<LoadSpec>) -> Result<LocalLoad, Problem> {
-    let spec = table.get_ref();
-    let off_peak = spec.off_peak.clone().unwrap_or(Spanned::new(table.span(), 0.0));
-    let mut load = LocalLoad::constant(*off_peak.get_ref()).at(&off_peak)?;
-    let hours =
-        spec.peak_hours.clone().unwrap_or(Spanned::new(table.span(), DEFAULT_PEAK_HOURS.to_vec()));
-    let &[from, to] = &hours.get_ref()[..] else {
-        return Err(Problem::at(
-            &hours,
-            "expected the hours when the peak starts and ends, such as [9, 17]",
-        ));
-    };
-    match &spec.peak {
-        Some(peak) => {
-            load = load.with_peak(*peak.get_ref(), from, to).map_err(|error| match error {
-                BuildError::PeakHours(..) => Problem::at(&hours, error),
-                _ => Problem::at(peak, error),
-            })?;
-        }
-        None if spec.peak_hours.is_some() => {
-            return Err(Problem::at(&hours, "`peak_hours` needs a `peak` load"));
-        }
-        None => {}
-    }
-    if let Some(days_off) = &spec.days_off {
-        load = load.with_days_off(*days_off.get_ref()).at(days_off)?;
-    }
-    if let Some(weekend) = &spec.weekend {
-        load = load.with_weekend(weekend.iter().map(|day| day.0));
-    }
-    spec.holidays.iter().try_fold(load, |load, holiday| match holiday.get_ref() {
-        Datetime { date: Some(date), time: None, .. } => {
-            load.with_holiday(date.year, date.month, date.day).at(holiday)
-        }
-        _ => Err(Problem::at(holiday, "expected a date with no time, such as 2030-12-25")),
-    })
 }

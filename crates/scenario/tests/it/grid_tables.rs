@@ -87,7 +87,8 @@ proptest! {
         policy in select(POLICIES),
     ) {
         let until = f64::from(half_seconds) / 2.0;
-        let loader = Scenario::loader().set("until", &until.to_string()).set("seed", &seed.to_string());
+        let loader =
+            Scenario::loader().set("until", until.to_string()).set("seed", seed.to_string());
         let text = include_str!("busy_grid.toml").replace("'time'", &format!("'{policy}'"));
         let scenario = busy_grid().with("scenario.toml", &text).load(loader).unwrap();
         let results = Results::of(&scenario);
@@ -96,8 +97,10 @@ proptest! {
         let come = |interval: u32, most: u32| (half_seconds / 2 / interval + 1).min(most);
         let expected = (2 * come(4, 8) + come(10, 3) + 5 + 4) as usize;
         let ids = results.jobs("id");
-        prop_assert_eq!((ids.len(), ids.iter().collect::<BTreeSet<_>>().len()), (expected, expected));
-        prop_assert_eq!(results.summary.grid.as_ref().unwrap().users[0].jobs, u64::from(come(4, 8)));
+        prop_assert_eq!(ids.len(), expected);
+        prop_assert_eq!(ids.iter().collect::<BTreeSet<_>>().len(), expected);
+        let first_user = &results.summary.grid.as_ref().unwrap().users[0];
+        prop_assert_eq!(first_user.jobs, u64::from(come(4, 8)));
         assert_tables_agree(&results);
     }
 }

@@ -29,7 +29,7 @@ pub(super) struct Directory<'a> {
     names: Vec<[&'a str; 2]>,
     sites: &'a [Place],
     /// How many sites each `[[region]]` has.
-    sizes: Vec<usize>,
+    counts: Vec<usize>,
 }
 
 impl<'a> Directory<'a> {
@@ -38,11 +38,11 @@ impl<'a> Directory<'a> {
         resources: &'a [ResourcePlan],
         sites: &'a [Place],
     ) -> Self {
-        let mut sizes = vec![0; spec.region.len()];
+        let mut counts = vec![0; spec.region.len()];
         for site in sites.iter().filter(|_| !spec.region.is_empty()) {
-            sizes[site.region] += 1;
+            counts[site.region] += 1;
         }
-        Self { names: resource_names(spec, resources), sites, sizes }
+        Self { names: resource_names(spec, resources), sites, counts }
     }
 
     /// That of a user at `home`, with the keys `regional`, `resources` and `retries`.
@@ -58,7 +58,7 @@ impl<'a> Directory<'a> {
             return Ok(Reach { is_regional: false, only, retries, listed: self.sites.len() });
         };
         let is_near = |&resource: &usize| self.sites[resource].region == home.region;
-        let fault = match self.sizes.get(home.region) {
+        let fault = match self.counts.get(home.region) {
             None => "`regional` needs regions; expected a `[[region]]` too",
             Some(0) => "the region has no resource; give one that `region`, or leave this key out",
             Some(_) if only.as_ref().is_some_and(|only| !only.iter().any(is_near)) => {
