@@ -178,7 +178,7 @@ impl Grid {
     pub fn unfinished(&self, sim: &Simulation) -> Vec<GridletReport> {
         let at_resources = self.at_resources(sim);
         let gridlets =
-            self.brokers.iter().flat_map(|&broker| sim[broker].unfinished(&at_resources));
+            self.brokers.iter().flat_map(|&broker| sim[broker].unfinished(sim, &at_resources));
         let tasks = self
             .engines
             .iter()

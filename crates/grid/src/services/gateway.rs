@@ -62,6 +62,11 @@ impl Gateway {
         }
     }
 
+    /// Whether an order is here, or its input is.
+    pub(crate) fn has(&self, ticket: JobId) -> bool {
+        self.visits.contains_key(&ticket) || self.early_inputs.contains_key(&ticket)
+    }
+
     /// Takes the next step for a job that is not at the resource, unless its input is under way.
     fn proceed(&mut self, ticket: JobId, ctx: &mut Ctx<'_>) {
         let Some(visit) = self.visits.get_mut(&ticket) else { return };

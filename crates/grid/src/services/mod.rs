@@ -6,6 +6,7 @@ mod discovery;
 mod gateway;
 mod index;
 mod protocol;
+mod troubles;
 mod ways;
 
 pub(crate) use discovery::{Contact, Discovery, Scope};
@@ -14,4 +15,5 @@ pub(crate) use index::Index;
 pub(crate) use protocol::{
     Client, Describe, Description, Listing, Listings, Order, Return, Steer, Tickets, Verb,
 };
+pub(crate) use troubles::{LONGEST_DOWN, Troubles, pause_after};
 pub(crate) use ways::{Way, Ways};

@@ -35,6 +35,10 @@ impl Tickets {
         Self(Self::FIRST | client << Self::COUNT_BITS)
     }
 
+    pub(crate) fn are_of_first_client(&self) -> bool {
+        (self.0 - Self::FIRST) >> Self::COUNT_BITS == 1
+    }
+
     pub(crate) fn is_ticket(id: JobId) -> bool {
         id.0 >= Self::FIRST
     }

@@ -5,8 +5,7 @@ use gridweave_resource::{Job, JobId, JobReport, Reason as Local};
 use tracing::debug;
 
 use super::{Ctx, Engine};
-use crate::broker::pacing::pause_after;
-use crate::services::{Order, Return};
+use crate::services::{LONGEST_DOWN, Order, Return, pause_after};
 use crate::workflow::TaskId;
 use crate::{GridletReport, Reason, SiteId};
 
@@ -134,6 +133,7 @@ impl Engine {
         report.reason = outcome.map_or_else(Some, |job| job.reason.map(Reason::AtResource));
         if let Ok(job) = outcome {
             self.record.cost += job.cost;
+            self.view.sites[site as usize].down_since.take_if(|_| job.started.is_some());
         }
         self.leave_site(task, site);
         self.decide_soon(ctx);
@@ -176,7 +176,12 @@ impl Engine {
                 Some(0)
             }
             Reason::AtResource(Local::Down) => {
-                self.avoid(self.view.sites[site as usize].id(), ctx);
+                let site = &mut self.view.sites[site as usize];
+                if ctx.now() - *site.down_since.get_or_insert(ctx.now()) > LONGEST_DOWN {
+                    site.widest = 0;
+                }
+                let id = site.id();
+                self.avoid(id, ctx);
                 Some(0)
             }
             _ => None,

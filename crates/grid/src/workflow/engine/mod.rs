@@ -8,15 +8,14 @@ mod turns;
 use std::collections::VecDeque;
 use std::{fmt, mem};
 
-use gridweave_kernel::{Context, Entity, Handle, Time, Timer};
+use gridweave_kernel::{Context, Entity, Handle, Span, Time, Timer};
 use gridweave_net::topology::NodeId;
 use gridweave_resource::JobId;
 use rustc_hash::FxHashMap;
 
 use super::mapper::Atlas;
 use super::{Catalogue, Execution, FileId, FileMove, Record, TaskId, View};
-use crate::broker::pacing::Troubles;
-use crate::services::{Client, Contact, Description, Discovery, Listings};
+use crate::services::{Client, Contact, Description, Discovery, Listings, Troubles};
 use crate::{Reason, SiteId};
 use attempts::{Progress, State};
 use moves::Fetch;
@@ -141,7 +140,7 @@ impl Engine {
         let Some(position) = self.view.position(site) else { return };
         let site = &mut self.view.sites[position as usize];
         if self.open > 0 && !mem::replace(&mut site.is_avoided, true) {
-            self.troubles.shun(position, ctx.now());
+            self.troubles.shun(position, ctx.now(), Span::FOREVER);
             self.set_alarm(ctx);
         }
     }

@@ -8,7 +8,7 @@ use gridweave_resource::JobId;
 
 use super::attempts::State;
 use super::{Ctx, Engine};
-use crate::broker::pacing::pause_after;
+use crate::services::pause_after;
 use crate::workflow::{FileId, FileMove, TaskId};
 use crate::{Reason, SiteId};
 
