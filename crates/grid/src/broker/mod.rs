@@ -33,7 +33,7 @@ use crate::services::{Client, Contact, Description, Discovery, Listings, Trouble
 use crate::{Gridlet, GridletReport, Reason, Stage};
 
 /// Leaves a deadline from a factor room for the rounding of each Gridlet's times.
-const DEADLINE_MARGIN: f64 = 1.0 + 1e-9;
+const DEADLINE_MARGIN: f64 = 1e-9;
 
 /// A user's agent on the grid. Send it [`Gridlet`]s, and requests of [`Control`](crate::Control).
 ///
@@ -160,11 +160,13 @@ impl Broker {
         if market.sites.is_empty() {
             return;
         }
+        let mut margin = Span::ZERO;
         if let Limit::Factor(factor) = self.user.deadline {
-            let seconds = bag.deadline(factor, &market.sites) * DEADLINE_MARGIN;
+            let seconds = bag.deadline(factor, &market.sites);
+            margin = Span::from_secs_f64(seconds * DEADLINE_MARGIN);
             self.account.deadline = Some(ctx.now() - market.origin + Span::from_secs_f64(seconds));
         }
-        let deadline = self.account.deadline.unwrap_or(Span::FOREVER);
+        let deadline = self.account.deadline.unwrap_or(Span::FOREVER) + margin;
         market.set_deadline(deadline);
         self.pacing.set_deadline(deadline);
         if let Limit::Factor(factor) = self.user.budget {
