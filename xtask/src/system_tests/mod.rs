@@ -1,6 +1,7 @@
 //! Tests that run other programs. A missing program fails its suite, so none is skipped unseen.
 
 mod examples;
+mod reports;
 
 use anyhow::{Context, Result};
 
@@ -14,7 +15,10 @@ struct Suite {
     run: fn(&Workspace) -> Result<()>,
 }
 
-const SUITES: &[Suite] = &[Suite { name: "examples", programs: &[], run: examples::run }];
+const SUITES: &[Suite] = &[
+    Suite { name: "examples", programs: &[], run: examples::run },
+    Suite { name: "reports", programs: &[reports::BROWSER], run: reports::run },
+];
 
 pub(crate) fn run(workspace: &Workspace) -> Result<()> {
     for suite in SUITES {

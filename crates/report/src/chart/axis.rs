@@ -110,7 +110,7 @@ impl Axis {
     }
 
     fn fit_log(&self, least: f64, most: f64, has_zero: bool, ticks: usize) -> Scale {
-        let (name, size) = self.unit.suiting(least.sqrt() * most.sqrt());
+        let (name, size) = self.unit.suiting(least.powf(0.25) * most.powf(0.75));
         let (mut low, mut high) = ((least / size).log10(), (most / size).log10());
         // Any range this wide holds two of the ticks 1, 2 and 5.
         let lacking = (0.8 - (high - low)).max(0.0) / 2.0;

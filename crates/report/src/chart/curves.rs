@@ -135,6 +135,9 @@ impl Curves {
                 canvas.path(&line, palette::stroke(index), "");
             }
             let is_crowded = self.style != Style::Markers && series.points.len() > MOST_MARKERS;
+            if is_crowded && self.series.len() == 1 && run.len() > 1 {
+                continue;
+            }
             for point in run.iter().step_by(if is_crowded { series.points.len() / 12 } else { 1 }) {
                 canvas.marker(at(point, point.y), index, colour, "");
             }
@@ -187,6 +190,12 @@ fn area(canvas: &mut Canvas, frame: &Frame, index: usize, series: &Series, level
         let steps = series.points.windows(2).zip(&levels[level]);
         steps.flat_map(|(step, &y)| [0, 1].map(|end| frame.at(step[end].x, y)))
     };
-    let fill = format!(r#"fill="{}""#, palette::colour(index));
+    let colour = palette::colour(index);
+    let is_alone = index == 0 && levels.len() == 2;
+    let fill = format!(r#"fill="{colour}" fill-opacity="{}""#, if is_alone { 0.25 } else { 1.0 });
     canvas.path(&Path::through(edge(1).chain(edge(0).rev())), fill, "");
+    if is_alone {
+        let stroke = format!(r#"fill="none" stroke="{colour}" stroke-width="1.2""#);
+        canvas.path(&Path::through(edge(1)), stroke, "");
+    }
 }

@@ -1,7 +1,7 @@
 //! Blocks of time on the rows of lanes, such as jobs on the PEs of resources.
 
 use super::axis::Axis;
-use super::canvas::{Area, Canvas, Svg};
+use super::canvas::{Anchor, Area, Canvas, FONT, Svg, shorten, text_width};
 use super::frame::{self, BELOW, Key, RIGHT, X_TICKS};
 use super::palette;
 use crate::words;
@@ -9,7 +9,8 @@ use crate::words;
 const HEIGHT: f64 = 340.0;
 const TALLEST_ROW: f64 = 24.0;
 const LOWEST_LANE: f64 = 18.0;
-const LANE_GAP: f64 = 6.0;
+const LANE_GAP: f64 = 8.0;
+const TINTS: [&str; 3] = ["1", ".76", ".88"];
 
 pub(crate) struct Gantt {
     pub(crate) time: Axis,
@@ -32,6 +33,10 @@ pub(crate) struct Block {
     /// Counted from the bottom of the lane.
     pub(crate) rows: std::ops::Range<u64>,
     pub(crate) group: usize,
+    /// Any number. Blocks that differ in it mostly differ a little in shade.
+    pub(crate) tint: usize,
+    /// Written on the block if there is room.
+    pub(crate) label: String,
     pub(crate) tip: String,
 }
 
@@ -73,11 +78,25 @@ impl Gantt {
                 // A hairline parts neighbours of one colour, where there is room for it.
                 shape.right -= if to - from > 2.5 { 0.6 } else { 0.0 };
                 shape.top += if low - high > 2.5 { 0.6 } else { 0.0 };
-                let colour = palette::colour(block.group);
-                canvas.rect(shape, format_args!(r#"fill="{colour}""#), &block.tip);
+                block.draw(&mut canvas, shape);
             }
             top = floor + LANE_GAP;
         }
         Some(canvas.finish(bottom + BELOW))
+    }
+}
+
+impl Block {
+    fn draw(&self, canvas: &mut Canvas, shape: Area) {
+        let (colour, tint) = (palette::colour(self.group), TINTS[self.tint % TINTS.len()]);
+        canvas.rect(shape, format_args!(r#"fill="{colour}" opacity="{tint}""#), &self.tip);
+        let (width, height) = (shape.right - shape.left, shape.bottom - shape.top);
+        if height >= FONT + 2.0 && width >= (text_width(&self.label) + 6.0).min(80.0) {
+            let middle = (shape.left.midpoint(shape.right), shape.top.midpoint(shape.bottom));
+            let ink = palette::ink_on(self.group);
+            canvas.group(format_args!(r#"fill="{ink}" pointer-events="none""#), |canvas| {
+                canvas.text(middle, Anchor::Middle, &shorten(&self.label, width - 5.0));
+            });
+        }
     }
 }

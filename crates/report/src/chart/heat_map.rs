@@ -11,7 +11,7 @@ pub(crate) struct HeatMap {
     /// Where the columns begin and the last one ends. Empty for categories.
     pub(crate) edges: Vec<f64>,
     pub(crate) row_title: String,
-    /// From the top: a name, and a value for each column. NaN leaves a cell blank.
+    /// From the top: a name, and a value for each column. NaN leaves a cell grey.
     pub(crate) rows: Vec<(String, Vec<f64>)>,
     pub(crate) colour: Axis,
 }
@@ -34,17 +34,22 @@ impl HeatMap {
         for (row, (name, values)) in self.rows.iter().enumerate() {
             let y = top + row_height * (row as f64 + 0.5);
             frame::row_name(&mut canvas, left, y, name);
+            let half = row_height / 2.0 - 0.5;
+            canvas.rect(
+                Area { top: y - half, bottom: y + half, ..area },
+                r##"fill="#f4f4f4""##,
+                "",
+            );
             for (column, &value) in values.iter().enumerate().filter(|it| it.1.is_finite()) {
                 let ((from, to), place) = self.column(column);
                 let x = [from, to].map(|edge| frame::across(area, scale.share(edge)));
-                let half = row_height / 2.0 - 0.5;
                 let (share, figure) = (colours.share(value), self.colour.words(value));
                 let tip = format!("{name}\n{place}\n{}: {figure}", self.colour.title());
                 let fill =
                     format!(r#"fill="{}" shape-rendering="crispEdges""#, palette::shade(share));
                 canvas.rect(Area::new(x.into(), (y - half, y + half)), fill, &tip);
                 if self.edges.is_empty() && text_width(&figure) + 4.0 < x[1] - x[0] {
-                    let ink = if share > 0.5 { "white" } else { INK };
+                    let ink = if share > 0.42 { "white" } else { INK };
                     canvas.group(format_args!(r#"fill="{ink}" pointer-events="none""#), |canvas| {
                         canvas.text((x[0].midpoint(x[1]), y), Anchor::Middle, &figure);
                     });

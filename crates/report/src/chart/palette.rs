@@ -25,6 +25,11 @@ pub(super) fn colour(series: usize) -> &'static str {
     COLOURS[series % COLOURS.len()]
 }
 
+/// The colour of text on a series' colour.
+pub(super) fn ink_on(series: usize) -> &'static str {
+    if matches!(series % COLOURS.len(), 0 | 2 | 3 | 7) { "white" } else { INK }
+}
+
 /// A line's colour. Yellow is too faint for one.
 pub(super) fn line_colour(series: usize) -> &'static str {
     if series % COLOURS.len() == 6 { "#000000" } else { colour(series) }

@@ -15,7 +15,8 @@ fn every_kind(values: &[f64], axis: &Axis) -> Vec<Option<Svg>> {
     let styles = [Style::Lines, Style::Bands, Style::Markers, Style::Steps, Style::Stacked];
     let bins = values().map(|value| Bin { from: value, to: value, count: 1 }).collect();
     let dots = values().map(|x| Dot { name: name(), group: 0, x, y: x }).collect();
-    let block = |to| Block { from: 0.0, to, rows: 0..1, group: 0, tip: name() };
+    let block =
+        |to| Block { from: 0.0, to, rows: 0..1, group: 0, tint: 0, label: name(), tip: name() };
     let lanes = vec![Lane { name: name(), rows: 1, blocks: values().map(block).collect() }];
     let nodes = values().map(|_| Node { name: name(), is_hub: false }).collect();
     let edge = |(to, value)| Edge { ends: (0, to), name: name(), value, badge: None };

@@ -58,6 +58,7 @@ impl Unit {
                 words::count(value as u64)
             }
             Self::Plain | Self::Count => words::number(value),
+            Self::Share if value > 0.0 && value < 0.01 => words::number(100.0 * value) + "%",
             Self::Share => words::percent(value),
             Self::Seconds => words::seconds(value),
             Self::Bytes => words::bytes(value),

@@ -35,9 +35,9 @@ pub(super) fn jobs(page: &mut Page, run: &Run) {
 /// The first `shown` jobs to start. Nothing, if they would make the page too large.
 fn draw(run: &Run, shown: usize, started: u64) -> Option<(Svg, String)> {
     let (stays, left_out) = run.details.jobs.stays.split_at(shown);
-    // Up to the next start the picture is whole. It is no use if most blocks begin only there.
-    let middle = stays.get(shown / 2)?.start;
-    let cut = left_out.first().map(|next| next.start).filter(|&cut| cut > middle);
+    // Up to the next start the picture is whole, but it tells little if few jobs end by then.
+    let ended_by = |time: f64| stays.iter().filter(|stay| stay.finish < time).count();
+    let cut = left_out.first().map(|next| next.start).filter(|&cut| 2 * ended_by(cut) > shown);
     let mut by_resource = BTreeMap::<_, Vec<_>>::new();
     for stay in stays.iter().filter(|stay| cut.is_none_or(|cut| stay.start < cut)) {
         by_resource.entry(stay.resource).or_default().push(stay);
@@ -53,12 +53,20 @@ fn draw(run: &Run, shown: usize, started: u64) -> Option<(Svg, String)> {
     for (resource, stays) in by_resource {
         let resource = &run.summary.resources[resource];
         let (mut rows, mut blocks) = (Rows::new(resource.pes.into()), Vec::new());
-        for stay in stays {
+        for (tint, stay) in stays.into_iter().enumerate() {
             let (from, to) = (stay.start, stay.finish.min(cut.unwrap_or(f64::INFINITY)));
             let (group, tip) = (colours.of(stay), tip(stay));
             let pieces = rows.take(stay.start, stay.finish, stay.pes.into());
             room = room.checked_sub(pieces.len())?;
-            let block = |rows| Block { from, to, rows, group, tip: tip.clone() };
+            let block = |rows| Block {
+                from,
+                to,
+                rows,
+                group,
+                tint,
+                label: brief(&stay.name),
+                tip: tip.clone(),
+            };
             blocks.extend(pieces.into_iter().map(block));
         }
         let (pes, used) = (u64::from(resource.pes), rows.highest_used);
@@ -69,8 +77,8 @@ fn draw(run: &Run, shown: usize, started: u64) -> Option<(Svg, String)> {
     }
 
     let mut caption = vec![
-        "Each block is a job from its first start to its finish, as tall as its PEs. Which PEs \
-         it has is a choice of the drawing."
+        "Each block is a job from its first start to its finish, as tall as its PEs. Its place \
+         and shade only tell it from its neighbours."
             .to_owned(),
     ];
     let time = match cut {
@@ -84,7 +92,10 @@ fn draw(run: &Run, shown: usize, started: u64) -> Option<(Svg, String)> {
         }
         None if left_out.is_empty() => run.clock.axis(),
         None => {
-            caption.push(format!("These are only the first {shown} of {} jobs.", count(started)));
+            caption.push(format!(
+                "These are only the first {shown} of {} jobs to start.",
+                count(started)
+            ));
             run.clock.axis_until(0.0)
         }
     };

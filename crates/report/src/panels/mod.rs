@@ -14,7 +14,7 @@ use gridweave_scenario::details::{Details, Distribution};
 
 use crate::chart::{Axis, Bar, Bars, Bin, Histogram, Svg, Unit};
 use crate::shell::Page;
-use crate::words::count;
+use crate::words::{count, percent};
 
 const MOST_BARS: usize = 12;
 const MOST_BINS: usize = 40;
@@ -63,13 +63,24 @@ fn ranking<'a>(axis: Axis, values: impl Iterator<Item = (&'a str, f64)>) -> (Opt
     (Bars { axis, bars }.draw(), note)
 }
 
-/// Nothing, if all took no time.
-fn histogram(title: &str, counted: &'static str, durations: &Distribution) -> Option<Svg> {
-    let bins = durations.bins(MOST_BINS);
-    bins.first()?;
-    let all = std::iter::once((0.0, 0.0, durations.zeros())).chain(bins);
-    let bins = all.map(|(from, to, count)| Bin { from, to, count }).collect();
-    Histogram { x: Axis::new(title, Unit::Seconds).log(), counted, bins }.draw()
+/// Zeros go in the caption, since their bar would often dwarf the others.
+fn histogram(
+    page: &mut Page,
+    (title, caption): (&str, &str),
+    counted: &'static str,
+    durations: &Distribution,
+) {
+    let bins = durations.bins(MOST_BINS).into_iter();
+    let bins: Vec<_> = bins.map(|(from, to, count)| Bin { from, to, count }).collect();
+    let (zeros, others) = (durations.zeros(), bins.iter().map(|bin| bin.count).sum::<u64>());
+    let of_zeros = if zeros == 0 {
+        String::new()
+    } else {
+        let share = percent(zeros as f64 / (zeros + others) as f64);
+        format!(" For {} of them ({share}) it is zero, which is not drawn.", count(zeros))
+    };
+    let chart = Histogram { x: Axis::new(title, Unit::Seconds).log(), counted, bins }.draw();
+    page.panel(title, &format!("{caption} The scale is logarithmic.{of_zeros}"), chart);
 }
 
 /// A name cut to a length that thousands of hover texts can afford.

@@ -62,9 +62,6 @@ pub(super) fn throughput(page: &mut Page, run: &Run) {
 
 pub(super) fn durations(page: &mut Page, run: &Run) {
     let Some(network) = &run.details.network else { return };
-    page.panel(
-        "Transfer time",
-        "The time from start to finish, of the transfers that are done, on a log scale.",
-        histogram("Transfer time", "Transfers", &network.durations),
-    );
+    let caption = "The time from start to finish, of the transfers that are done.";
+    histogram(page, ("Transfer time", caption), "Transfers", &network.durations);
 }

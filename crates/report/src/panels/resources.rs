@@ -48,7 +48,8 @@ pub(super) fn utilisation_of_each(page: &mut Page, run: &Run) {
         let spans: Vec<_> = edges.windows(2).map(|it| it[1] - it[0]).zip(&busy.means).collect();
         let share = |spans: &[(f64, &f64)]| {
             let offered = spans.iter().map(|span| span.0).sum::<f64>() * f64::from(resource.pes);
-            spans.iter().map(|span| span.0 * span.1).sum::<f64>() / offered
+            let busy: f64 = spans.iter().map(|span| span.0 * span.1).sum();
+            if busy > 0.0 { busy / offered } else { f64::NAN }
         };
         (brief(&resource.name), spans.chunks(merged).map(share).collect())
     };
@@ -59,8 +60,7 @@ pub(super) fn utilisation_of_each(page: &mut Page, run: &Run) {
         rows: resources.iter().zip(&readings.busy).map(row).collect(),
         colour: axis.including(0.0).including(1.0).tight(),
     };
-    let chart = map.draw().filter(|_| run.summary.utilisation > 0.0);
-    page.panel(TITLE, "The share of each resource's PEs that jobs held.", chart);
+    page.panel(TITLE, "The share of each resource's PEs that jobs held. Grey is idle.", map.draw());
 }
 
 pub(super) fn queue(page: &mut Page, run: &Run) {
@@ -76,11 +76,8 @@ pub(super) fn queue(page: &mut Page, run: &Run) {
 }
 
 pub(super) fn waits(page: &mut Page, run: &Run) {
-    page.panel(
-        "Wait",
-        "The time from submission to the first start, of the jobs that started, on a log scale.",
-        histogram("Wait", "Jobs", &run.details.jobs.waits),
-    );
+    let caption = "The time from submission to the first start, of the jobs that started.";
+    histogram(page, ("Wait", caption), "Jobs", &run.details.jobs.waits);
 }
 
 pub(super) fn cost(page: &mut Page, run: &Run) {

@@ -2,6 +2,7 @@
 
 mod network;
 mod page;
+mod panels;
 mod text;
 
 use gridweave_scenario::{Loader, Scenario, Summary};
