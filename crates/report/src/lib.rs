@@ -15,7 +15,6 @@
 //! # Ok::<(), gridweave_scenario::Error>(())
 //! ```
 
-#[allow(dead_code, unused_imports, reason = "some kinds of chart are for pages of several runs")]
 mod chart;
 mod page;
 mod panels;

@@ -1,5 +1,11 @@
 //! `gridweave sweep`, `merge` and `compare`, with their reports.
 
+use std::ops::ControlFlow;
+
+use gridweave::prelude::*;
+use gridweave::report;
+use gridweave::scenario::study::Study;
+
 use crate::harness::{Desk, assert_says};
 
 /// The three jobs of 10 s take 30, 20 and 10 s.
@@ -94,4 +100,24 @@ fn a_comparison_prints_its_differences_and_has_a_small_page() {
 
     desk.succeeds("compare s.toml --vary resource.pes=1..12 --set jobs.generate.count=1500");
     assert!(desk.read("comparison/report.html").len() < 2_000_000);
+}
+
+#[test]
+fn the_reports_list_the_runs_that_failed() {
+    struct Faulty;
+    impl Scheduler for Faulty {
+        fn schedule(&mut self, _: &mut Decision<'_>) {
+            panic!("out of <ideas>");
+        }
+    }
+    let desk = Desk::new();
+    let loader =
+        Scenario::loader().registry(Registry::new().scheduler("faulty", |_: NoSettings| Faulty));
+    let study = Study::load(loader, desk.path("s.toml")).unwrap();
+    let sweep =
+        study.vary("resource.policy=faulty,fcfs,time-shared".parse().unwrap()).sweep().unwrap();
+    let mut folder = sweep.begin(desk.path("out")).unwrap();
+    let summary = sweep.run_into(&mut folder, |_| ControlFlow::Continue(())).unwrap();
+    assert_says(&report::sweep_text(&summary), "Failed runs    1");
+    assert_says(&report::sweep_page(&summary), "panicked: out of &lt;ideas&gt;");
 }

@@ -34,7 +34,8 @@ impl HeatMap {
         for (row, (name, values)) in self.rows.iter().enumerate() {
             let y = top + row_height * (row as f64 + 0.5);
             frame::row_name(&mut canvas, left, y, name);
-            let half = row_height / 2.0 - 0.5;
+            // Thin gaps in a grid of cells would be rounded to uneven widths.
+            let half = row_height / 2.0 - if self.edges.is_empty() { 0.0 } else { 0.5 };
             canvas.rect(
                 Area { top: y - half, bottom: y + half, ..area },
                 r##"fill="#f4f4f4""##,
@@ -67,6 +68,6 @@ impl HeatMap {
             return ((from, to), format!("{} to {}", self.x.words(from), self.x.words(to)));
         }
         let middle = column as f64;
-        ((middle - 0.495, middle + 0.495), format!("{}: {}", self.x.title(), self.x.words(middle)))
+        ((middle - 0.5, middle + 0.5), format!("{}: {}", self.x.title(), self.x.words(middle)))
     }
 }

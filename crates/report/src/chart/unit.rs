@@ -20,7 +20,7 @@ pub(crate) enum Unit {
 
 impl Unit {
     /// The name and size of the unit that suits values up to `largest`.
-    pub(super) fn suiting(self, largest: f64) -> (String, f64) {
+    pub(crate) fn suiting(self, largest: f64) -> (String, f64) {
         let prefixed = |base: &str| {
             let prefixes = [("k", 1e3), ("M", 1e6), ("G", 1e9), ("T", 1e12), ("P", 1e15)];
             let (prefix, size) =

@@ -41,7 +41,10 @@ pub(crate) struct Column {
 }
 
 impl From<sections::Column> for Column {
-    fn from(column: sections::Column) -> Self {
+    fn from(mut column: sections::Column) -> Self {
+        if let Some(initial) = column.heading.get_mut(..1) {
+            initial.make_ascii_uppercase();
+        }
         Self { heading: column.heading, is_figure: column.is_figure, cells: column.cells }
     }
 }

@@ -3,7 +3,7 @@
 use gridweave_scenario::Spread;
 use gridweave_scenario::study::{ComparisonSummary, Figure, ItemErrors, ItemKind};
 
-use super::{begin_page, end_page, item_charts, short, text_of, unit_of};
+use super::{add_table, begin_page, end_page, item_charts, short, text_of, unit_of};
 use crate::chart::{Axis, Bar, Bars, Unit};
 use crate::sections::{Table, figures, labels};
 use crate::words::{count, number, seconds};
@@ -16,10 +16,8 @@ pub fn comparison_page(summary: &ComparisonSummary) -> String {
     let keys: Vec<_> = summary.axes.iter().map(|axis| short(axis.key())).collect();
     page.headline("Varied", keys.join(", "));
     page.headline("Set against", name(summary, 0));
-    for Table { title, columns } in
-        [errors(summary, ItemKind::Jobs), errors(summary, ItemKind::Transfers)]
-    {
-        page.table(title, columns);
+    for kind in [ItemKind::Jobs, ItemKind::Transfers] {
+        add_table(&mut page, errors(summary, kind));
     }
     for items in &summary.items {
         item_charts::add(&mut page, summary, items);
@@ -115,10 +113,10 @@ fn furthest(summary: &ComparisonSummary, kind: ItemKind) -> Table {
         compared.flat_map(|it| it.furthest.iter().map(|item| (it.variant, item))).collect();
     let columns = [
         labels("Variant", &rows, |row| name(summary, row.0)),
-        labels("id", &rows, |row| short(&row.1.id)),
-        figures(&format!("time with {}", name(summary, 0)), &rows, |row| seconds(row.1.first_time)),
-        figures("time", &rows, |row| seconds(row.1.time)),
-        figures("change", &rows, |row| change(row.1.first_time, row.1.time).unwrap_or_default()),
+        labels("Id", &rows, |row| short(&row.1.id)),
+        figures(&format!("Time with {}", name(summary, 0)), &rows, |row| seconds(row.1.first_time)),
+        figures("Time", &rows, |row| seconds(row.1.time)),
+        figures("Change", &rows, |row| change(row.1.first_time, row.1.time).unwrap_or_default()),
     ];
     let is_jobs = kind == ItemKind::Jobs;
     Table::new(
@@ -132,11 +130,11 @@ fn cost(summary: &ComparisonSummary) -> Table {
     let first = summary.variants[0].wall_time;
     let columns = [
         labels("Variant", &rows, |row| name(summary, row.0)),
-        figures("wall time", &rows, |row| seconds(row.1.wall_time.as_secs_f64())),
-        figures("of the first's", &rows, |row| {
+        figures("Wall time", &rows, |row| seconds(row.1.wall_time.as_secs_f64())),
+        figures("Of the first's", &rows, |row| {
             format!("{}×", number(row.1.wall_time.div_duration_f64(first)))
         }),
-        figures("events", &rows, |row| count(row.1.summary.events)),
+        figures("Events", &rows, |row| count(row.1.summary.events)),
     ];
     Table::new("Cost to simulate", columns)
 }

@@ -11,8 +11,8 @@ use gridweave_scenario::study::{self, Figure, Setup};
 pub use sweep::{sweep_page, sweep_text};
 
 use crate::chart::Unit;
-use crate::sections::Table;
-use crate::shell::Page;
+use crate::sections::{self, Table};
+use crate::shell::{Column, Page};
 use crate::text;
 
 /// A terminal shows this many rows of a table.
@@ -44,9 +44,16 @@ fn begin_page(what: &str, setup: &Setup, seeds: &str, warnings: &[String]) -> Pa
     page
 }
 
+/// Keeps the headings as they are, since some are a user's keys and values.
+fn add_table(page: &mut Page, Table { title, columns }: Table) {
+    let exact =
+        |sections::Column { heading, is_figure, cells }| Column { heading, is_figure, cells };
+    page.table(title, columns.into_iter().map(exact));
+}
+
 fn end_page(mut page: Page, tables: Vec<Table>, setup: &Setup) -> String {
     for table in tables {
-        page.table(table.title, table.columns);
+        add_table(&mut page, table);
     }
     let overrides = setup.overrides.iter().map(|(key, value)| (key.as_str(), value.as_str()));
     page.listing("Scenario", &setup.text, overrides);

@@ -2,7 +2,7 @@
 
 use gridweave_scenario::study::{Estimate, Figure, SweepSummary};
 
-use super::{begin_page, end_page, short, sweep_charts, text_of, unit_of};
+use super::{add_table, begin_page, end_page, short, sweep_charts, text_of, unit_of};
 use crate::sections::{Column, Table, figures, labels};
 use crate::words::count;
 
@@ -22,8 +22,7 @@ pub fn sweep_page(summary: &SweepSummary) -> String {
     for (label, figure) in headlines(summary) {
         page.headline(label, figure);
     }
-    let Table { title, columns } = failures(summary);
-    page.table(title, columns);
+    add_table(&mut page, failures(summary));
     let varying = varying(summary);
     let left_out = sweep_charts::add(&mut page, summary, &varying);
     page.warnings(left_out.as_slice());
@@ -69,14 +68,20 @@ fn varying(summary: &SweepSummary) -> Vec<Figure> {
     kept
 }
 
+/// Both in one unit, and to the mean's third digit.
 fn with_margin(figure: &Figure, estimate: Option<Estimate>) -> String {
     let Some(Estimate { mean, margin, .. }) = estimate else { return String::new() };
-    match margin.filter(|&margin| margin > 0.0) {
-        Some(margin) => {
-            format!("{} ± {}", unit_of(figure).words(mean), unit_of(figure).words(margin))
-        }
-        None => unit_of(figure).words(mean),
-    }
+    let Some(margin) = margin.filter(|&margin| margin > ROUNDING * mean) else {
+        return unit_of(figure).words(mean);
+    };
+    let (unit, size) = unit_of(figure).suiting(mean);
+    let decimals = (2.0 - (mean / size).log10().floor()).clamp(0.0, 12.0) as usize;
+    let [mean, margin] = [mean / size, margin / size].map(|value| match decimals {
+        0 => count(value.round() as u64),
+        _ => format!("{value:.decimals$}"),
+    });
+    let gap = if unit.is_empty() || unit == "%" { "" } else { " " };
+    format!("{mean} ± {margin}{gap}{unit}")
 }
 
 fn keys<T>(summary: &SweepSummary, rows: &[T], values: fn(&T) -> &[String]) -> Vec<Column> {
@@ -101,7 +106,7 @@ fn constants(summary: &SweepSummary) -> Table {
     let rows: Vec<_> = steady.filter(|it| first(it).is_some_and(|it| it.mean != 0.0)).collect();
     let columns = [
         labels("Figure", &rows, |figure| figure.title().to_owned()),
-        figures("mean", &rows, |figure| with_margin(figure, first(figure))),
+        figures("Mean", &rows, |figure| with_margin(figure, first(figure))),
     ];
     let is_alone = summary.variants.len() == 1;
     Table::new(if is_alone { "Figures" } else { "Figures that do not vary" }, columns)
@@ -110,9 +115,9 @@ fn constants(summary: &SweepSummary) -> Table {
 fn failures(summary: &SweepSummary) -> Table {
     let rows = &summary.failures;
     let columns = [
-        figures("run", rows, |row| row.run.to_string()),
-        figures("seed", rows, |row| row.seed.to_string()),
-        labels("reason", rows, |row| row.reason.clone()),
+        figures("Run", rows, |row| row.run.to_string()),
+        figures("Seed", rows, |row| row.seed.to_string()),
+        labels("Reason", rows, |row| row.reason.clone()),
     ];
     let title =
         if summary.failed > rows.len() as u64 { "The first failed runs" } else { "Failed runs" };

@@ -25,7 +25,7 @@ pub(super) fn add(page: &mut Page, summary: &SweepSummary, figures: &[Figure]) -
         let plot = Plot::new(summary, figure, &layout);
         for (name, offset) in facets {
             let title = format!("{}{name}", figure.title());
-            page.panel(&title, &caption(summary, &layout), plot.draw(*offset));
+            page.panel(&title, &caption(summary, &plot), plot.draw(*offset));
         }
     }
     let cuts = [
@@ -39,13 +39,16 @@ pub(super) fn add(page: &mut Page, summary: &SweepSummary, figures: &[Figure]) -
         .then(|| format!("The charts show {}; means.csv has them all.", cuts.join(" and ")))
 }
 
-fn caption(summary: &SweepSummary, layout: &Layout) -> String {
+fn caption(summary: &SweepSummary, plot: &Plot<'_>) -> String {
     let runs = summary.runs;
     let failed = if summary.failed > 0 { " Failed runs are left out." } else { "" };
-    match layout.rows() {
+    // No figure can be negative.
+    let is_cut = plot.points.iter().any(|it| it.interval.is_some_and(|(low, _)| low == 0.0));
+    let cut = if is_cut { ", cut off at zero" } else { "" };
+    match plot.layout.rows() {
         _ if runs == 1 => format!("One run of each variant, so there are no intervals.{failed}"),
         Some(_) => format!("Means of {runs} runs. Their intervals are in means.csv.{failed}"),
-        None => format!("Means of {runs} runs, with 95% confidence intervals.{failed}"),
+        None => format!("Means of {runs} runs, with 95% confidence intervals{cut}.{failed}"),
     }
 }
 
@@ -66,7 +69,11 @@ impl<'a> Plot<'a> {
             .map(|estimate| {
                 let mean = estimate.map_or(f64::NAN, |it| it.mean);
                 let margin = estimate.and_then(|it| it.margin).filter(|&margin| margin > 0.0);
-                Point { x: 0.0, y: mean, interval: margin.map(|by| (mean - by, mean + by)) }
+                Point {
+                    x: 0.0,
+                    y: mean,
+                    interval: margin.map(|by| ((mean - by).max(0.0), mean + by)),
+                }
             })
             .collect();
         let widen = |(low, high): (f64, f64), (from, to): (f64, f64)| (low.min(from), high.max(to));
@@ -118,7 +125,8 @@ impl<'a> Plot<'a> {
         };
         let (low, high) = self.ranges[1];
         let y = self.axis.clone().including(low).including(high);
-        let y = if low > 0.0 && high > low * WIDEST_LINEAR { y.log() } else { y };
+        let least = self.ranges[0].0;
+        let y = if least > 0.0 && high > least * WIDEST_LINEAR { y.log() } else { y };
         Curves { x: along.axis(), y, style, series }.draw()
     }
 

@@ -5,6 +5,7 @@
 mod browser;
 mod checks;
 mod numbers;
+mod studies;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -56,6 +57,9 @@ const CASES: &[Case] = &[
     example("workflow", "new workflow example --run", &[numbers::jobs]),
     example("fat-tree", "new fat-tree example --run", &[numbers::transfers]),
     HOSTILE,
+    studies::CURVES,
+    studies::HEAT_MAP,
+    studies::COMPARISON,
 ];
 
 /// Changes to the page of [`HOSTILE`], of which each check must notice one.

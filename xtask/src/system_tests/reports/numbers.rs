@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::browser::{Panel, Seen};
 
-type Row = BTreeMap<String, String>;
+pub(super) type Row = BTreeMap<String, String>;
 
 pub(super) fn table(path: &Path) -> Result<Vec<Row>> {
     let rows = csv::Reader::from_path(path).and_then(|mut file| file.deserialize().collect());
@@ -153,7 +153,7 @@ impl Figure {
     }
 }
 
-fn agree(shown: &str, expected: f64) -> Result<()> {
+pub(super) fn agree(shown: &str, expected: f64) -> Result<()> {
     let Figure { value, error } = Figure::parse(shown)?;
     ensure!((value - expected).abs() <= error, "the page has {shown}, and the table {expected}");
     Ok(())
@@ -168,7 +168,7 @@ fn ranged(tip: &str) -> Result<((Figure, Figure), Figure)> {
     Ok(((Figure::parse(from)?, Figure::parse(to)?), Figure::parse(value)?))
 }
 
-fn field<'a>(tip: &'a str, name: &str) -> Result<&'a str> {
+pub(super) fn field<'a>(tip: &'a str, name: &str) -> Result<&'a str> {
     let value = tip.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": "));
     value.with_context(|| format!("{tip:?} has no `{name}`"))
 }
@@ -178,7 +178,7 @@ fn name(row: &Row) -> &str {
     row["id"].trim_start_matches('\'')
 }
 
-fn real(row: &Row, column: &str) -> Option<f64> {
+pub(super) fn real(row: &Row, column: &str) -> Option<f64> {
     row.get(column)?.parse().ok()
 }
 

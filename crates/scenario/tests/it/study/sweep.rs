@@ -9,7 +9,7 @@ use gridweave_scenario::{NoSettings, Registry, Scenario};
 use super::{
     AXES, all_in, assert_refused, finish, random, rows, study, study_with, sweep, sweep_on,
 };
-use crate::harness::{Case, assert_near, files_in, run_into};
+use crate::harness::{Case, Results, assert_near, busy, busy_network, files_in, run_into};
 
 #[test]
 fn each_run_is_that_of_the_scenario_with_its_values_and_seed() {
@@ -24,12 +24,25 @@ fn each_run_is_that_of_the_scenario_with_its_values_and_seed() {
             for (run, seed) in [(0, 7), (1, 8)] {
                 let loader =
                     Scenario::loader().set("resource.policy", policy).set("resource.pes", pes);
-                let makespan = case.load(loader.seed(seed)).unwrap().run().unwrap().makespan;
+                let makespan = Results::of(&case.load(loader.seed(seed)).unwrap()).summary.makespan;
                 expected.push(format!("{policy} {pes} {run} {seed} done {makespan}"));
             }
         }
         let columns = "resource.policy resource.pes run seed status makespan";
         assert_eq!(rows(&case.path("out/runs.csv"), columns), expected);
+    }
+}
+
+#[test]
+fn every_figure_of_run_zero_is_that_of_a_run_with_tables() {
+    for case in [busy(), busy_network()] {
+        let (summary, _) = finish(&sweep(&case, &[], 1), &case.path("out")).unwrap();
+        let alone = case.run().summary;
+        assert!(summary.figures.len() > 10);
+        for figure in &summary.figures {
+            let swept = summary.variants[0].estimate(figure.name()).map(|it| it.mean);
+            assert_eq!(swept, figure.of(&alone), "{}", figure.name());
+        }
     }
 }
 
