@@ -15,6 +15,7 @@
 //! # Ok::<(), gridweave_scenario::Error>(())
 //! ```
 
+#[allow(dead_code, reason = "no page draws plain steps")]
 mod chart;
 mod page;
 mod panels;

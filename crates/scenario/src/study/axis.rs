@@ -117,10 +117,10 @@ fn split(list: &str) -> Result<Vec<&str>, String> {
             _ => {}
         }
     }
-    let last = list[start..].trim();
+    let rest = list[start..].trim();
     if let Some(closer) = open.last() {
-        return Err(format!("`{last}` is not closed; expected `{closer}`"));
+        return Err(format!("`{rest}` is not closed; expected `{closer}`"));
     }
-    items.push(last);
+    items.push(rest);
     Ok(items)
 }

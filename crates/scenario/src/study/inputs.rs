@@ -1,6 +1,7 @@
 //! The input files of a study, and whether they are still as they were.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -25,9 +26,9 @@ type Stamp = (u64, Option<SystemTime>);
 
 impl Inputs {
     pub(super) fn add(&mut self, path: PathBuf) -> Result<(), Error> {
-        if !self.0.contains_key(&path) {
-            let seen = Seen { stamp: stamp(&path)?, digest: digest(&path)? };
-            self.0.insert(path, seen);
+        if let Entry::Vacant(entry) = self.0.entry(path) {
+            let seen = Seen { stamp: stamp(entry.key())?, digest: digest(entry.key())? };
+            entry.insert(seen);
         }
         Ok(())
     }
