@@ -31,7 +31,7 @@ pub(crate) fn run(workspace: &Workspace) -> Result<()> {
     let mut rustdoc = workspace.cargo("doc --workspace --all-features --no-deps");
     shell::run(rustdoc.env("RUSTDOCFLAGS", "-D warnings"))?;
     layers::run(workspace)?;
-    system_tests::run(workspace)?;
+    system_tests::run(workspace, None)?;
     // Under `cargo test` each benchmark runs once, at its smallest size.
     cargo("test --workspace --bench *")?;
     conformance(workspace)

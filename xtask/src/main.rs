@@ -24,7 +24,10 @@ enum Task {
     /// Checks that each crate depends only on those below it.
     Layers,
     /// Runs the tests that need other programs.
-    SystemTests,
+    SystemTests {
+        /// Only this suite.
+        suite: Option<String>,
+    },
 }
 
 fn main() -> anyhow::Result<()> {
@@ -39,6 +42,6 @@ fn main() -> anyhow::Result<()> {
         }
         Task::Ci { list_programs: false } => ci::run(&workspace),
         Task::Layers => layers::run(&workspace),
-        Task::SystemTests => system_tests::run(&workspace),
+        Task::SystemTests { suite } => system_tests::run(&workspace, suite.as_deref()),
     }
 }

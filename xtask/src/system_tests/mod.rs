@@ -3,7 +3,7 @@
 mod examples;
 mod reports;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use crate::shell;
 use crate::workspace::Workspace;
@@ -20,8 +20,11 @@ const SUITES: &[Suite] = &[
     Suite { name: "reports", programs: &[reports::BROWSER], run: reports::run },
 ];
 
-pub(crate) fn run(workspace: &Workspace) -> Result<()> {
-    for suite in SUITES {
+/// Runs the suite named `only`, or else all.
+pub(crate) fn run(workspace: &Workspace, only: Option<&str>) -> Result<()> {
+    let names: Vec<_> = SUITES.iter().map(|suite| suite.name).collect();
+    ensure!(only.is_none_or(|name| names.contains(&name)), "the suites are {}", names.join(", "));
+    for suite in SUITES.iter().filter(|suite| only.is_none_or(|name| name == suite.name)) {
         shell::require(suite.programs)
             .and_then(|()| (suite.run)(workspace))
             .with_context(|| format!("the suite `{}` failed", suite.name))?;

@@ -112,8 +112,8 @@ impl Axis {
     fn fit_log(&self, least: f64, most: f64, has_zero: bool, ticks: usize) -> Scale {
         let (name, size) = self.unit.suiting(least.powf(0.25) * most.powf(0.75));
         let (mut low, mut high) = ((least / size).log10(), (most / size).log10());
-        // Any range this wide holds two of the ticks 1, 2 and 5.
-        let lacking = (0.8 - (high - low)).max(0.0) / 2.0;
+        // Any range this wide holds three of the ticks 1, 2 and 5.
+        let lacking = (1.05 - (high - low)).max(0.0) / 2.0;
         let margin = lacking.max(if self.is_tight { 1e-9 } else { (high - low) * 0.04 });
         (low, high) = (low - margin, high + margin);
         let factors: &[f64] = if high - low < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };

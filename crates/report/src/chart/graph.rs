@@ -107,8 +107,12 @@ impl Graph {
 fn badge(canvas: &mut Canvas, edge: &Edge, places: &[(f64, f64)], taken: &mut Vec<Area>) {
     let Some(text) = &edge.badge else { return };
     let (from, to) = (places[edge.ends.0], places[edge.ends.1]);
-    let spots = [0.5, 0.35, 0.65, 0.2, 0.8].map(|share| {
-        let spot = (from.0 + (to.0 - from.0) * share, from.1 + (to.1 - from.1) * share);
+    let (dx, dy) = (to.0 - from.0, to.1 - from.1);
+    // On the link, or beside it if it is short.
+    let tries = [(0.5, 0.0), (0.3, 0.0), (0.7, 0.0), (0.5, 18.0), (0.5, -18.0)];
+    let spots = tries.map(|(share, aside)| {
+        let aside = aside / dx.hypot(dy).max(1e-9);
+        let spot = (from.0 + dx * share - dy * aside, from.1 + dy * share + dx * aside);
         (spot, around(spot, text_width(text) / 2.0 + 4.5, 8.0))
     });
     let is_free = |(_, area): &(_, Area)| !taken.iter().any(|other| other.overlaps(area));

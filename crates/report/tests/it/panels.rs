@@ -55,7 +55,7 @@ fn a_paused_job_leaves_its_pe_idle() {
     );
     assert_has(
         &page,
-        &["31.0 s to 32.0 s\nUtilisation: 100.0%", "32.0 s to 33.0 s\nUtilisation: 0.0%"],
+        &["31.5 s to 32.0 s\nUtilisation: 100.0%", "32.0 s to 32.5 s\nUtilisation: 0.0%"],
     );
 }
 

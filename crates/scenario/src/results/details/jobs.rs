@@ -100,7 +100,7 @@ impl JobCollector {
             }
             return;
         };
-        let (wait, start) = ((started - submit).as_secs_f64(), since_start(started));
+        let (wait, start) = (seconds_since(submit, started), since_start(started));
         self.waits.add(wait);
         self.waiting.add(start - wait, start, 1.0);
 

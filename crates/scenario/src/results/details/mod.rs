@@ -61,7 +61,10 @@ impl super::Summary {
     }
 }
 
+/// Cheaper than `Span::as_secs_f64`, and at most a last bit off.
 #[inline]
 fn seconds_since(start: Time, time: Time) -> f64 {
-    (time.max(start) - start).as_secs_f64()
+    const HIGH: f64 = (1_u128 << 64) as f64;
+    let picos = (time.max(start) - start).as_picos();
+    ((picos >> 64) as u64 as f64 * HIGH + picos as u64 as f64) / 1e12
 }
