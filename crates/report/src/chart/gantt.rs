@@ -74,11 +74,11 @@ impl Gantt {
                 let [from, to] =
                     [block.from, block.to].map(|at| frame::across(area, scale.share(at)));
                 let (low, high) = (y(block.rows.start), y(block.rows.end));
-                let mut shape = Area::new((from, to.max(from + 0.5)), (low, high.min(low - 0.3)));
+                let mut outline = Area::new((from, to.max(from + 0.5)), (low, high.min(low - 0.3)));
                 // A hairline parts neighbours of one colour, where there is room for it.
-                shape.right -= if to - from > 2.5 { 0.6 } else { 0.0 };
-                shape.top += if low - high > 2.5 { 0.6 } else { 0.0 };
-                block.draw(&mut canvas, shape);
+                outline.right -= if to - from > 2.5 { 0.6 } else { 0.0 };
+                outline.top += if low - high > 2.5 { 0.6 } else { 0.0 };
+                block.draw(&mut canvas, outline);
             }
             top = floor + LANE_GAP;
         }

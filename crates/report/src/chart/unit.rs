@@ -89,7 +89,7 @@ pub(super) fn tick_label(value: f64, step: f64) -> String {
     match value {
         0.0 => "0".to_owned(),
         ..0.0 => format!("−{}", tick_label(-value, step)),
-        _ if step >= 1e7 || step < 0.99e-4 || value >= 1e15 => {
+        _ if !(0.99e-4..1e7).contains(&step) || value >= 1e15 => {
             let digits = (exponent(value) - exponent(step)).clamp(0.0, 12.0) as usize;
             let text = format!("{value:.digits$e}");
             let (mantissa, power) = text.split_once('e').unwrap_or((&text, "0"));

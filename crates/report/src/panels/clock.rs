@@ -20,7 +20,7 @@ impl Clock {
         let title = match date.filter(|_| UNIX_TIMES.contains(&summary.start)) {
             Some(date) => format!("Time since {} UTC", date.strftime("%Y-%m-%d %H:%M:%S")),
             None if summary.start == 0.0 => "Time".to_owned(),
-            None => format!("Time since the start at {}", seconds(summary.start)),
+            None => "Time since the start".to_owned(),
         };
         Self { title, length: summary.end - summary.start }
     }

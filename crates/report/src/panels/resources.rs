@@ -27,10 +27,12 @@ pub(super) fn utilisation(page: &mut Page, run: &Run) {
         series.push(steps("Down", down, 1.0 / pes));
     }
     let title = if series.len() > 1 { "Share of PEs" } else { "Utilisation" };
+    // A nearly idle system would be a flat line under 100%.
+    let top = if run.summary.utilisation < 0.05 { 0.0 } else { 1.0 };
     page.panel(
         "Utilisation",
         &format!("The share of all PEs that jobs held{counted}. {mean}"),
-        run.clock.areas(Axis::new(title, Unit::Share).including(1.0), series),
+        run.clock.areas(Axis::new(title, Unit::Share).including(top), series),
     );
 }
 

@@ -46,14 +46,14 @@ const HOSTILE: Case = Case {
     ],
     arguments: "run scenario.toml --out results",
     page: "results/report.html",
-    checks: &[checks::names_stay_text, numbers::jobs, numbers::transfers],
+    checks: &[checks::names_stay_text, numbers::jobs, numbers::utilisation, numbers::transfers],
 };
 
 const CASES: &[Case] = &[
-    example("backfill", "new backfill example --run", &[numbers::jobs]),
+    example("backfill", "new backfill example --run", &[numbers::jobs, numbers::utilisation]),
     example("time-shared", "new time-shared example --run", &[numbers::jobs]),
-    example("broker", "new broker example --run", &[numbers::jobs]),
-    example("workflow", "new workflow example --run", &[numbers::jobs]),
+    example("broker", "new broker example --run", &[numbers::jobs, numbers::utilisation]),
+    example("workflow", "new workflow example --run", &[numbers::jobs, numbers::utilisation]),
     example("fat-tree", "new fat-tree example --run", &[numbers::transfers]),
     HOSTILE,
 ];
@@ -63,8 +63,9 @@ const FAULTS: &[(&str, &str)] = &[
     ("</body>", "<script>missing()</script><img src=\"other.png\"></body>"),
     ("\"pointermove\"", "\"never\""),
     (" font-family=", " data-font="),
-    ("Job &lt;script&gt;", "Job <script></script>"),
+    ("<td>&lt;b&gt;&amp;amp;", "<td><b>&amp;"),
     ("Duration: 30.0 s", "Duration: 31.0 s"),
+    ("<dt>Utilisation</dt><dd>", "<dt>Utilisation</dt><dd>1"),
     ("<dt>Transfers</dt><dd>", "<dt>Transfers</dt><dd>1"),
 ];
 

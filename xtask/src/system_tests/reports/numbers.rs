@@ -19,9 +19,7 @@ pub(super) fn table(path: &Path) -> Result<Vec<Row>> {
 pub(super) fn jobs(seen: &Seen, results: &Path) -> Result<()> {
     let (rows, run) = (table(&results.join("jobs.csv"))?, Run::read(results)?);
     agree(seen.headline("Jobs")?, rows.len() as f64)?;
-    let busy = sum(&rows, |row| Some(real(row, "cpu_time")? * real(row, "pes")?));
-    agree(seen.headline("Utilisation")?, busy / run.pes / run.length)?;
-    steps(seen.panel("Utilisation")?, &run, busy / run.pes)?;
+    steps(seen.panel("Utilisation")?, &run, run.utilisation * run.length)?;
 
     let waits: Vec<_> = rows.iter().filter_map(|row| between(row, "submit", "start")).collect();
     if waits.iter().any(|&wait| wait > 0.0) {
@@ -50,6 +48,14 @@ pub(super) fn jobs(seen: &Seen, results: &Path) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// For runs whose jobs use all the time that they hold. A parallel time-shared job may not.
+pub(super) fn utilisation(seen: &Seen, results: &Path) -> Result<()> {
+    let (rows, run) = (table(&results.join("jobs.csv"))?, Run::read(results)?);
+    let busy = sum(&rows, |row| Some(real(row, "cpu_time")? * real(row, "pes")?));
+    agree(seen.headline("Utilisation")?, busy / run.pes / run.length)?;
+    steps(seen.panel("Utilisation")?, &run, busy / run.pes)
 }
 
 pub(super) fn transfers(seen: &Seen, results: &Path) -> Result<()> {
@@ -82,15 +88,17 @@ struct Run {
     start: f64,
     length: f64,
     pes: f64,
+    utilisation: f64,
 }
 
 impl Run {
     fn read(results: &Path) -> Result<Self> {
         let summary: Value = serde_json::from_slice(&fs::read(results.join("summary.json"))?)?;
-        let [start, end] = ["start", "end"].map(|key| summary[key].as_f64().unwrap_or(f64::NAN));
+        let [start, end, utilisation] =
+            ["start", "end", "utilisation"].map(|key| summary[key].as_f64().unwrap_or(f64::NAN));
         let resources = summary["resources"].as_array().into_iter().flatten();
         let pes = resources.filter_map(|resource| resource["pes"].as_f64()).sum();
-        Ok(Self { start, length: end - start, pes })
+        Ok(Self { start, length: end - start, pes, utilisation })
     }
 }
 
