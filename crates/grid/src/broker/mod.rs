@@ -1,11 +1,13 @@
 //! The entity that runs one user's Gridlets on the grid.
 
 mod book;
+mod ending;
 mod limits;
-pub(crate) mod pacing;
+mod pacing;
 mod planning;
 mod purse;
 mod steering;
+mod survey;
 mod trip;
 mod user;
 
@@ -14,23 +16,24 @@ use std::fmt;
 pub(crate) use book::Book;
 use book::{Key, Place};
 use gridweave_kernel::units::Money;
-use gridweave_kernel::{Context, Entity, Handle, Span, Time};
+use gridweave_kernel::{Context, Entity, Handle, Simulation, Span};
 use gridweave_resource::{JobId, JobReport, Reason as Local};
 pub use limits::Bag;
 pub(crate) use limits::Effort;
-use pacing::{Pacing, Troubles};
+use pacing::Pacing;
 pub(crate) use purse::Purse;
 use rustc_hash::FxHashMap;
+use survey::Survey;
 use tracing::debug;
 use user::Limit;
 pub use user::{Account, User};
 
 use crate::policy::{Market, Site};
-use crate::services::{Client, Contact, Description, Discovery, Listings};
+use crate::services::{Client, Contact, Description, Discovery, Listings, Troubles};
 use crate::{Gridlet, GridletReport, Reason, Stage};
 
 /// Leaves a deadline from a factor room for the rounding of each Gridlet's times.
-const DEADLINE_MARGIN: f64 = 1.0 + 1e-9;
+const DEADLINE_MARGIN: f64 = 1e-9;
 
 /// A user's agent on the grid. Send it [`Gridlet`]s, and requests of [`Control`](crate::Control).
 ///
@@ -46,10 +49,8 @@ pub struct Broker {
     account: Account,
     /// The most PEs that a site has.
     widest: u32,
-    /// When the sites last told their loads, and how many have yet to answer again.
-    loads_at: Time,
-    unanswered: usize,
-    /// A review that had to wait for those answers.
+    survey: Survey,
+    /// A review is due, and may have to wait for a survey.
     owes_review: bool,
     has_expired: bool,
 }
@@ -94,8 +95,7 @@ impl Broker {
             troubles: Troubles::default(),
             account,
             widest: u32::MAX,
-            loads_at: Time::ZERO,
-            unanswered: 0,
+            survey: Survey::default(),
             owes_review: false,
             has_expired: false,
         }
@@ -104,6 +104,7 @@ impl Broker {
     /// `at_resources` is what the resources say of the jobs that they have, by ticket.
     pub(crate) fn unfinished(
         &self,
+        sim: &Simulation,
         at_resources: &FxHashMap<JobId, JobReport>,
     ) -> Vec<GridletReport> {
         let report = |key| {
@@ -114,9 +115,13 @@ impl Broker {
             };
             let trip = &self.book.trips[&ticket];
             let job = trip.report.as_deref().or(at_resources.get(&ticket));
+            let contact = &self.sites()[trip.site as usize].contact;
+            let has_left = sim.now() >= trip.dispatched + contact.out.latency
+                && !sim[contact.listing.gateway].has(ticket);
             let stage = match job.map(|job| job.reason) {
                 Some(Some(Local::Left(state))) => state.into(),
                 Some(_) => Stage::StagingOut,
+                None if has_left => Stage::StagingOut,
                 None if entry.is_paused => Stage::Paused,
                 None => Stage::StagingIn,
             };
@@ -132,13 +137,17 @@ impl Broker {
 
     /// Takes in the sites, and sets the limits that depend on them.
     fn open_market(&mut self, ctx: &mut Ctx<'_>) {
-        let Phase::Finding(Some(contacts)) = std::mem::replace(&mut self.phase, Phase::Trading)
+        let Phase::Finding(Some(mut contacts)) = std::mem::replace(&mut self.phase, Phase::Trading)
         else {
             return;
         };
-        self.loads_at = ctx.now();
         self.widest = contacts.iter().map(|site| site.characteristics.pes).max().unwrap_or(0);
-        self.book.market.set_sites(contacts);
+        // Ties go to the first site. With one order for all, every user would pile onto the same.
+        if !self.client.tickets.are_of_first_client() {
+            ctx.random().shuffle(&mut contacts);
+        }
+        self.book.market.set_sites(contacts, self.user.reserves);
+        self.end_survey(ctx.now());
         let mut held = Bag::default();
         for key in self.book.keys() {
             if self.book[key].gridlet.pes() > self.widest {
@@ -151,11 +160,15 @@ impl Broker {
         if market.sites.is_empty() {
             return;
         }
+        let mut margin = Span::ZERO;
         if let Limit::Factor(factor) = self.user.deadline {
-            let seconds = bag.deadline(factor, &market.sites) * DEADLINE_MARGIN;
+            let seconds = bag.deadline(factor, &market.sites);
+            margin = Span::from_secs_f64(seconds * DEADLINE_MARGIN);
             self.account.deadline = Some(ctx.now() - market.origin + Span::from_secs_f64(seconds));
         }
-        market.set_deadline(self.account.deadline.unwrap_or(Span::FOREVER));
+        let deadline = self.account.deadline.unwrap_or(Span::FOREVER) + margin;
+        market.set_deadline(deadline);
+        self.pacing.set_deadline(deadline);
         if let Limit::Factor(factor) = self.user.budget {
             let seconds =
                 market.deadline().map_or(f64::INFINITY, |at| (at - ctx.now()).as_secs_f64());
@@ -232,17 +245,11 @@ impl Handle<Listings> for Broker {
 
 impl Handle<Description> for Broker {
     fn handle(&mut self, description: Description, ctx: &mut Ctx<'_>) {
-        let market = &mut self.book.market;
-        let Some(position) = market.site(description.site).map(|site| site.position) else {
-            let contacts = self.discovery.take_description(description);
-            return self.note_found(contacts, ctx);
-        };
-        market.sites[position as usize].set_load(description.load);
-        self.unanswered -= 1;
-        if self.unanswered == 0 {
-            self.loads_at = ctx.now();
-            self.defer_decision(ctx);
+        if let Some(site) = self.book.market.site(description.site) {
+            return self.take_load(site.position, &description, ctx);
         }
+        let contacts = self.discovery.take_description(description);
+        self.note_found(contacts, ctx);
     }
 }
 

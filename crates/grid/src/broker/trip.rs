@@ -9,7 +9,7 @@ use tracing::debug;
 use super::book::{Entry, Key, Past, Place};
 use super::{Broker, Ctx};
 use crate::policy::Needs;
-use crate::services::{Order, Return};
+use crate::services::{LONGEST_DOWN, Order, Return};
 use crate::{GridletReport, Reason, SiteId};
 
 pub(super) struct Trip {
@@ -18,11 +18,11 @@ pub(super) struct Trip {
     pub(super) site: u32,
     pub(super) needs: Needs,
     pub(super) quote: f64,
-    dispatched: Time,
+    pub(super) dispatched: Time,
     /// What the site's meter read when it left or resumed. Nothing while it is paused.
     pub(super) left_at: Option<f64>,
-    /// Whether it says nothing of the site's speed, having been paused.
-    pub(super) is_disturbed: bool,
+    /// When it was last paused. One that was says nothing of the site's speed.
+    pub(super) paused_at: Option<Time>,
     pub(super) recall: Option<Recall>,
     /// The gateway's word, while the output is still under way.
     pub(super) report: Option<Box<JobReport>>,
@@ -50,9 +50,12 @@ impl Broker {
     pub(super) fn dispatch(&mut self, ctx: &mut Ctx<'_>) {
         let mut stirred = std::mem::take(&mut self.book.stirred);
         for site in stirred.drain(..) {
-            while let Some(key) = self.book.next_for(site)
-                && self.book.market.sites[site as usize]
-                    .has_room(self.book[key].gridlet.pes(), self.book.per_pe)
+            while let Some(key) = { self.book.line_of(site).next() }
+                && self.book.market.sites[site as usize].has_room(
+                    &self.book.needs(key),
+                    self.book.per_pe,
+                    self.book.market.last_moment,
+                )
             {
                 self.send_off(key, ctx);
             }
@@ -95,7 +98,7 @@ impl Broker {
             quote,
             dispatched: ctx.now(),
             left_at: Some(left_at),
-            is_disturbed: false,
+            paused_at: None,
             recall: None,
             report: None,
             output: if output.is_some() { Output::Awaited } else { Output::Arrived },
@@ -119,10 +122,8 @@ impl Broker {
         cost: f64,
     ) -> GridletReport {
         let mut report = self.book[trip.key].report();
-        let earlier = report.earlier_costs.iter().map(|&(_, cost)| cost).sum::<Money>();
-        if let Some(site) = report.site.filter(|_| report.cost > earlier) {
-            report.earlier_costs.push((site, report.cost - earlier));
-        }
+        let paid = self.book[trip.key].past.as_ref().map(|past| past.paid);
+        report.earlier_costs.extend(report.site.zip(paid.filter(|&paid| paid > Money::ZERO)));
         report.site = Some(self.book.market.sites[trip.site as usize].id());
         report.dispatched = Some(trip.dispatched);
         report.started = at_site.and_then(|job| job.started);
@@ -149,7 +150,7 @@ impl Broker {
         for (_, bytes) in staged.into_iter().filter(|&(has_arrived, _)| has_arrived) {
             self.account.staged = self.account.staged + bytes;
         }
-        self.free_site(trip, reason.is_none());
+        self.free_site(trip, outcome.ok().filter(|_| reason.is_none()));
         self.book[key].place = Place::Nowhere;
         self.account.elapsed = now - self.book.market.origin;
         self.decide_soon(ctx);
@@ -164,7 +165,7 @@ impl Broker {
         match (trip.recall, report.reason) {
             (Some(Recall::Move(site)), Some(Reason::Cancelled)) => {
                 let done = outcome.map_or(0.0, |job| job.done);
-                self.book[key].go_on(report, done, 0);
+                self.book[key].go_on(report, cost, done, 0);
                 self.send_to(key, site, ctx);
             }
             (_, Some(reason)) if let Some(failures) = self.learn_from(reason, trip, now) => {
@@ -174,7 +175,7 @@ impl Broker {
                 {
                     return self.close(key, report, ctx);
                 }
-                entry.go_on(report, 0.0, failures);
+                entry.go_on(report, cost, 0.0, failures);
                 if !entry.is_paused {
                     self.book.enqueue(key);
                 }
@@ -183,18 +184,21 @@ impl Broker {
         }
     }
 
-    fn free_site(&mut self, trip: &Trip, is_done: bool) {
+    fn free_site(&mut self, trip: &Trip, done: Option<&JobReport>) {
         let market = &mut self.book.market;
         let (now, time_away) = (market.clock, market.now() - trip.dispatched);
         let site = &mut market.sites[trip.site as usize];
         let Some(left_at) = trip.left_at else { return self.pacing.note_unpaused() };
-        if is_done && !trip.is_disturbed {
+        if let Some(job) = done.filter(|_| trip.paused_at.is_none()) {
+            let at_site = job.finished.map_or(Span::ZERO, |finished| finished - job.submitted);
+            site.note_staging(&trip.needs, (time_away - at_site).as_secs_f64());
             let sample = site.sample(&trip.needs, now, left_at);
             site.measure(sample, time_away.as_secs_f64());
-            self.pacing.note_rate(site.slowdown(), site.measured((0.0, 0.0), now));
+            self.survey.suspects_rivals |=
+                self.pacing.note_rate(site.slowdown(), site.measured((0.0, 0.0), now));
             self.troubles.clear(trip.site);
         }
-        site.arrive(trip.needs.pes, now);
+        site.arrive(trip.needs.pes, now, left_at);
         site.release(trip.needs.pes);
         self.book.stir(trip.site);
     }
@@ -217,7 +221,9 @@ impl Broker {
             }
             Reason::AtResource(Local::Down) | Reason::InputLost | Reason::OutputLost => {
                 site.set_open(false);
-                self.troubles.shun(trip.site, now);
+                if self.troubles.shun(trip.site, now, self.pacing.longest_pause) > LONGEST_DOWN {
+                    site.shrink_below(1);
+                }
                 u32::from(reason != Reason::AtResource(Local::Down))
             }
             _ => return None,
@@ -237,17 +243,18 @@ impl Entry {
     }
 
     /// Readies it for another trip, after one that kept `done` of what it had to do.
-    fn go_on(&mut self, mut report: GridletReport, done: f64, failures: u32) {
+    fn go_on(&mut self, mut report: GridletReport, paid: f64, done: f64, failures: u32) {
         let before = self.past.as_ref().map_or((0.0, 0), |past| (past.done, past.failures));
         self.gridlet.job = self.gridlet.job.with_demand(self.gridlet.demand().scaled(1.0 - done));
         report.restarts += failures;
         let (done, failures) = (before.0 + (1.0 - before.0) * done, before.1 + failures);
-        self.past = Some(Box::new(Past { report, failures, done }));
+        self.past = Some(Box::new(Past { report, paid: Money::from_amount(paid), failures, done }));
     }
 }
 
 impl Handle<Return> for Broker {
     fn handle(&mut self, Return { ticket, report }: Return, ctx: &mut Ctx<'_>) {
+        self.undo_late_pause(ticket, ctx.now());
         let Some(trip) = self.book.trips.get_mut(&ticket) else { return };
         match report {
             Ok(report) if report.reason.is_none() && trip.output == Output::Awaited => {

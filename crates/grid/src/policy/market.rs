@@ -15,6 +15,8 @@ const ROUNDING: f64 = 1e-12;
 #[derive(Debug)]
 pub struct Market {
     pub(crate) sites: Vec<Site>,
+    /// Their positions, in order of id.
+    positions: Vec<(SiteId, u32)>,
     pub(crate) purse: Purse,
     /// The work of the Gridlets that have no site, and of those that are still to come.
     pub(crate) unplaced: Effort,
@@ -25,7 +27,7 @@ pub struct Market {
     pub(crate) clock: f64,
     deadline: Time,
     /// The deadline on the broker's clock.
-    pub(super) last_moment: f64,
+    pub(crate) last_moment: f64,
     /// Makes run times comparable with lengths.
     mean_mips: f64,
 }
@@ -52,16 +54,19 @@ impl Market {
         Allowance { money: self.purse.spendable(), work, mean_mips: self.mean_mips }
     }
 
-    /// The sites, in the order in which they were added to the grid.
+    /// The sites. A grid's first user has them in the order in which they were added. Each other user
+    /// has a random order of their own, so that ties do not send all users to one site.
     pub fn sites(&self) -> &[Site] {
         &self.sites
     }
 
     /// The site with this id, if the broker knows it.
     pub fn site(&self, id: SiteId) -> Option<&Site> {
-        // Most brokers know every site, and then ids are positions.
-        let guess = self.sites.get(id.index()).filter(|site| site.id() == id);
-        guess.or_else(|| self.sites.get(self.sites.binary_search_by_key(&id, Site::id).ok()?))
+        // Most brokers know every site, and then no search is needed.
+        let guess = self.positions.get(id.index()).filter(|entry| entry.0 == id);
+        let search =
+            || self.positions.get(self.positions.binary_search_by_key(&id, |it| it.0).ok()?);
+        guess.or_else(search).map(|&(_, position)| &self.sites[position as usize])
     }
 
     /// Every offer for a Gridlet, in the order of the sites.
@@ -90,6 +95,7 @@ impl Market {
     pub(crate) fn new(to_come: Effort) -> Self {
         Self {
             sites: Vec::new(),
+            positions: Vec::new(),
             purse: Purse::new(f64::INFINITY),
             unplaced: Effort::default(),
             to_come,
@@ -102,8 +108,11 @@ impl Market {
         }
     }
 
-    pub(crate) fn set_sites(&mut self, contacts: Vec<Contact>) {
-        self.sites = (0..).zip(contacts).map(|(at, contact)| Site::new(at, contact)).collect();
+    pub(crate) fn set_sites(&mut self, contacts: Vec<Contact>, reserves: bool) {
+        self.sites =
+            (0..).zip(contacts).map(|(at, contact)| Site::new(at, contact, reserves)).collect();
+        self.positions = self.sites.iter().map(|site| (site.id(), site.position)).collect();
+        self.positions.sort_unstable();
         let fixed = || self.sites.iter().map(Site::characteristics);
         let pes: f64 = fixed().map(|site| f64::from(site.pes)).sum();
         self.mean_mips = fixed().map(|site| site.total_speed.as_mips()).sum::<f64>() / pes.max(1.0);
