@@ -38,7 +38,7 @@ impl HeatMap {
             let half = row_height / 2.0 - if self.edges.is_empty() { 0.0 } else { 0.5 };
             canvas.rect(
                 Area { top: y - half, bottom: y + half, ..area },
-                r##"fill="#f4f4f4""##,
+                r##"fill="#f4f4f4" shape-rendering="crispEdges""##,
                 "",
             );
             for (column, &value) in values.iter().enumerate().filter(|it| it.1.is_finite()) {

@@ -40,9 +40,9 @@ const VERSION: i64 = 1;
 pub(crate) struct ScenarioSpec {
     #[serde(rename = "version")]
     _version: Option<i64>,
+    pub(crate) seed: Option<u64>,
     #[serde(rename = "sweep")]
     _sweep: Option<SweepSpec>,
-    pub(crate) seed: Option<u64>,
     pub(crate) until: Option<Spanned<Quantity<Time>>>,
     pub(crate) epoch: Option<Spanned<Datetime>>,
     pub(crate) standard_mips: Option<Spanned<Quantity<Speed>>>,
