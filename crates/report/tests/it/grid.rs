@@ -43,7 +43,8 @@ fn the_text_has_a_line_for_each_user_and_workflow() {
 fn the_page_escapes_their_names() {
     let (scenario, summary) = run();
     let page = page(&scenario, &summary);
-    assert!(!page.contains("<x-") && !page.contains("<script"), "{page}");
+    // The one script is the page's own.
+    assert!(!page.contains("<x-") && page.matches("<script").count() == 1, "{page}");
     for part in ["Users", "<td>&lt;x-user&gt;</td>", "Workflows", "<td>&lt;script&gt;</td>"] {
         assert!(page.contains(part), "{part} is not in {page}");
     }
