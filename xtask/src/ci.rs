@@ -52,5 +52,7 @@ fn conformance(workspace: &Workspace) -> Result<()> {
         return Ok(());
     }
     let mut check = Command::new(PYTHON);
+    // The tests' build also checks for overflow, and saves minutes of link-time optimisation.
+    check.env("GRIDWEAVE_RELEASE", workspace.build()?.0);
     shell::run(check.arg(CONFORMANCE).args(CONFORMANCE_PATTERNS).current_dir(&workspace.root))
 }

@@ -17,7 +17,17 @@ pub(crate) struct Workspace {
     /// The ids of the members.
     #[serde(rename = "workspace_members")]
     pub(crate) members: Vec<String>,
+    target_directory: PathBuf,
     resolve: Resolve,
+}
+
+/// The folder with the programs that the tests were built beside.
+pub(crate) struct Build(pub(crate) PathBuf);
+
+impl Build {
+    pub(crate) fn program(&self, name: &str) -> PathBuf {
+        self.0.join(format!("{name}{}", std::env::consts::EXE_SUFFIX))
+    }
 }
 
 #[derive(Deserialize)]
@@ -33,8 +43,6 @@ pub(crate) struct Target {
     pub(crate) name: String,
     pub(crate) kind: Vec<String>,
     pub(crate) src_path: PathBuf,
-    #[serde(default, rename = "required-features")]
-    pub(crate) required_features: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -74,6 +82,13 @@ impl Workspace {
         let mut command = shell::cargo(arguments);
         command.current_dir(&self.root);
         command
+    }
+
+    /// Builds what `cargo test --workspace` does. Any other choice of packages changes their
+    /// dependencies' features, and everything would be compiled again.
+    pub(crate) fn build(&self) -> Result<Build> {
+        shell::run(&mut self.cargo("test --workspace --no-run --quiet"))?;
+        Ok(Build(self.target_directory.join("debug")))
     }
 
     /// The ids of what a user of `package` gets with it, which leaves out dev-dependencies.

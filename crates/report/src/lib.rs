@@ -15,7 +15,6 @@
 //! # Ok::<(), gridweave_scenario::Error>(())
 //! ```
 
-#[allow(dead_code, reason = "no page draws plain steps")]
 mod chart;
 mod page;
 mod panels;

@@ -4,7 +4,7 @@ use gridweave_scenario::Summary;
 
 use crate::sections::{self, Column, Table};
 
-/// A terminal shows this many rows of a table; the page has them all.
+/// A terminal shows this many rows of a table; the page has more.
 const MOST_ROWS: usize = 16;
 
 /// A run's figures as a few aligned lines.

@@ -1,5 +1,7 @@
 //! Runs every program in `examples/`.
 
+use std::process::Command;
+
 use anyhow::{Result, ensure};
 
 use crate::shell;
@@ -10,17 +12,16 @@ pub(super) fn run(workspace: &Workspace) -> Result<()> {
     let examples: Vec<_> = workspace
         .packages
         .iter()
-        .flat_map(|package| package.targets.iter().map(move |target| (package, target)))
-        .filter(|(_, target)| target.kind == ["example"] && target.src_path.starts_with(&folder))
+        .flat_map(|package| &package.targets)
+        .filter(|target| target.kind == ["example"] && target.src_path.starts_with(&folder))
         .collect();
     ensure!(!examples.is_empty(), "there are no examples in {}", folder.display());
 
-    for (package, example) in examples {
+    let build = workspace.build()?;
+    for example in examples {
         for arguments in runs_of(&example.name) {
-            let mut command = workspace.cargo("run --quiet");
-            command.args(["--package", &package.name, "--example", &example.name]);
-            command.args(example.required_features.iter().flat_map(|name| ["--features", name]));
-            shell::run(command.arg("--").args(*arguments))?;
+            let mut command = Command::new(build.program(&format!("examples/{}", example.name)));
+            shell::run(command.args(*arguments).current_dir(&workspace.root))?;
         }
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use gridweave_grid::Reason;
 use gridweave_kernel::Span;
-use gridweave_resource::Outage;
+use gridweave_resource::{Outage, ResourceBuilder};
 
 use crate::rig::{Rig, at, cheapskate, equal, gridlet, resource, secs};
 
@@ -54,7 +54,7 @@ fn a_site_that_never_comes_up_is_given_up() {
     let day = Span::from_days(1);
     let always_down =
         [0, 86_400].map(|start| Outage::new(at(start), day * 3 / 2).repeating(day * 2));
-    let site = always_down.into_iter().fold(resource(1, 1, 1), |site, outage| site.outage(outage));
+    let site = always_down.into_iter().fold(resource(1, 1, 1), ResourceBuilder::outage);
     let mut rig = Rig::new([site]);
     rig.add_user(cheapskate(), [gridlet(0, 1)]);
     assert_eq!(rig.finish()[0].reason, Some(Reason::AtResource(gridweave_resource::Reason::Down)));

@@ -26,9 +26,8 @@ pub(crate) enum Style {
     Bands,
     /// Markers and error bars side by side with no lines, for categories.
     Markers,
-    /// Each value holds until the next point. The last point only ends the last step.
-    Steps,
-    /// Like `Steps`, as areas on top of each other. All series have the same x.
+    /// Areas on top of each other, whose series all have the same x. Each value holds until the next
+    /// point, and the last point only ends the last step.
     Stacked,
 }
 
@@ -74,7 +73,6 @@ impl Curves {
         let key = match self.style {
             Style::Lines | Style::Bands => Key::MarkedLine,
             Style::Markers => Key::Marker,
-            Style::Steps => Key::Line,
             Style::Stacked => Key::Patch,
         };
         let mut canvas = Canvas::default();
@@ -83,7 +81,6 @@ impl Curves {
         for (index, series) in self.series.iter().enumerate() {
             match self.style {
                 Style::Stacked => area(&mut canvas, &frame, index, series, &tops[index..]),
-                Style::Steps => steps(&mut canvas, &frame, index, series),
                 _ => self.line(&mut canvas, &frame, index, series),
             }
         }
@@ -155,7 +152,7 @@ impl Curves {
         let x_of = |index: usize| columns.get(index).map(|column| column[0].0.x);
         for (index, column) in columns.iter().enumerate() {
             let (x, next) = (column[0].0.x, x_of(index + 1));
-            let (span, mut tip) = if matches!(self.style, Style::Steps | Style::Stacked) {
+            let (span, mut tip) = if matches!(self.style, Style::Stacked) {
                 let Some(next) = next else { break };
                 let tip = format!("{} to {}", self.x.words(x), self.x.words(next));
                 ((frame.x(x), frame.x(next)), tip)
@@ -173,15 +170,6 @@ impl Curves {
             canvas.rect(Area::new(span, (frame.area.top, frame.area.bottom)), "", &tip);
         }
     }
-}
-
-fn steps(canvas: &mut Canvas, frame: &Frame, index: usize, series: &Series) {
-    let steps: Vec<_> = series.points.windows(2).collect();
-    let mut path = Path::default();
-    for run in steps.split(|step| !step[0].is_known() || !step[1].x.is_finite()) {
-        path.add(run.iter().flat_map(|step| [0, 1].map(|end| frame.at(step[end].x, step[0].y))));
-    }
-    canvas.path(&path, palette::stroke(index), "");
 }
 
 /// Fills between the first two of `levels`.

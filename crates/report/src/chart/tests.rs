@@ -12,7 +12,7 @@ fn every_kind(values: &[f64], axis: &Axis) -> Vec<Option<Svg>> {
         let series = || Series { name: name(), points: values().map(point).collect() };
         Curves { x: axis(), y: axis(), style, series: vec![series(), series()] }.draw()
     };
-    let styles = [Style::Lines, Style::Bands, Style::Markers, Style::Steps, Style::Stacked];
+    let styles = [Style::Lines, Style::Bands, Style::Markers, Style::Stacked];
     let bins = values().map(|value| Bin { from: value, to: value, count: 1 }).collect();
     let dots = values().map(|x| Dot { name: name(), group: 0, x, y: x }).collect();
     let block =

@@ -8,13 +8,12 @@ mod numbers;
 mod studies;
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 pub(super) use browser::BROWSER;
 use browser::Seen;
-use serde_json::Value;
 
 use crate::shell;
 use crate::workspace::Workspace;
@@ -74,7 +73,7 @@ const FAULTS: &[(&str, &str)] = &[
 ];
 
 pub(super) fn run(workspace: &Workspace) -> Result<()> {
-    let gridweave = program(workspace)?;
+    let gridweave = workspace.build()?.program("gridweave");
     for case in CASES {
         let outcome: Result<()> = try_case(&gridweave, case, &[])?.into_iter().collect();
         outcome.with_context(|| format!("in the page of `{}`", case.name))?;
@@ -105,17 +104,4 @@ fn try_case(gridweave: &Path, case: &Case, faults: &[(&str, &str)]) -> Result<Ve
     let results = path.parent().unwrap_or(folder.path());
     let checks = OF_EVERY_PAGE.iter().chain(case.checks);
     Ok(checks.map(|check| check(&seen, results)).collect())
-}
-
-/// The `gridweave` that `cargo test --workspace` builds, so that nothing is built twice.
-fn program(workspace: &Workspace) -> Result<PathBuf> {
-    let mut build =
-        workspace.cargo("test --workspace --no-run --message-format=json-render-diagnostics");
-    let output = build.arg("--quiet").stderr(Stdio::inherit()).output()?;
-    ensure!(output.status.success(), "the build failed with {}", output.status);
-    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>();
-    (messages.map_while(Result::ok))
-        .filter(|it| it["target"]["name"] == "gridweave" && it["profile"]["test"] == false)
-        .find_map(|it| it["executable"].as_str().map(PathBuf::from))
-        .context("cargo built no `gridweave`")
 }
