@@ -6,6 +6,9 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 use gridweave::kernel::units::Bytes;
 
+use crate::completions::CompletionsArguments;
+use crate::events::{EventsArguments, Recording};
+
 /// Simulates clusters, grids and networks: try a scheduler, a broker or a topology on real traces before touching real machines.
 #[derive(Parser)]
 #[command(name = "gridweave", version, after_help = "Start with: gridweave new backfill --run")]
@@ -24,6 +27,10 @@ pub(crate) enum Command {
     New(NewArguments),
     /// Print the links between two hosts, with the latency and the bottleneck
     Route(RouteArguments),
+    /// Filter and print the event log of a run, or make a timeline of it
+    Events(EventsArguments),
+    /// Print a script that completes this command in a shell
+    Completions(CompletionsArguments),
 }
 
 #[derive(Args)]
@@ -45,11 +52,13 @@ pub(crate) struct RunArguments {
     /// Log with simulated times to standard error: `debug` for each job, `trace` for each event
     #[arg(long, value_name = "LEVEL")]
     pub(crate) trace: Option<tracing::Level>,
+    #[command(flatten)]
+    pub(crate) recording: Recording,
 }
 
 #[derive(Args)]
 pub(crate) struct CheckArguments {
-    /// Scenarios, workloads, workflows, platforms or transfers, recognised by their content
+    /// Scenarios, workloads, workflows, platforms, transfers or event logs, recognised by their content
     #[arg(required = true, value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
     /// Print one JSON object

@@ -6,11 +6,13 @@ use gridweave::formats::{
     self, Input, Platform, PlatformFormat, Record, Transfers, WorkflowFile, Workload,
 };
 use gridweave::kernel::units::{Bytes, Speed};
+use gridweave::scenario::events::EventLog;
 use gridweave::scenario::{Registry, Scenario};
 use serde_json::{Map, Value, json};
 
 use crate::arguments::CheckArguments;
 use crate::console;
+use crate::events::Census;
 use crate::failure::Failure;
 
 /// What a file holds, for people and for programs.
@@ -46,6 +48,9 @@ pub(crate) fn check(arguments: &CheckArguments, registry: &Registry) -> Result<(
 }
 
 fn examine(path: &Path, registry: &Registry) -> Result<Finding, Failure> {
+    if EventLog::is_at(path) {
+        return Ok(of_log(&Census::of(path)?));
+    }
     // A pipe can be read only once.
     let piped = (!path.is_file()).then(|| formats::read_text(path)).transpose()?;
     let input = match &piped {
@@ -177,6 +182,21 @@ fn of_workflow(file: &WorkflowFile) -> Finding {
             "widest": widest,
         }),
         warnings: file.warnings().to_vec(),
+    }
+}
+
+fn of_log(Census { version, period: (start, end), kinds }: &Census) -> Finding {
+    let events: u64 = kinds.values().sum();
+    let mut lines = vec![
+        format!("event log, version {version}, {events} events"),
+        format!("of a run from {start} s to {end} s"),
+    ];
+    lines.extend(kinds.iter().map(|(kind, count)| format!("{count} {kind}")));
+    Finding {
+        words: lines.join("\n  "),
+        counts: json!({ "events": events }),
+        details: json!({ "format": "events", "version": version, "kinds": kinds }),
+        warnings: Vec::new(),
     }
 }
 

@@ -20,7 +20,9 @@
 
 mod arguments;
 mod check;
+mod completions;
 mod console;
+mod events;
 mod examples;
 mod failure;
 mod new;
@@ -43,6 +45,8 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Check(arguments) => check::check(&arguments, &registry),
         Command::Route(arguments) => route::route(&arguments, registry),
         Command::New(arguments) => new::new(&arguments, registry),
+        Command::Events(arguments) => events::events(&arguments),
+        Command::Completions(arguments) => completions::completions(&arguments),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

@@ -7,6 +7,7 @@ use gridweave::scenario::Registry;
 
 use crate::arguments::{NewArguments, RunArguments};
 use crate::console::{self, shell_word};
+use crate::events::Recording;
 use crate::examples::EXAMPLES;
 use crate::failure::Failure;
 use crate::run;
@@ -46,7 +47,15 @@ pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Fa
     console::tell(&format!("Wrote {}", scenario.display()));
     let out = folder.join("results");
     run::run(
-        &RunArguments { scenario, out, set: Vec::new(), seed: None, threads: None, trace: None },
+        &RunArguments {
+            scenario,
+            out,
+            set: Vec::new(),
+            seed: None,
+            threads: None,
+            trace: None,
+            recording: Recording::default(),
+        },
         registry,
     )
 }

@@ -29,6 +29,7 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
     if let Some(seed) = arguments.seed {
         loader = loader.seed(seed);
     }
+    let loader = arguments.recording.apply(loader);
     let scenario =
         loader.load(&arguments.scenario).map_err(|error| not_loaded(&arguments.scenario, error))?;
     console::warn(scenario.warnings());

@@ -1,5 +1,6 @@
 //! What an entity can do during its turn.
 
+use std::any::Any;
 use std::error::Error;
 use std::fmt;
 use std::marker::PhantomData;
@@ -12,7 +13,7 @@ use crate::random::Stream;
 use crate::request::Reply;
 use crate::timer::Timer;
 use crate::world::{Change, World};
-use crate::{Span, Time};
+use crate::{Note, Span, Time};
 
 /// One entity's access to the simulation, shared by [`Context`] and [`Process`].
 pub(crate) struct Turn<'a> {
@@ -60,6 +61,19 @@ impl Turn<'_> {
         self.world.agenda.post(serial, id, start_letter::<E>(), Span::ZERO);
         self.world.requests.push(Change::Add(id, Box::new(entity), random));
         EntityRef::new(id)
+    }
+
+    #[inline]
+    pub(crate) fn note<N: Any + Send>(&mut self, content: impl FnOnce() -> N) {
+        if self.world.notes.is_some() {
+            self.keep(content());
+        }
+    }
+
+    #[cold]
+    fn keep(&mut self, content: impl Any + Send) {
+        let note = Note { time: self.now(), entity: self.id, content: Box::new(content) };
+        self.world.notes.get_or_insert_default().push(note);
     }
 
     pub(crate) fn record(&mut self, category: &str, value: f64) {
@@ -172,6 +186,13 @@ impl<'a, E: Entity> Context<'a, E> {
     /// Records a value for [`Simulation::statistics`](crate::Simulation::statistics).
     pub fn record(&mut self, category: &str, value: f64) {
         self.turn.record(category, value);
+    }
+
+    /// Tells an observer of something, if the simulation
+    /// [keeps notes](crate::Simulation::keep_notes). Otherwise `content` is not called.
+    #[inline]
+    pub fn note<N: Any + Send>(&mut self, content: impl FnOnce() -> N) {
+        self.turn.note(content);
     }
 
     /// Ends the run after this turn, with [`RunError::Failed`](crate::RunError::Failed).

@@ -13,7 +13,7 @@ use crate::executor::Executor;
 use crate::process::{Process, Task};
 use crate::random::Stream;
 use crate::stats::Statistics;
-use crate::{Span, Time};
+use crate::{Note, Span, Time};
 
 const DEFAULT_ZERO_DELAY_LIMIT: u32 = 20_000_000;
 
@@ -189,6 +189,16 @@ impl Simulation {
     /// What entities and processes have [recorded](crate::Context::record).
     pub fn statistics(&self) -> &Statistics {
         &self.executor.world.statistics
+    }
+
+    /// Keeps what entities [note](crate::Context::note) from here on. That changes no result.
+    pub fn keep_notes(&mut self) {
+        self.executor.world.notes.get_or_insert_default();
+    }
+
+    /// The notes since the last call, in order. Take them as a long run goes, to bound its memory.
+    pub fn take_notes(&mut self) -> Vec<Note> {
+        self.executor.world.notes.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     /// The name of an entity of this simulation.

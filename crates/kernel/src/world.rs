@@ -6,6 +6,7 @@ use crate::address::EntityId;
 use crate::agenda::Agenda;
 use crate::entity::AnyEntity;
 use crate::error::Fault;
+use crate::note::Note;
 use crate::random::Stream;
 use crate::stats::Statistics;
 
@@ -14,6 +15,8 @@ pub(crate) struct World {
     pub(crate) agenda: Agenda,
     pub(crate) names: Names,
     pub(crate) statistics: Statistics,
+    /// Nothing, unless they are kept.
+    pub(crate) notes: Option<Vec<Note>>,
     /// Messages whose target had gone.
     pub(crate) undelivered: u64,
     /// What the present turn asks of the simulation, which can act only once the turn is over.

@@ -32,6 +32,7 @@
 //! | Share it by a rule of your own | [`sharing`] |
 
 mod flow;
+mod happening;
 mod model;
 mod network;
 pub mod sharing;
@@ -39,6 +40,7 @@ pub mod topology;
 mod transfer;
 
 pub use gridweave_kernel::Status;
+pub use happening::Happening;
 pub use model::{FlowModel, Weights};
 pub use network::{LinkUsage, Network};
 pub use transfer::{Reason, Transfer, TransferId, TransferReport};

@@ -41,6 +41,7 @@
 
 mod calendar;
 mod error;
+mod happening;
 mod job;
 mod ledger;
 mod local_load;
@@ -56,6 +57,7 @@ mod shares;
 
 pub use error::BuildError;
 pub use gridweave_kernel::Status;
+pub use happening::{Happening, MachineChange, Outages};
 pub use job::{Demand, Job, JobId};
 pub use ledger::ReservationId;
 pub use local_load::{LocalLoad, Weekday};

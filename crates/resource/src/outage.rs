@@ -82,13 +82,14 @@ pub(crate) enum Change {
     Up,
 }
 
+#[derive(Clone)]
 enum Source {
     Listed { duration: Span, period: Span },
     Random(Stream),
 }
 
 /// The next change of every listed outage and every failing unit.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Timetable {
     sources: Vec<(Range<usize>, Source)>,
     failures: Option<Failures>,

@@ -20,6 +20,7 @@
 //! lets scenarios name policies from other crates.
 
 mod error;
+pub mod events;
 mod model;
 mod network;
 mod plan;

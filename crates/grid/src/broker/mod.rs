@@ -30,7 +30,7 @@ pub use user::{Account, User};
 
 use crate::policy::{Market, Site};
 use crate::services::{Client, Contact, Description, Discovery, Listings, Troubles};
-use crate::{Gridlet, GridletReport, Reason, Stage};
+use crate::{Gridlet, GridletReport, Happening, Reason, Stage};
 
 /// Leaves a deadline from a factor room for the rounding of each Gridlet's times.
 const DEADLINE_MARGIN: f64 = 1.0 + 1e-9;
@@ -197,6 +197,7 @@ impl Broker {
 
 fn deliver(gridlet: &Gridlet, report: GridletReport, ctx: &mut Ctx<'_>) {
     debug!(gridlet = %report.id, status = %report.status(), "reported");
+    ctx.note(|| Happening::Ended(report.id, report.site, report.reason));
     if let Some(owner) = gridlet.owner {
         ctx.send(owner, report, Span::ZERO);
     }
@@ -217,6 +218,7 @@ impl Handle<Gridlet> for Broker {
             self.discovery.begin(&self.client, ctx);
         }
         self.account.gridlets += 1;
+        ctx.note(|| Happening::Submitted(gridlet.id(), gridlet.pes()));
         let reason = if gridlet.job.is_valid() {
             self.book.market.to_come -= Effort::of(&(&gridlet).into());
             let is_repeat = self.book.find(gridlet.id()).is_some();

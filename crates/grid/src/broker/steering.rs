@@ -7,7 +7,7 @@ use super::book::{Key, Place};
 use super::trip::Recall;
 use super::{Broker, Ctx};
 use crate::services::{Steer, Verb};
-use crate::{Control, ControlError, GridletProgress, Reason, SiteId, Stage};
+use crate::{Control, ControlError, GridletProgress, Happening, Reason, SiteId, Stage};
 
 type Asker = (Reply<Result<GridletProgress, ControlError>>, GridletProgress);
 
@@ -65,16 +65,19 @@ impl Broker {
             Control::Cancel(_) => self.turn_away(key, Reason::Cancelled, ctx),
             Control::Pause(_) => {
                 self.book.lift(key);
+                ctx.note(|| Happening::Paused(command.gridlet()));
                 self.book[key].is_paused = true;
                 return self.progress_at_home(key);
             }
             Control::Resume(_) => {
                 self.book[key].is_paused = false;
+                ctx.note(|| Happening::Resumed(command.gridlet()));
                 self.book.enqueue(key);
                 return self.progress_at_home(key);
             }
             Control::Move(_, site) => {
                 self.book.lift(key);
+                ctx.note(|| Happening::Moved(command.gridlet(), site));
                 self.send_to(key, site, ctx);
             }
         }

@@ -10,7 +10,7 @@ use super::book::{Entry, Key, Past, Place};
 use super::{Broker, Ctx};
 use crate::policy::Needs;
 use crate::services::{LONGEST_DOWN, Order, Return};
-use crate::{GridletReport, Reason, SiteId};
+use crate::{GridletReport, Happening, Reason, SiteId};
 
 pub(super) struct Trip {
     pub(super) key: Key,
@@ -71,6 +71,7 @@ impl Broker {
         let site = &mut market.sites[position as usize];
         let left_at = site.depart(needs.pes, market.clock);
         debug!(gridlet = %gridlet.id(), site = site.name(), "dispatched");
+        ctx.note(|| Happening::Dispatched { job: gridlet.id(), ticket, site: site.id() });
 
         let (ways, contact) = (&self.client.ways, &site.contact);
         let (here, there) = (self.client.node, contact.listing.node);
@@ -165,6 +166,7 @@ impl Broker {
         match (trip.recall, report.reason) {
             (Some(Recall::Move(site)), Some(Reason::Cancelled)) => {
                 let done = outcome.map_or(0.0, |job| job.done);
+                ctx.note(|| Happening::Moved(report.id, site));
                 self.book[key].go_on(report, cost, done, 0);
                 self.send_to(key, site, ctx);
             }
@@ -174,6 +176,9 @@ impl Broker {
                     > self.user.retries
                 {
                     return self.close(key, report, ctx);
+                }
+                if failures > 0 {
+                    ctx.note(|| Happening::Restarted(report.id, reason));
                 }
                 entry.go_on(report, cost, 0.0, failures);
                 if !entry.is_paused {

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::protocol::Register;
 use super::{Describe, Description, Index, Listing, Order, Return, Steer, Verb, Ways};
-use crate::{ControlError, GridletProgress, Reason, Stage};
+use crate::{ControlError, GridletProgress, Happening, Reason, Stage};
 
 pub(crate) struct Gateway {
     listing: Arc<Listing>,
@@ -190,7 +190,14 @@ impl Handle<Steer> for Gateway {
         }
         match steer.verb {
             Verb::Look => {}
-            Verb::Pause | Verb::Resume => visit.is_paused = steer.verb == Verb::Pause,
+            Verb::Pause => {
+                visit.is_paused = true;
+                ctx.note(|| Happening::Paused(ticket));
+            }
+            Verb::Resume => {
+                visit.is_paused = false;
+                ctx.note(|| Happening::Resumed(ticket));
+            }
             Verb::Cancel => {
                 visit.is_cancelled = true;
                 if let (Some(network), Some(src)) = (self.ways.network(), visit.order.input_from) {

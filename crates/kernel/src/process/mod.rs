@@ -214,6 +214,15 @@ impl<M: Send + 'static> Process<M> {
         self.owner.with(|scope| scope.turn.record(category, value));
     }
 
+    /// Tells an observer of something, as [`Context::note`](crate::Context::note) does.
+    pub fn note<N: Send + 'static>(&self, content: impl FnOnce() -> N) {
+        // `content` may itself use this process, so it is called outside the scope.
+        if self.owner.with(|scope| scope.turn.world.notes.is_some()) {
+            let content = content();
+            self.owner.with(|scope| scope.turn.note(|| content));
+        }
+    }
+
     /// Ends the run when the body next waits or returns, with
     /// [`RunError::Failed`](crate::RunError::Failed).
     pub fn fail(&self, cause: impl Into<Box<dyn Error + Send + Sync>>) {

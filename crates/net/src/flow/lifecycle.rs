@@ -10,7 +10,7 @@ use super::gates::Lanes;
 use super::{Active, Cancel, Ctx, FlowNetwork, Phase};
 use crate::sharing::FlowId;
 use crate::topology::{Hop, Route, Service};
-use crate::{Reason, Transfer, TransferReport};
+use crate::{Happening, Reason, Transfer, TransferReport};
 
 /// A transfer's first byte has crossed its route.
 struct LatencyOver(FlowId, u64);
@@ -18,6 +18,7 @@ struct LatencyOver(FlowId, u64);
 impl Handle<Request<Transfer>> for FlowNetwork {
     fn handle(&mut self, Request { query: transfer, reply }: Request<Transfer>, ctx: &mut Ctx<'_>) {
         self.catch_up(ctx);
+        ctx.note(|| Happening::Began(transfer));
         let now = ctx.now();
         let mut route = Route::default();
         if let Err(reason) = self.find_way(&transfer, &mut route) {
@@ -29,6 +30,7 @@ impl Handle<Request<Transfer>> for FlowNetwork {
                 delivered: Bytes::ZERO,
                 reason: Some(reason),
             };
+            ctx.note(|| Happening::Ended(report.clone()));
             return ctx.reply(reply, report, Span::ZERO);
         }
         debug!(id = ?transfer.id, hops = route.hops().len(), "started");
@@ -227,6 +229,7 @@ impl FlowNetwork {
         let active = self.flows.remove(flow.0 as usize);
         let report = active.report(active.delivered, Some(time), reason);
         debug!(id = ?report.transfer.id, status = %report.status(), "ended");
+        ctx.note(|| Happening::Ended(report.clone()));
         for &hop in active.route.hops() {
             self.carried[place(hop)] += report.delivered.get() as f64;
         }

@@ -78,7 +78,7 @@ impl<T: Copy> Trace<T> {
     }
 
     /// The time of the first point after `time`, or [`Time::NEVER`].
-    pub(crate) fn next_after(&self, time: Time) -> Time {
+    pub fn next_after(&self, time: Time) -> Time {
         let (shift, passed) = self.locate(time);
         let next_round = || self.first() + self.period.unwrap_or(Span::FOREVER);
         self.points.get(passed).map_or_else(next_round, |point| point.0) + shift

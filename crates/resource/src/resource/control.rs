@@ -5,8 +5,8 @@ use gridweave_kernel::{Handle, Request, Span};
 use super::tenant::Activity;
 use super::{Ctx, Resource, Seat};
 use crate::{
-    Cancel, ControlError, Inspect, JobId, JobProgress, JobState, Load, Pause, ReadLoad, Reason,
-    Resume,
+    Cancel, ControlError, Happening, Inspect, JobId, JobProgress, JobState, Load, Pause, ReadLoad,
+    Reason, Resume,
 };
 
 impl Resource {
@@ -33,6 +33,7 @@ impl Resource {
         self.stop(seat, ctx);
         self.tenants[seat].activity = Activity::Paused;
         self.tenants.paused += 1;
+        ctx.note(|| Happening::Paused(id));
         Ok(())
     }
 
@@ -43,6 +44,7 @@ impl Resource {
         }
         self.stop(seat, ctx);
         self.admit(seat, ctx);
+        ctx.note(|| Happening::Resumed(id));
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use tracing::debug;
 
 use super::{Ctx, Mode, Resource, Seat};
 use crate::outage::{Change, Transition};
-use crate::{JobState, Reason};
+use crate::{Happening, JobState, Reason};
 
 impl Resource {
     /// Makes all changes that are due at `time`. That is before now only if no job stood to be
@@ -86,6 +86,7 @@ impl Resource {
         self.stop(seat, ctx);
         let tenant = &mut self.tenants[seat];
         tenant.restarts += 1;
+        ctx.note(|| Happening::Restarted(tenant.job.id));
         (tenant.left, tenant.walltime_left) = (tenant.job.demand, tenant.job.walltime);
         self.admit(seat, ctx);
     }

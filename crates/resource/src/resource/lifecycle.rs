@@ -7,7 +7,7 @@ use super::tenant::{Activity, Dedicated, Tenant};
 use super::{Ctx, Mode, Resource, Seat};
 use crate::pool::Allocation;
 use crate::schedule::{Running, Waiting};
-use crate::{Demand, Job, Reason, Submit};
+use crate::{Demand, Happening, Job, Reason, Submit};
 
 /// A job on PEs of its own has reached its end or its walltime.
 struct RunEnds(Seat);
@@ -16,6 +16,7 @@ impl Handle<Submit> for Resource {
     fn handle(&mut self, submit: Submit, ctx: &mut Ctx<'_>) {
         let Submit { mut job, owner, waits_for_repair, reserves_by } = submit;
         self.catch_up(ctx);
+        ctx.note(|| Happening::Arrived(job.id, job.pes));
         let (now, arrival) = (ctx.now(), self.next_ticket);
         let seated = self.check(&job).and_then(|()| {
             if !waits_for_repair && self.pool.up() == 0 {
@@ -40,6 +41,7 @@ impl Handle<Submit> for Resource {
             Ok(seat) => self.admit(seat, ctx),
             Err(reason) => {
                 debug!(job = %job.id, %reason, "rejected");
+                ctx.note(|| Happening::Left(job.id, Some(reason)));
                 let tenant = Tenant::new(job, owner, arrival, now);
                 ctx.send(
                     owner,
@@ -123,6 +125,7 @@ impl Resource {
     pub(super) fn launch(&mut self, seat: Seat, planned: Option<Running>, ctx: &mut Ctx<'_>) {
         let (now, tenant) = (ctx.now(), &mut self.tenants[seat]);
         debug!(job = %tenant.job.id, pes = tenant.job.pes, "started");
+        ctx.note(|| Happening::Started(tenant.job.id, tenant.job.pes));
         let mut allocation = Allocation::default();
         self.pool.resize(&mut allocation, tenant.job.pes, now);
         let speed =
@@ -242,6 +245,7 @@ impl Resource {
         let price = self.characteristics.price;
         let report = tenant.report(reason, Some(ctx.now()), (tenant.cpu_time, done), price);
         debug!(job = %report.id, status = %report.status(), "left");
+        ctx.note(|| Happening::Left(report.id, reason));
         ctx.send(tenant.owner, report, Span::ZERO);
         if let Some(id) = tenant.job.reservation.filter(|_| tenant.owns_reservation) {
             self.ledger.close(id, ctx.now());

@@ -29,6 +29,7 @@ use crate::ledger::Ledger;
 use crate::outage::Timetable;
 use crate::pool::Pool;
 use crate::schedule::{Floor, Running, Scheduler, Waiting};
+use crate::{Happening, Outages};
 
 /// With nothing running, a resource stops waiting for enough machines to be up at once after this
 /// many failures and repairs. Otherwise a job that needs them all could keep a run going for ever.
@@ -177,6 +178,10 @@ impl Entity for Resource {
         self.opens = self.opens.max(ctx.now());
         self.pool.open_at(self.opens);
         self.timetable.start(self.opens, self.pool.machines(), ctx.random());
+        if !self.timetable.is_empty() {
+            let outages = || Outages::new(self.timetable.clone(), self.pool.machines());
+            ctx.note(|| Happening::Outages(Box::new(outages())));
+        }
     }
 
     fn waiting_for(&self) -> Option<String> {

@@ -9,7 +9,7 @@ use super::{Ctx, Mode, Resource, Seat};
 use crate::calendar::Calendar;
 use crate::pool::{Allocation, Pool};
 use crate::shares::Shares;
-use crate::{Demand, JobId, Reason};
+use crate::{Demand, Happening, JobId, Reason};
 
 pub(super) struct TimeShared {
     pub(super) shares: Shares,
@@ -146,6 +146,7 @@ impl Resource {
         {
             let tenant = &mut self.tenants[job.seat];
             shared.shares.add(job.ticket, job.seat, job.pes, tenant.left);
+            ctx.note(|| Happening::Started(job.id, job.pes));
             tenant.started = tenant.started.min(now);
             let walltime = ctx.set_timer(WalltimeEnds(job.id), tenant.walltime_left);
             tenant.activity = Activity::Sharing { since: now, walltime };

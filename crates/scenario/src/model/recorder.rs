@@ -8,6 +8,7 @@ use gridweave_resource::{BookingError, JobId, JobReport, Slot};
 use crate::plan::Plan;
 
 /// A job that never reached its resource, because its reservation was not booked.
+#[derive(Clone, Copy)]
 pub(crate) struct Turned {
     pub(crate) id: JobId,
     pub(crate) submitted: Time,
@@ -119,7 +120,8 @@ impl Handle<CancelSent> for Recorder {
 }
 
 impl Handle<Turned> for Recorder {
-    fn handle(&mut self, job: Turned, _: &mut Context<'_, Self>) {
+    fn handle(&mut self, job: Turned, ctx: &mut Context<'_, Self>) {
+        ctx.note(|| job);
         self.others.push((self.reports.len(), Other::Turned(job)));
     }
 }
@@ -137,7 +139,8 @@ impl Handle<Outcome> for Recorder {
 }
 
 impl Handle<Booking> for Recorder {
-    fn handle(&mut self, booking: Booking, _: &mut Context<'_, Self>) {
+    fn handle(&mut self, booking: Booking, ctx: &mut Context<'_, Self>) {
+        ctx.note(|| booking);
         let position = booking.position;
         self.bookings[position] = booking;
     }

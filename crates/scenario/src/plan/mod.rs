@@ -37,7 +37,7 @@ use toml::value::{Datetime, Offset};
 
 use crate::Registry;
 use crate::source::{Blame, Problem, Source};
-use crate::spec::{Quantity, ScenarioSpec};
+use crate::spec::{OutputSpec, Quantity, ScenarioSpec};
 
 const DEFAULT_SEED: u64 = 1;
 const DEFAULT_STANDARD: Speed = Speed::from_mips(1_000.0);
@@ -59,6 +59,7 @@ pub(crate) struct Plan {
     /// Their keys are in the stream after the last of `transfers`.
     pub(crate) background: Vec<Background>,
     pub(crate) actions: Vec<Action>,
+    pub(crate) output: OutputSpec,
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
 }
@@ -156,6 +157,7 @@ impl Plan {
             transfers,
             background,
             actions,
+            output: spec.output,
             inputs,
             warnings,
         };

@@ -5,26 +5,26 @@ use std::io::Write;
 use gridweave_kernel::{Span, Time};
 
 #[derive(Default)]
-pub(super) struct Csv {
-    pub(super) bytes: Vec<u8>,
+pub(crate) struct Csv {
+    pub(crate) bytes: Vec<u8>,
 }
 
 /// Each cell is followed by a comma, and `end_row` replaces the last.
 impl Csv {
-    pub(super) fn with_header(header: &str) -> Self {
+    pub(crate) fn with_header(header: &str) -> Self {
         Self { bytes: format!("{header}\n").into_bytes() }
     }
 
     /// Our own words, which need no quotes.
     #[inline]
-    pub(super) fn word(&mut self, word: &str) -> &mut Self {
+    pub(crate) fn word(&mut self, word: &str) -> &mut Self {
         self.bytes.extend_from_slice(word.as_bytes());
         self.end_cell()
     }
 
     /// A user's text. What a spreadsheet would take for a formula gets an apostrophe in front.
     #[inline]
-    pub(super) fn text(&mut self, text: &str) -> &mut Self {
+    pub(crate) fn text(&mut self, text: &str) -> &mut Self {
         let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
         if text.bytes().all(is_plain) {
             return self.word(text);
@@ -41,7 +41,7 @@ impl Csv {
     }
 
     #[inline]
-    pub(super) fn time(&mut self, time: Option<Time>) -> &mut Self {
+    pub(crate) fn time(&mut self, time: Option<Time>) -> &mut Self {
         if let Some(time) = time {
             time.append_to(&mut self.bytes);
         }
@@ -49,12 +49,12 @@ impl Csv {
     }
 
     #[inline]
-    pub(super) fn span(&mut self, span: Option<Span>) -> &mut Self {
+    pub(crate) fn span(&mut self, span: Option<Span>) -> &mut Self {
         self.time(span.map(|span| Time::ZERO + span))
     }
 
     #[inline]
-    pub(super) fn count(&mut self, count: Option<impl itoa::Integer>) -> &mut Self {
+    pub(crate) fn count(&mut self, count: Option<impl itoa::Integer>) -> &mut Self {
         match count {
             Some(count) => self.word(itoa::Buffer::new().format(count)),
             None => self.end_cell(),
@@ -62,7 +62,7 @@ impl Csv {
     }
 
     #[inline]
-    pub(super) fn real(&mut self, real: Option<f64>) -> &mut Self {
+    pub(crate) fn real(&mut self, real: Option<f64>) -> &mut Self {
         match real {
             Some(0.0) => self.bytes.push(b'0'),
             Some(real) => write!(self.bytes, "{real}").expect("writing to memory cannot fail"),
@@ -72,7 +72,7 @@ impl Csv {
     }
 
     #[inline]
-    pub(super) fn end_row(&mut self) {
+    pub(crate) fn end_row(&mut self) {
         self.bytes.pop();
         self.bytes.push(b'\n');
     }

@@ -104,8 +104,8 @@ impl ResultsFolder {
             return Err(Error::writing(&path, &io::ErrorKind::InvalidFilename.into()));
         }
         self.check_free(name)?;
-        let file = File::create(self.staging().join("new").join(name))
-            .map_err(|error| Error::writing(&path, &error))?;
+        let file =
+            File::create(self.staged(name)).map_err(|error| Error::writing(&path, &error))?;
         self.names.retain(|other| other != name);
         self.names.push(name.to_owned());
         Ok((file, path))
@@ -131,6 +131,11 @@ impl ResultsFolder {
 
     pub(crate) fn set_summary(&mut self, summary: serde_json::Value) {
         self.summary = Some(summary);
+    }
+
+    /// Where a file is until it is committed.
+    pub(crate) fn staged(&self, name: &str) -> PathBuf {
+        self.staging().join("new").join(name)
     }
 
     fn staging(&self) -> PathBuf {

@@ -10,6 +10,7 @@ mod table;
 mod tally;
 mod transfers;
 
+pub(crate) use csv::Csv;
 pub use folder::ResultsFolder;
 pub use grid::{GridSummary, UserSummary, WorkflowSummary};
 pub(crate) use grid::{MOVES_HEADER, users_table, write_move};

@@ -12,6 +12,7 @@ use gridweave_kernel::{Progress as Pause, RunError, Time};
 use jobs::JobRows;
 use transfers::TransferRows;
 
+use crate::events::Narrator;
 use crate::model::Model;
 use crate::plan::Plan;
 use crate::results::{self, Summary};
@@ -50,6 +51,7 @@ pub(crate) fn run(
     let mut grid = GridRows::new(plan, folder.as_deref_mut())?;
     let mut model = Model::new(plan)?;
     let expected = plan.expected_jobs().saturating_add(plan.expected_transfers());
+    let mut narrator = Narrator::new(plan, &mut model, folder.as_deref_mut())?;
     loop {
         let pause = match model.sim.advance(plan.until, EVENTS_BETWEEN_PAUSES) {
             // Work that can never go on is reported as unfinished.
@@ -57,6 +59,7 @@ pub(crate) fn run(
             pause => pause?,
         };
         jobs.add_recorded(&mut model)?;
+        narrator.as_mut().map_or(Ok(()), |narrator| narrator.add_noted(&mut model))?;
         grid.as_mut().map_or(Ok(()), |grid| grid.add_recorded(&mut model))?;
         if let Some(transfers) = &mut transfers {
             let reports = &mut model.sim[model.recorder].transfers;
@@ -89,6 +92,7 @@ pub(crate) fn run(
         )?);
     }
     if let Some(folder) = folder {
+        narrator.map_or(Ok(()), |it| it.finish(&mut model, end, folder, &mut summary))?;
         let recorder = &model.sim[model.recorder];
         if !plan.reservations.is_empty() {
             folder

@@ -3,6 +3,7 @@
 mod grid;
 mod jobs;
 mod network;
+mod output;
 mod overrides;
 mod resource;
 mod table;
@@ -15,6 +16,7 @@ pub(crate) use network::{
     BackgroundSpec, LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec, TrafficSpec,
     TransfersSpec,
 };
+pub(crate) use output::OutputSpec;
 pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec, Split};
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
@@ -62,6 +64,8 @@ pub(crate) struct ScenarioSpec {
     pub(crate) transfers: Vec<Spanned<TransfersSpec>>,
     #[serde(default)]
     pub(crate) background: Vec<Spanned<BackgroundSpec>>,
+    #[serde(default)]
+    pub(crate) output: OutputSpec,
 }
 
 impl ScenarioSpec {

@@ -7,7 +7,7 @@ use tracing::debug;
 use super::{Ctx, Engine};
 use crate::services::{LONGEST_DOWN, Order, Return, pause_after};
 use crate::workflow::TaskId;
-use crate::{GridletReport, Reason, SiteId};
+use crate::{GridletReport, Happening, Reason, SiteId};
 
 pub(super) struct Progress {
     pub(super) state: State,
@@ -98,6 +98,7 @@ impl Engine {
         }
         debug!(task = task.name(), site = site.name(), "dispatched");
         let ticket = self.client.tickets.draw();
+        ctx.note(|| Happening::Dispatched { job: self.id_of(id), ticket, site: site.id() });
         let order = Order {
             job: Job::new(ticket, task.demand()).with_pes(task.pes()),
             input_from: None,
@@ -139,6 +140,7 @@ impl Engine {
         self.decide_soon(ctx);
         let Some(reason) = report.reason else { return self.complete(task, site, report, ctx) };
 
+        let id = report.id;
         let failures = self.learn_from(reason, site, report.pes, ctx);
         let progress = &mut self.tasks[task.index()];
         let left = self.execution.retries - progress.failures;
@@ -147,6 +149,9 @@ impl Engine {
         progress.past = Some(Box::new(report));
         let Some(failures) = failures else { return self.give_up(task, reason, ctx) };
         progress.failures += failures;
+        if failures > 0 {
+            ctx.note(|| Happening::Restarted(id, reason));
+        }
         // The fault may be at the file's source, and then other sites would use up the retries at once.
         let pause = match (reason, progress.first_loss) {
             (Reason::InputLost, Some(first)) => pause_after(ctx.now() - first),
@@ -200,6 +205,7 @@ impl Engine {
                 self.fetch(file, None, ctx);
             }
         }
+        let were_ready = self.ready.len();
         for &child in workflow.children(task) {
             let progress = &mut self.tasks[child.index()];
             progress.parents -= 1;
@@ -209,6 +215,9 @@ impl Engine {
             }
         }
         self.close(task, report, ctx);
+        for &child in &self.ready[were_ready..] {
+            self.note_submitted(child, ctx);
+        }
     }
 }
 

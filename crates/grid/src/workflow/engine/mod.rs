@@ -180,6 +180,10 @@ impl Handle<Begin> for Engine {
         if self.tasks.is_empty() {
             self.record.finish = Some(ctx.now());
         } else {
+            let workflow = &self.view.workflow;
+            for task in workflow.tasks().filter(|&task| workflow.parents(task).is_empty()) {
+                self.note_submitted(task, ctx);
+            }
             self.discovery.begin(&self.client, ctx);
         }
     }

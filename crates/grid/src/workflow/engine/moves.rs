@@ -10,7 +10,7 @@ use super::attempts::State;
 use super::{Ctx, Engine};
 use crate::services::pause_after;
 use crate::workflow::{FileId, FileMove, TaskId};
-use crate::{Reason, SiteId};
+use crate::{Happening, Reason, SiteId};
 
 /// A file that is wanted at one place, until it is there or every copy has failed.
 #[derive(Default)]
@@ -100,6 +100,7 @@ impl Engine {
             self.end_move(file_move, Status::Done, ctx);
             return self.take_in(file, to, ctx);
         };
+        ctx.note(|| Happening::Copying { file, ticket, to });
         let me = ctx.me();
         network.start(ctx, transfer, me, atlas.latency(None, from));
         self.moves.insert(ticket, file_move);

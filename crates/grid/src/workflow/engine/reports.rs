@@ -9,7 +9,7 @@ use tracing::debug;
 use super::attempts::State;
 use super::{Ctx, Engine};
 use crate::workflow::TaskId;
-use crate::{GridletReport, Reason, Stage};
+use crate::{GridletReport, Happening, Reason, Stage};
 
 impl Engine {
     /// `at_resources` is what the resources say of the jobs that they have, by ticket.
@@ -38,12 +38,23 @@ impl Engine {
         self.view.workflow.tasks().filter_map(report).collect()
     }
 
+    pub(super) fn id_of(&self, task: TaskId) -> JobId {
+        JobId(self.execution.first_id.0.wrapping_add(task.index() as u64))
+    }
+
+    pub(super) fn note_submitted(&self, task: TaskId, ctx: &mut Ctx<'_>) {
+        ctx.note(|| Happening::Submitted(self.id_of(task), self.view.workflow.task(task).pes()));
+    }
+
     /// The report on a task as it stands, with what the resource says of any attempt under way.
     pub(super) fn report_on(&self, task: TaskId, job: Option<&JobReport>) -> GridletReport {
         let progress = &self.tasks[task.index()];
         let mut report = progress.past.as_deref().cloned().unwrap_or_else(|| {
-            let id = JobId(self.execution.first_id.0.wrapping_add(task.index() as u64));
-            GridletReport::unsent(id, self.view.workflow.task(task).pes(), progress.submitted)
+            GridletReport::unsent(
+                self.id_of(task),
+                self.view.workflow.task(task).pes(),
+                progress.submitted,
+            )
         });
         let (site, dispatched) = match progress.state {
             State::Unsent | State::Reported => return report,
@@ -83,6 +94,7 @@ impl Engine {
 
     pub(super) fn close(&mut self, task: TaskId, report: GridletReport, ctx: &mut Ctx<'_>) {
         debug!(task = self.view.workflow.task(task).name(), status = %report.status(), "reported");
+        ctx.note(|| Happening::Ended(report.id, report.site, report.reason));
         let progress = &mut self.tasks[task.index()];
         (progress.state, progress.past) = (State::Reported, None);
         if let Some(owner) = self.execution.owner {
