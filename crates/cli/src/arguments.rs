@@ -8,6 +8,7 @@ use gridweave::kernel::units::Bytes;
 
 use crate::completions::CompletionsArguments;
 use crate::events::{EventsArguments, Recording};
+use crate::schema::SchemaArguments;
 
 /// Simulates clusters, grids and networks: try a scheduler, a broker or a topology on real traces before touching real machines.
 #[derive(Parser)]
@@ -29,6 +30,8 @@ pub(crate) enum Command {
     Route(RouteArguments),
     /// Filter and print the event log of a run, or make a timeline of it
     Events(EventsArguments),
+    /// Print the JSON Schema of scenarios, for completion in editors
+    Schema(SchemaArguments),
     /// Print a script that completes this command in a shell
     Completions(CompletionsArguments),
 }

@@ -28,6 +28,7 @@ mod failure;
 mod new;
 mod route;
 mod run;
+mod schema;
 mod starter;
 
 use std::process::ExitCode;
@@ -46,6 +47,7 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Route(arguments) => route::route(&arguments, registry),
         Command::New(arguments) => new::new(&arguments, registry),
         Command::Events(arguments) => events::events(&arguments),
+        Command::Schema(arguments) => schema::schema(&arguments, &registry),
         Command::Completions(arguments) => completions::completions(&arguments),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

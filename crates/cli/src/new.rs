@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use gridweave::scenario::Registry;
+use gridweave::scenario::{Registry, Schema};
 
 use crate::arguments::{NewArguments, RunArguments};
 use crate::console::{self, shell_word};
@@ -11,6 +11,7 @@ use crate::events::Recording;
 use crate::examples::EXAMPLES;
 use crate::failure::Failure;
 use crate::run;
+use crate::schema::{SCHEMA_FILE, with_directive};
 use crate::starter::scenario_for;
 
 const SCENARIO: &str = "scenario.toml";
@@ -34,7 +35,11 @@ pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Fa
             }
         };
     let folder = arguments.dir.clone().unwrap_or_else(|| PathBuf::from(default_folder));
-    write_all(&folder, files)?;
+    let (first, schema) = (with_directive(files[0].1), Schema::new(&registry).to_json());
+    let mut files = [&[(SCENARIO, first.as_str())], &files[1..]].concat();
+    // A schema from another release or program is no reason to refuse the folder.
+    files.extend((!folder.join(SCHEMA_FILE).exists()).then_some((SCHEMA_FILE, schema.as_str())));
+    write_all(&folder, &files)?;
 
     let scenario = folder.join(SCENARIO);
     if !arguments.run {

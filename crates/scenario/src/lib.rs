@@ -28,6 +28,7 @@ mod registry;
 mod results;
 mod run;
 mod scenario;
+mod schema;
 mod source;
 mod spec;
 
@@ -40,4 +41,5 @@ pub use results::{
 };
 pub use run::Progress;
 pub use scenario::{Contents, Loader, Scenario};
+pub use schema::Schema;
 pub use spec::Quantity;

@@ -166,6 +166,16 @@ impl Registry {
         self
     }
 
+    /// Each table and key of a scenario that names something here, with the names that it can have.
+    pub(crate) fn names(&self) -> [(&'static str, &'static str, Vec<String>); 4] {
+        [
+            ("resource", "policy", self.policies.keys().cloned().collect()),
+            ("network", "model", self.models.keys().cloned().collect()),
+            ("broker", "policy", self.brokers.keys().cloned().collect()),
+            ("workflow", "policy", self.mappers.keys().cloned().collect()),
+        ]
+    }
+
     pub(crate) fn policy(&self, name: &str) -> Result<&Policy, String> {
         find("policy", name, &self.policies)
     }

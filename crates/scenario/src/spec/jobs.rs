@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use gridweave_kernel::units::{Bytes, Speed, Work};
 use gridweave_kernel::{Span, Time};
+use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::keys::keys;
 use super::table::from_tables_only;
 use super::{Count, Quantity, Random};
 
@@ -17,60 +19,130 @@ from_tables_only! {
     ActionSpec => "a table with `at`, `job` and `do`",
 }
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct JobsSpec {
-    pub(crate) file: Option<Spanned<PathBuf>>,
-    pub(crate) generate: Option<Spanned<GenerateSpec>>,
-    pub(crate) resource: Option<Spanned<String>>,
-    pub(crate) broker: Option<Spanned<String>>,
-    pub(crate) reservation: Option<Spanned<String>>,
-    pub(crate) input_bytes: Option<Spanned<Random<Bytes>>>,
-    pub(crate) output_bytes: Option<Spanned<Random<Bytes>>>,
-    pub(crate) recorded_mips: Option<Spanned<Quantity<Speed>>>,
-    #[serde(default)]
-    pub(crate) prefix: String,
+keys! {
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields, remote = "Self")]
+    pub(crate) struct JobsSpec {
+        /// A workload file.
+        ///
+        /// Required, unless there is `generate`.
+        pub(crate) file: Option<Spanned<PathBuf>>,
+        /// Draws the jobs at random, in place of a `file`.
+        pub(crate) generate: Option<Spanned<GenerateSpec>>,
+        /// The resource to which the jobs go.
+        ///
+        /// Default: the only one.
+        pub(crate) resource: Option<Spanned<String>>,
+        /// In place of `resource`, the broker to which they go.
+        ///
+        /// Default: the only one, if there are several resources.
+        pub(crate) broker: Option<Spanned<String>>,
+        /// The reservation for jobs that name none themselves.
+        pub(crate) reservation: Option<Spanned<String>>,
+        /// The data that a broker stages to the resource, for jobs that give none themselves.
+        ///
+        /// Default: `0`.
+        pub(crate) input_bytes: Option<Spanned<Random<Bytes>>>,
+        /// The data that a broker stages back, for jobs that give none themselves.
+        ///
+        /// Default: `0`.
+        pub(crate) output_bytes: Option<Spanned<Random<Bytes>>>,
+        /// The speed at which run times were recorded. They then scale with the PEs' speed;
+        /// walltimes do not.
+        ///
+        /// Default: run times stand as they are.
+        pub(crate) recorded_mips: Option<Spanned<Quantity<Speed>>>,
+        /// Put before each id, since ids must differ across all `[[jobs]]`.
+        #[serde(default)]
+        pub(crate) prefix: String,
+    }
 }
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct GenerateSpec {
-    #[serde(default)]
-    pub(crate) start: Quantity<Time>,
-    pub(crate) count: Option<Spanned<u64>>,
-    pub(crate) duration: Option<Quantity<Span>>,
-    pub(crate) interval: Spanned<Random<Span>>,
-    pub(crate) runtime: Option<Random<Span>>,
-    pub(crate) length: Option<Random<Work>>,
-    pub(crate) pes: Option<Spanned<Random<Count>>>,
-    pub(crate) walltime: Option<Spanned<Random<Span>>>,
-    pub(crate) walltime_factor: Option<Spanned<Random<Count>>>,
+keys! {
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields, remote = "Self")]
+    pub(crate) struct GenerateSpec {
+        /// When the first job comes.
+        ///
+        /// Default: `0`.
+        #[serde(default)]
+        pub(crate) start: Quantity<Time>,
+        /// The most jobs that come.
+        ///
+        /// Required, unless there is a `duration` or an `until`.
+        pub(crate) count: Option<Spanned<u64>>,
+        /// For how long jobs come, if their `count` is not reached first.
+        pub(crate) duration: Option<Quantity<Span>>,
+        /// The time between jobs.
+        pub(crate) interval: Spanned<Random<Span>>,
+        /// For how long each job computes on each PE.
+        ///
+        /// Required, unless there is a `length`.
+        pub(crate) runtime: Option<Random<Span>>,
+        /// In place of `runtime`, how much each job computes on each PE.
+        pub(crate) length: Option<Random<Work>>,
+        /// Each job's width, rounded, and at least 1.
+        ///
+        /// Default: `1`.
+        pub(crate) pes: Option<Spanned<Random<Count>>>,
+        /// The time asked for, above 0.
+        ///
+        /// Default: no limit.
+        pub(crate) walltime: Option<Spanned<Random<Span>>>,
+        /// In place of `walltime`, its ratio to `runtime`, above 0.
+        pub(crate) walltime_factor: Option<Spanned<Random<Count>>>,
+    }
 }
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct ReservationSpec {
-    pub(crate) name: Spanned<String>,
-    pub(crate) resource: Option<Spanned<String>>,
-    pub(crate) pes: Spanned<u32>,
-    pub(crate) start: Spanned<Quantity<Time>>,
-    pub(crate) duration: Spanned<Quantity<Span>>,
-    #[serde(default)]
-    pub(crate) flexible: bool,
-    #[serde(default)]
-    pub(crate) book_at: Quantity<Time>,
-    pub(crate) cancel_at: Option<Spanned<Quantity<Time>>>,
+keys! {
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields, remote = "Self")]
+    pub(crate) struct ReservationSpec {
+        /// What jobs call it.
+        pub(crate) name: Spanned<String>,
+        /// Where it is.
+        ///
+        /// Default: the only resource.
+        pub(crate) resource: Option<Spanned<String>>,
+        /// How many PEs it holds.
+        pub(crate) pes: Spanned<u32>,
+        /// When its slot begins.
+        pub(crate) start: Spanned<Quantity<Time>>,
+        /// How long its slot lasts.
+        pub(crate) duration: Spanned<Quantity<Span>>,
+        /// Whether to take the first free slot from `start` on.
+        #[serde(default)]
+        pub(crate) flexible: bool,
+        /// When it is asked for. Those of one instant go in the scenario's order.
+        ///
+        /// Default: `0`.
+        #[serde(default)]
+        pub(crate) book_at: Quantity<Time>,
+        /// When it is cancelled.
+        ///
+        /// Default: never.
+        pub(crate) cancel_at: Option<Spanned<Quantity<Time>>>,
+    }
 }
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct ActionSpec {
-    pub(crate) at: Quantity<Time>,
-    pub(crate) job: Option<Spanned<ItemName>>,
-    pub(crate) transfer: Option<Spanned<ItemName>>,
-    #[serde(rename = "do")]
-    pub(crate) verb: Verb,
-    pub(crate) to: Option<Spanned<String>>,
+keys! {
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields, remote = "Self")]
+    pub(crate) struct ActionSpec {
+        /// When it is done. It comes after that instant's arrivals and starts.
+        pub(crate) at: Quantity<Time>,
+        /// The job's id, with its prefix.
+        ///
+        /// Required, unless there is a `transfer`.
+        pub(crate) job: Option<Spanned<ItemName>>,
+        /// The transfer's id, with its prefix. It must be from a file, and can only be cancelled.
+        pub(crate) transfer: Option<Spanned<ItemName>>,
+        /// What to do. Only a broker's job can `move`.
+        #[serde(rename = "do")]
+        pub(crate) verb: Verb,
+        /// The resource to move to.
+        pub(crate) to: Option<Spanned<String>>,
+    }
 }
 
 /// Ids are text, but those of logs look like numbers.
@@ -90,7 +162,7 @@ impl std::fmt::Display for ItemName {
     }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Verb {
     Cancel,

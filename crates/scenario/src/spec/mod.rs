@@ -1,21 +1,23 @@
 //! The keys of a scenario file, as written. What they mean together is checked in `plan`.
 
+mod distribution;
 mod grid;
 mod jobs;
+mod keys;
+mod kinds;
 mod network;
 mod output;
 mod overrides;
 mod resource;
 mod table;
+mod traffic;
 mod values;
 mod wording;
 
 pub(crate) use grid::{BrokerSpec, RegionSpec, WorkflowSpec};
 pub(crate) use jobs::{ActionSpec, GenerateSpec, ItemName, JobsSpec, ReservationSpec, Verb};
-pub(crate) use network::{
-    BackgroundSpec, LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec, TrafficSpec,
-    TransfersSpec,
-};
+use keys::keys;
+pub(crate) use network::{LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec};
 pub(crate) use output::OutputSpec;
 pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec, Split};
 use serde::Deserialize;
@@ -23,6 +25,7 @@ use serde::de::IntoDeserializer;
 use toml::Spanned;
 use toml::de::DeTable;
 use toml::value::Datetime;
+pub(crate) use traffic::{BackgroundSpec, TrafficSpec, TransfersSpec};
 pub use values::Quantity;
 pub(crate) use values::{Count, OneOrMany, Random};
 pub(crate) use wording::in_our_words;
@@ -35,37 +38,73 @@ use crate::source::{Problem, Source};
 /// The newest version of the format, which is also the default.
 const VERSION: i64 = 1;
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct ScenarioSpec {
-    #[serde(rename = "version")]
-    _version: Option<i64>,
-    pub(crate) seed: Option<u64>,
-    pub(crate) until: Option<Spanned<Quantity<Time>>>,
-    pub(crate) epoch: Option<Spanned<Datetime>>,
-    pub(crate) standard_mips: Option<Spanned<Quantity<Speed>>>,
-    #[serde(default)]
-    pub(crate) resource: Vec<Spanned<ResourceSpec>>,
-    #[serde(default)]
-    pub(crate) jobs: Vec<Spanned<JobsSpec>>,
-    #[serde(default)]
-    pub(crate) reservation: Vec<Spanned<ReservationSpec>>,
-    #[serde(default)]
-    pub(crate) action: Vec<Spanned<ActionSpec>>,
-    #[serde(default)]
-    pub(crate) region: Vec<Spanned<RegionSpec>>,
-    #[serde(default)]
-    pub(crate) broker: Vec<Spanned<BrokerSpec>>,
-    #[serde(default)]
-    pub(crate) workflow: Vec<Spanned<WorkflowSpec>>,
-    pub(crate) platform: Option<Spanned<PlatformSpec>>,
-    pub(crate) network: Option<Spanned<NetworkSpec>>,
-    #[serde(default)]
-    pub(crate) transfers: Vec<Spanned<TransfersSpec>>,
-    #[serde(default)]
-    pub(crate) background: Vec<Spanned<BackgroundSpec>>,
-    #[serde(default)]
-    pub(crate) output: OutputSpec,
+keys! {
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    pub(crate) struct ScenarioSpec {
+        /// The version of this format.
+        ///
+        /// Default: `1`.
+        #[serde(rename = "version")]
+        _version: Option<i64>,
+        /// Seeds every random draw.
+        ///
+        /// Default: `1`.
+        pub(crate) seed: Option<u64>,
+        /// Ends the run at this instant, whether or not jobs are left.
+        ///
+        /// Default: when nothing is left to happen.
+        pub(crate) until: Option<Spanned<Quantity<Time>>>,
+        /// The date of time zero, for local load and users' hours: `2030-01-31` or
+        /// `2030-01-31T09:00:00+01:00`.
+        ///
+        /// Default: what the first log that knows says, or else 1970-01-01.
+        pub(crate) epoch: Option<Spanned<Datetime>>,
+        /// The speed of the standard PE.
+        ///
+        /// Default: `1000`.
+        pub(crate) standard_mips: Option<Spanned<Quantity<Speed>>>,
+        /// Clusters and machines, which run jobs.
+        #[serde(default)]
+        pub(crate) resource: Vec<Spanned<ResourceSpec>>,
+        /// Streams of jobs. Those submitted at one instant arrive in the order of the streams, and
+        /// then of the file.
+        #[serde(default)]
+        pub(crate) jobs: Vec<Spanned<JobsSpec>>,
+        /// Advance reservations of PEs.
+        #[serde(default)]
+        pub(crate) reservation: Vec<Spanned<ReservationSpec>>,
+        /// What to do to a job or a transfer during the run.
+        #[serde(default)]
+        pub(crate) action: Vec<Spanned<ActionSpec>>,
+        /// The regions of a grid, each with an information service.
+        ///
+        /// Default: one service, at the first resource.
+        #[serde(default)]
+        pub(crate) region: Vec<Spanned<RegionSpec>>,
+        /// Users, each with a broker that chooses resources for their jobs.
+        #[serde(default)]
+        pub(crate) broker: Vec<Spanned<BrokerSpec>>,
+        /// Graphs of tasks, which run on the grid's resources.
+        #[serde(default)]
+        pub(crate) workflow: Vec<Spanned<WorkflowSpec>>,
+        /// The network's nodes and links. It has exactly one of `file`, `generate`, `link` and
+        /// `baud`.
+        ///
+        /// Default: none, so messages and data take no time.
+        pub(crate) platform: Option<Spanned<PlatformSpec>>,
+        /// How transfers share the links.
+        pub(crate) network: Option<Spanned<NetworkSpec>>,
+        /// Streams of transfers.
+        #[serde(default)]
+        pub(crate) transfers: Vec<Spanned<TransfersSpec>>,
+        /// Flows with no size, which compete with transfers.
+        #[serde(default)]
+        pub(crate) background: Vec<Spanned<BackgroundSpec>>,
+        /// What a run writes besides its tables.
+        #[serde(default)]
+        pub(crate) output: OutputSpec,
+    }
 }
 
 impl ScenarioSpec {

@@ -1,4 +1,4 @@
-//! `[platform]`, `[network]`, `[[transfers]]` and `[[background]]`.
+//! `[platform]` and `[network]`.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -8,11 +8,13 @@ use gridweave_kernel::units::{Bandwidth, Bytes, ParseQuantityError};
 use gridweave_kernel::{Span, Time};
 use gridweave_net::Weights;
 use gridweave_net::topology::{Duplex, Metric, Service};
+use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::Quantity;
+use super::keys::{Settings, keys};
 use super::table::from_tables_only;
-use super::{OneOrMany, Quantity, Random};
 
 from_tables_only! {
     PlatformSpec => "a table with a `file`, `generate`, `link` or `baud`",
@@ -23,23 +25,31 @@ from_tables_only! {
     StateTrace => "a table with `times` and `values`",
     NetworkSpec => "a table with a `model`",
     TcpSpec => "a table with a `window`",
-    TransfersSpec => "a table with a `file` or `generate`",
-    TrafficSpec => "a table with an `interval` and `bytes`",
-    BackgroundSpec => "a table with `src` and `dst`",
 }
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct PlatformSpec {
-    pub(crate) file: Option<Spanned<PathBuf>>,
-    pub(crate) default_bandwidth: Option<Spanned<Quantity<Bandwidth>>>,
-    pub(crate) default_latency: Option<Spanned<Quantity<Span>>>,
-    pub(crate) generate: Option<Spanned<ShapeSpec>>,
-    #[serde(default)]
-    pub(crate) link: Vec<Spanned<LinkSpec>>,
-    pub(crate) baud: Option<Spanned<BTreeMap<String, Spanned<Quantity<Baud>>>>>,
-    #[serde(default)]
-    pub(crate) change: Vec<Spanned<LinkSpec>>,
+keys! {
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields, remote = "Self")]
+    pub(crate) struct PlatformSpec {
+        /// A SimGrid platform, or a links table, GraphML, GML or BRITE file.
+        pub(crate) file: Option<Spanned<PathBuf>>,
+        /// The bandwidth of the `file`'s links that state none.
+        pub(crate) default_bandwidth: Option<Spanned<Quantity<Bandwidth>>>,
+        /// The latency of the `file`'s links that state none.
+        pub(crate) default_latency: Option<Spanned<Quantity<Span>>>,
+        /// A regular shape, whose hosts are named `h0`, `h1` and so on.
+        pub(crate) generate: Option<Spanned<ShapeSpec>>,
+        /// The links, one by one.
+        #[serde(default)]
+        pub(crate) link: Vec<Spanned<LinkSpec>>,
+        /// GridSim's simplest network: a table of hosts, each with its rate in bits a second. A
+        /// host sends one transfer at a time and receives one, in order, at the lesser rate of the
+        /// two ends.
+        pub(crate) baud: Option<Spanned<BTreeMap<String, Spanned<Quantity<Baud>>>>>,
+        /// Alters links of any platform. Each has a `name`, and the keys to change.
+        #[serde(default)]
+        pub(crate) change: Vec<Spanned<LinkSpec>>,
+    }
 }
 
 /// A rate of which a bare number is bits a second.
@@ -55,22 +65,55 @@ impl FromStr for Baud {
     }
 }
 
-/// A link, a change to links, or the links of a shape. Each needs or refuses some of the keys.
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct LinkSpec {
-    pub(crate) from: Option<Spanned<String>>,
-    pub(crate) to: Option<Spanned<String>>,
-    pub(crate) name: Option<Spanned<String>>,
-    pub(crate) bandwidth: Option<Spanned<Quantity<Bandwidth>>>,
-    pub(crate) latency: Option<Quantity<Span>>,
-    pub(crate) sharing: Option<Sharing>,
-    pub(crate) service: Option<Serving>,
-    pub(crate) queue: Option<Spanned<u32>>,
-    pub(crate) queueing_delay: Option<Quantity<Span>>,
-    pub(crate) bandwidth_trace: Option<Spanned<BandwidthTrace>>,
-    pub(crate) latency_trace: Option<Spanned<LatencyTrace>>,
-    pub(crate) state_trace: Option<Spanned<StateTrace>>,
+keys! {
+    /// A link, a change to links, or the links of a shape. Each needs or refuses some of the keys.
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields, remote = "Self")]
+    pub(crate) struct LinkSpec {
+        /// The node at one end.
+        ///
+        /// Required in `[[platform.link]]`, and refused elsewhere.
+        pub(crate) from: Option<Spanned<String>>,
+        /// The node at the other end.
+        ///
+        /// Required in `[[platform.link]]`, and refused elsewhere.
+        pub(crate) to: Option<Spanned<String>>,
+        /// Its name. In a change, this chooses the links, and may be a pattern with `*` and `?`.
+        ///
+        /// Default: its two ends, as in `from-to`.
+        pub(crate) name: Option<Spanned<String>>,
+        /// Its rate, such as `"1Gbps"` or `"10MB/s"`.
+        ///
+        /// Required, except in a change.
+        pub(crate) bandwidth: Option<Spanned<Quantity<Bandwidth>>>,
+        /// The time one way.
+        ///
+        /// Required, except in a change.
+        pub(crate) latency: Option<Quantity<Span>>,
+        /// With `full-duplex` each way has the bandwidth, with `shared` both ways share it, and
+        /// with `fat-pipe` it limits each transfer alone.
+        ///
+        /// Default: `"full-duplex"`.
+        pub(crate) sharing: Option<Sharing>,
+        /// Whether it carries its transfers `together`, or one at a time.
+        ///
+        /// Default: `"together"`.
+        pub(crate) service: Option<Serving>,
+        /// How many packets can wait. Flow models have no use for it.
+        ///
+        /// Default: `100`.
+        pub(crate) queue: Option<Spanned<u32>>,
+        /// What its queues add to a round trip, for `weights = "rtt"`.
+        ///
+        /// Default: `0`.
+        pub(crate) queueing_delay: Option<Quantity<Span>>,
+        /// Its bandwidth over time.
+        pub(crate) bandwidth_trace: Option<Spanned<BandwidthTrace>>,
+        /// Its latency over time.
+        pub(crate) latency_trace: Option<Spanned<LatencyTrace>>,
+        /// When it is on and off.
+        pub(crate) state_trace: Option<Spanned<StateTrace>>,
+    }
 }
 
 /// A trace as it is written: times, a value for each, and how often they repeat.
@@ -81,12 +124,19 @@ pub(crate) trait TraceSpec {
 
 macro_rules! traces {
     ($($name:ident: $written:ty => $value:ty, $read:expr;)*) => {$(
-        #[derive(Debug, Deserialize)]
-        #[serde(deny_unknown_fields, remote = "Self")]
-        pub(crate) struct $name {
-            times: Vec<Quantity<Time>>,
-            values: Vec<$written>,
-            period: Option<Quantity<Span>>,
+        keys! {
+            #[derive(Debug, Deserialize)]
+            #[serde(deny_unknown_fields, remote = "Self")]
+            pub(crate) struct $name {
+                /// When it changes, in ascending order.
+                times: Vec<Quantity<Time>>,
+                /// What it is from each of those times on.
+                values: Vec<$written>,
+                /// How often the trace repeats, at least 1 µs.
+                ///
+                /// Default: it does not.
+                period: Option<Quantity<Span>>,
+            }
         }
 
         impl TraceSpec for $name {
@@ -109,7 +159,7 @@ traces! {
 /// Enums of the network crate, by their words in a scenario.
 macro_rules! words {
     ($($name:ident => $real:ty { $($word:ident => $meaning:ident),* })*) => {$(
-        #[derive(Clone, Copy, Debug, Deserialize)]
+        #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
         #[serde(rename_all = "kebab-case")]
         pub(crate) enum $name {
             $($word),*
@@ -132,14 +182,14 @@ words! {
     Weighing => Weights { Equal => Equal, Latency => Latency, Rtt => Rtt }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 enum State {
     On,
     Off,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Shape {
     Star,
@@ -151,84 +201,94 @@ pub(crate) enum Shape {
     Dragonfly,
 }
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct ShapeSpec {
-    pub(crate) shape: Shape,
-    pub(crate) link: Spanned<LinkSpec>,
-    pub(crate) middle: Option<Spanned<LinkSpec>>,
-    pub(crate) hosts: Option<u32>,
-    pub(crate) left: Option<u32>,
-    pub(crate) right: Option<u32>,
-    pub(crate) fanouts: Option<Vec<u32>>,
-    pub(crate) children: Option<Vec<u32>>,
-    pub(crate) parents: Option<Vec<u32>>,
-    pub(crate) cables: Option<Vec<u32>>,
-    pub(crate) sides: Option<Vec<u32>>,
-    pub(crate) groups: Option<u32>,
-    pub(crate) chassis: Option<u32>,
-    pub(crate) routers: Option<u32>,
+keys! {
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields, remote = "Self")]
+    pub(crate) struct ShapeSpec {
+        /// The shape. Each takes only the keys that name it.
+        pub(crate) shape: Shape,
+        /// The keys of every link.
+        pub(crate) link: Spanned<LinkSpec>,
+        /// For a `dogbone`, optionally, the keys of the link in the middle.
+        pub(crate) middle: Option<Spanned<LinkSpec>>,
+        /// How many hosts a `star` or a `line` has, or each router of a `dragonfly`.
+        pub(crate) hosts: Option<u32>,
+        /// How many hosts a `dogbone` has on its left.
+        pub(crate) left: Option<u32>,
+        /// How many hosts a `dogbone` has on its right.
+        pub(crate) right: Option<u32>,
+        /// The children of each node of a `tree`, from the root down.
+        pub(crate) fanouts: Option<Vec<u32>>,
+        /// The children of each switch of a `fat-tree`, for each level from the hosts up.
+        pub(crate) children: Option<Vec<u32>>,
+        /// The parents of each node of a `fat-tree`, for each level from the hosts up.
+        pub(crate) parents: Option<Vec<u32>>,
+        /// For a `fat-tree`, optionally, the cables to each parent, for each level from the hosts
+        /// up.
+        pub(crate) cables: Option<Vec<u32>>,
+        /// The length of a `torus` in each dimension.
+        pub(crate) sides: Option<Vec<u32>>,
+        /// How many groups a `dragonfly` has.
+        pub(crate) groups: Option<u32>,
+        /// How many chassis each group of a `dragonfly` has.
+        pub(crate) chassis: Option<u32>,
+        /// How many routers each chassis of a `dragonfly` has.
+        pub(crate) routers: Option<u32>,
+    }
 }
 
-#[derive(Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct NetworkSpec {
-    pub(crate) model: Option<Spanned<String>>,
-    pub(crate) settings: Option<Spanned<toml::Table>>,
-    pub(crate) routing: Option<Routing>,
-    pub(crate) latency_factor: Option<Spanned<f64>>,
-    pub(crate) weights: Option<Weighing>,
-    pub(crate) capped: Option<bool>,
-    #[serde(default)]
-    pub(crate) tcp: TcpSpec,
+keys! {
+    #[derive(Debug, Default, Deserialize)]
+    #[serde(deny_unknown_fields, remote = "Self")]
+    pub(crate) struct NetworkSpec {
+        /// The rule that gives each flow its rate.
+        ///
+        /// Default: `"tcp-fair"`.
+        pub(crate) model: Option<Spanned<String>>,
+        /// The keys of a model of your own.
+        pub(crate) settings: Option<Spanned<Settings>>,
+        /// Routes of least `latency` or fewest `hops`, where the platform has none of its own.
+        ///
+        /// Default: `"latency"`.
+        pub(crate) routing: Option<Routing>,
+        /// For how many route latencies a transfer first waits.
+        ///
+        /// Default: `1`.
+        pub(crate) latency_factor: Option<Spanned<f64>>,
+        /// A flow's weight: `equal`; `latency`, for 1 / (2 × latency); or `rtt`, which adds the
+        /// links' `queueing_delay`.
+        ///
+        /// Default: `latency` for `tcp-fair`, else `equal`.
+        pub(crate) weights: Option<Weighing>,
+        /// Whether a rate is limited to window / RTT.
+        ///
+        /// Default: `true` for `tcp-fair`, else `false`.
+        pub(crate) capped: Option<bool>,
+        /// The settings of TCP.
+        #[serde(default)]
+        pub(crate) tcp: TcpSpec,
+    }
 }
 
-#[derive(Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct TcpSpec {
-    pub(crate) window: Option<Spanned<Quantity<Bytes>>>,
-    /// Flows are the same under any congestion control.
-    #[serde(rename = "variant")]
-    _variant: Option<Variant>,
+keys! {
+    #[derive(Debug, Default, Deserialize)]
+    #[serde(deny_unknown_fields, remote = "Self")]
+    pub(crate) struct TcpSpec {
+        /// The window that caps a flow's rate.
+        ///
+        /// Default: `"4MiB"`.
+        pub(crate) window: Option<Spanned<Quantity<Bytes>>>,
+        /// The congestion control. Flow models are the same under both.
+        ///
+        /// Default: `"cubic"`.
+        #[serde(rename = "variant")]
+        _variant: Option<Variant>,
+    }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 enum Variant {
     Cubic,
     Newreno,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct TransfersSpec {
-    pub(crate) file: Option<Spanned<PathBuf>>,
-    pub(crate) generate: Option<Spanned<TrafficSpec>>,
-    pub(crate) priority: Option<Spanned<f64>>,
-    #[serde(default)]
-    pub(crate) prefix: String,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct TrafficSpec {
-    #[serde(default)]
-    pub(crate) start: Quantity<Time>,
-    pub(crate) count: Option<Spanned<u64>>,
-    pub(crate) duration: Option<Quantity<Span>>,
-    pub(crate) interval: Spanned<Random<Span>>,
-    pub(crate) bytes: Random<Bytes>,
-    pub(crate) src: Option<Spanned<OneOrMany<String>>>,
-    pub(crate) dst: Option<Spanned<OneOrMany<String>>>,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct BackgroundSpec {
-    pub(crate) src: Spanned<String>,
-    pub(crate) dst: Spanned<String>,
-    pub(crate) start: Option<Quantity<Time>>,
-    pub(crate) duration: Option<Quantity<Span>>,
-    pub(crate) priority: Option<Spanned<f64>>,
-    pub(crate) max_rate: Option<Spanned<Quantity<Bandwidth>>>,
 }

@@ -2,15 +2,20 @@
 
 use serde::Deserialize;
 
+use super::keys::keys;
 use super::table::from_tables_only;
 
 from_tables_only!(OutputSpec => "a table such as `{ events = true }`");
 
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields, remote = "Self")]
-pub(crate) struct OutputSpec {
-    #[serde(default)]
-    pub(crate) events: bool,
-    #[serde(default)]
-    pub(crate) timeline: bool,
+keys! {
+    #[derive(Clone, Copy, Debug, Default, Deserialize)]
+    #[serde(deny_unknown_fields, remote = "Self")]
+    pub(crate) struct OutputSpec {
+        /// Whether to write `events.bin`, a log of what happened.
+        #[serde(default)]
+        pub(crate) events: bool,
+        /// Whether to write that log and `timeline.json`, which Perfetto opens.
+        #[serde(default)]
+        pub(crate) timeline: bool,
+    }
 }
