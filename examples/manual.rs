@@ -23,3 +23,7 @@ mod custom_broker {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/workflows.md")]
 mod workflows {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/events.md")]
+mod events {}

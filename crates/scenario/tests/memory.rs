@@ -49,8 +49,8 @@ const SCENARIO: &str = "
     walltime_factor = 2";
 
 /// The most bytes in use at once while the scenario runs and writes its tables.
-fn peak(policy: &str, days: u64) -> usize {
-    let loader = Scenario::loader().set("resource.policy", policy).set("until", format!("{days}d"));
+fn peak((key, value): (&str, &str), days: u64) -> usize {
+    let loader = Scenario::loader().set(key, value).set("until", format!("{days}d"));
     let scenario = loader.parse(SCENARIO, "scenario.toml").unwrap();
     let out = tempfile::tempdir().unwrap();
     let mut folder = ResultsFolder::begin(out.path(), &scenario).unwrap();
@@ -63,8 +63,10 @@ fn peak(policy: &str, days: u64) -> usize {
 
 #[test]
 fn a_hundred_days_need_about_as_much_memory_as_one() {
-    for policy in ["easy", "time-shared"] {
-        let (short, long) = (peak(policy, 1), peak(policy, 100));
-        assert!(long < short * 3 / 2, "{policy}: {short} bytes, then {long}");
+    let policies = ["easy", "time-shared"].map(|policy| (("resource.policy", policy), 100));
+    // A timeline is slow to write, and ten days would show its growth.
+    for (key, days) in policies.into_iter().chain([(("output.timeline", "true"), 10)]) {
+        let (short, long) = (peak(key, 1), peak(key, days));
+        assert!(long < short * 3 / 2, "{key:?}: {short} bytes, then {long}");
     }
 }

@@ -34,3 +34,13 @@ fn a_misspelt_setting_is_refused() {
     assert_eq!(output.status.code(), Some(2));
     assert!(String::from_utf8_lossy(&output.stderr).contains("did you mean `hour_is_worth`?"));
 }
+
+#[test]
+fn the_schema_and_the_completions_are_this_programs_own() {
+    let print = |arguments: &[&str]| {
+        let output = Command::new(env!("CARGO_BIN_EXE_custom-broker")).args(arguments).output();
+        String::from_utf8(output.unwrap().stdout).unwrap()
+    };
+    assert!(print(&["schema"]).contains("\"time-is-money\""));
+    assert!(print(&["completions", "zsh"]).starts_with("#compdef custom-broker\n"));
+}

@@ -1,9 +1,12 @@
 //! The command, as a user runs it.
 
 mod check;
+mod completions;
+mod events;
 mod harness;
 mod new;
 mod route;
 mod run;
+mod schema;
 #[cfg(unix)]
 mod unix;

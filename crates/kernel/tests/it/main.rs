@@ -2,6 +2,7 @@
 
 mod endings;
 mod lifecycle;
+mod notes;
 mod order;
 mod payloads;
 mod processes;

@@ -5,6 +5,7 @@
 
 mod actions;
 mod brokers;
+mod events;
 mod folder;
 mod generated;
 mod grid_refusals;
@@ -23,5 +24,6 @@ mod registry;
 mod reservations;
 mod resources;
 mod tables;
+mod timeline;
 mod transfers;
 mod workflows;
