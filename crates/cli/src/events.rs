@@ -79,13 +79,14 @@ enum Style {
     Jsonl,
 }
 
+type Narrow = fn(Filter, &str) -> Filter;
+
 impl EventsArguments {
     fn filter(&self) -> Result<Filter, Failure> {
         let (from, to) = (self.from.unwrap_or(Time::ZERO), self.to.unwrap_or(Time::NEVER));
         if to < from {
             return Err(Failure::input(format_args!("--to {to} is before --from {from}")));
         }
-        type Narrow = fn(Filter, &str) -> Filter;
         let conditions: [(_, Narrow); _] = [
             (&self.kind, Filter::kind),
             (&self.subject, Filter::subject),

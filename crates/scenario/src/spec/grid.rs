@@ -109,7 +109,7 @@ keys! {
     #[derive(Debug, Deserialize)]
     #[serde(deny_unknown_fields, remote = "Self")]
     pub(crate) struct WorkflowSpec {
-        /// The tasks, as a WfFormat or DAX file.
+        /// The workflow file, which has the tasks.
         pub(crate) file: Spanned<PathBuf>,
         /// What the results call it.
         ///

@@ -64,6 +64,8 @@ fn lines(log: EventLog, filter: &Filter) -> String {
 }
 
 fn read(case: &Case, bytes: &[u8]) -> Result<Vec<Event>, gridweave_scenario::Error> {
+    // Some file systems wait for the disk when a file is overwritten.
+    let _ = fs::remove_file(case.path("log"));
     fs::write(case.path("log"), bytes).unwrap();
     EventLog::open(case.path("log"))?.collect()
 }

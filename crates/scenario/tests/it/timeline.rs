@@ -21,10 +21,10 @@ struct Drawn {
 fn draw(log: EventLog, filter: &Filter) -> Drawn {
     let mut out = Vec::new();
     let summary = log.write_timeline(filter, &mut out).unwrap();
-    let trace: Value = serde_json::from_slice(&out).unwrap();
+    let file: Value = serde_json::from_slice(&out).unwrap();
     let (mut processes, mut tracks, mut open) = (BTreeMap::new(), BTreeMap::new(), BTreeMap::new());
     let (mut drawn, mut latest, mut ids) = (Drawn::default(), 0.0, BTreeSet::new());
-    for record in trace["traceEvents"].as_array().unwrap() {
+    for record in file["traceEvents"].as_array().unwrap() {
         let [pid, tid] = ["pid", "tid"].map(|key| record[key].as_u64().unwrap());
         let [phase, name] = ["ph", "name"].map(|key| record[key].as_str().unwrap());
         let (micros, args) = (record["ts"].as_f64().unwrap(), &record["args"]);
