@@ -25,5 +25,9 @@ mod custom_broker {}
 mod workflows {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/studies.md")]
+mod studies {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/events.md")]
 mod events {}

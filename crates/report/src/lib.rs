@@ -15,12 +15,18 @@
 //! # Ok::<(), gridweave_scenario::Error>(())
 //! ```
 
+#[allow(dead_code, reason = "no page draws plain steps")]
+mod chart;
 mod page;
+mod panels;
 mod route;
 mod sections;
+mod shell;
+mod study;
 mod text;
 mod words;
 
 pub use page::page;
 pub use route::route;
+pub use study::{comparison_page, comparison_text, sweep_page, sweep_text};
 pub use text::text;

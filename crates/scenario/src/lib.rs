@@ -17,7 +17,7 @@
 //! ```
 //!
 //! [`Scenario::run_into`] also writes the result tables, to a [`ResultsFolder`]. A [`Registry`]
-//! lets scenarios name policies from other crates.
+//! lets scenarios name policies from other crates. [`study`] sweeps and compares variants.
 
 mod error;
 pub mod events;
@@ -31,10 +31,13 @@ mod scenario;
 mod schema;
 mod source;
 mod spec;
+pub mod study;
 
 pub use error::{Error, ErrorKind};
 pub use network::NetworkSetup;
 pub use registry::{NoSettings, Registry};
+#[doc(hidden)]
+pub use results::details;
 pub use results::{
     GridSummary, LinkSummary, NetworkSummary, ReasonCount, ReservationSummary, ResourceSummary,
     ResultsFolder, Spread, Summary, UserSummary, WorkflowSummary,

@@ -8,5 +8,6 @@ mod new;
 mod route;
 mod run;
 mod schema;
+mod study;
 #[cfg(unix)]
 mod unix;

@@ -3,6 +3,7 @@
 mod grid;
 mod network;
 mod page;
+mod panels;
 mod text;
 
 use gridweave_scenario::{Loader, Scenario, Summary};

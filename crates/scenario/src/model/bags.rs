@@ -15,6 +15,7 @@ const JOBS_BETWEEN_PAUSES: usize = 4_096;
 /// That can take long, so `pause` is called now and then, and its error ends the work.
 pub(super) fn bags(
     plan: &Arc<Plan>,
+    seed: u64,
     pause: &mut dyn FnMut() -> Result<(), Error>,
 ) -> Result<Vec<Option<Bag>>, Error> {
     let Some(grid) = &plan.grid else { return Ok(Vec::new()) };
@@ -22,7 +23,7 @@ pub(super) fn bags(
         plan.streams.iter().enumerate().filter_map(|(stream, jobs)| {
             let Destination::Users { first, count } = jobs.destination else { return None };
             let is_wanted = grid.groups[grid.users[first].group].plans_ahead();
-            is_wanted.then(|| (gridlets(plan, stream), count))
+            is_wanted.then(|| (gridlets(plan, stream, seed), count))
         })
     };
     let mut firsts = vec![Time::NEVER; grid.users.len()];

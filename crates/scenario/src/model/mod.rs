@@ -36,10 +36,11 @@ impl Model {
     /// An error from `pause` ends the work.
     pub(crate) fn new(
         plan: &Arc<Plan>,
+        seed: u64,
         pause: &mut dyn FnMut() -> Result<(), Error>,
     ) -> Result<Self, Error> {
-        let bags = bags::bags(plan, pause)?;
-        let mut sim = Simulation::new(plan.seed);
+        let bags = bags::bags(plan, seed, pause)?;
+        let mut sim = Simulation::new(seed);
         let mut resources = Vec::new();
         for resource in &plan.resources {
             let built =

@@ -40,6 +40,13 @@ impl Csv {
         self.word(&[quote, apostrophe, &text.replace('"', "\"\""), quote].concat())
     }
 
+    /// The values of a study's varied keys. A number such as -0.5 stays one.
+    pub(crate) fn values(&mut self, values: &[String]) -> &mut Self {
+        values.iter().fold(self, |csv, value| {
+            if value.parse().is_ok_and(f64::is_finite) { csv.word(value) } else { csv.text(value) }
+        })
+    }
+
     #[inline]
     pub(crate) fn time(&mut self, time: Option<Time>) -> &mut Self {
         if let Some(time) = time {

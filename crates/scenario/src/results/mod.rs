@@ -1,9 +1,11 @@
 //! What a run leaves behind: tables, a summary, and the folder that holds them.
 
 mod csv;
+pub mod details;
 mod folder;
 mod grid;
 mod jobs;
+mod kind;
 mod side_tables;
 mod summary;
 mod table;
@@ -15,6 +17,7 @@ pub use folder::ResultsFolder;
 pub use grid::{GridSummary, UserSummary, WorkflowSummary};
 pub(crate) use grid::{MOVES_HEADER, users_table, write_move};
 pub(crate) use jobs::JobRow;
+pub(crate) use kind::{JOURNALS, Kind};
 pub(crate) use side_tables::{actions_table, reservations_table};
 pub(crate) use summary::FORMAT_VERSION;
 pub use summary::{

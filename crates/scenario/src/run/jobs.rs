@@ -7,6 +7,7 @@ use gridweave_resource::{Reason, Status};
 
 use crate::model::{BookingState, Model, Other, Turned};
 use crate::plan::{Key, Plan};
+use crate::results::details::{Attached, JobCollector};
 use crate::results::{self, JobRow, ReservationSummary, ResourceSummary, Summary, Table, Tally};
 use crate::{Error, ResultsFolder};
 
@@ -15,21 +16,24 @@ pub(super) struct JobRows<'a> {
     plan: &'a Plan,
     pub(super) tally: Tally,
     table: Option<Table>,
+    pub(super) details: Option<JobCollector>,
 }
 
 impl<'a> JobRows<'a> {
     pub(super) fn new(plan: &'a Plan, folder: Option<&mut ResultsFolder>) -> Result<Self, Error> {
+        let details = folder.is_some().then(|| JobCollector::new(plan));
         let folder = folder.filter(|_| !plan.streams.is_empty());
         let table = folder
             .map(|folder| Table::create(folder, "jobs.csv", &JobRow::header(plan)))
             .transpose()?;
-        let mut this = Self { plan, tally: Tally::new(plan.resources.len()), table };
+        let mut this = Self { plan, tally: Tally::new(plan.resources.len()), table, details };
         this.add_left_out()?;
         Ok(this)
     }
 
     /// Accounts for the jobs that are still at their resources at `end`.
     pub(super) fn finish(mut self, model: &mut Model, end: Time) -> Result<Summary, Error> {
+        self.details.iter_mut().for_each(|details| details.end_at(end));
         for &resource in &model.resources {
             model.sim[resource]
                 .unfinished(end)
@@ -44,7 +48,8 @@ impl<'a> JobRows<'a> {
                 .try_for_each(|report| self.add_gridlet(report))?;
         }
         self.table.as_mut().map_or(Ok(()), Table::flush)?;
-        Ok(summarise(self.plan, model, &self.tally, end))
+        let details = Attached::new(self.details.map(|details| details.finish(self.plan)));
+        Ok(Summary { details, ..summarise(self.plan, model, &self.tally, end) })
     }
 
     #[inline]
@@ -56,6 +61,7 @@ impl<'a> JobRows<'a> {
     #[inline]
     fn add_paying(&mut self, row: &JobRow, cost: Money) -> Result<(), Error> {
         self.tally.add(row, row.resource(self.plan), cost);
+        self.details.iter_mut().for_each(|details| details.add(row, row.resource(self.plan)));
         self.table.as_mut().map_or(Ok(()), |table| row.write(table, self.plan))
     }
 
@@ -159,7 +165,7 @@ fn summarise(plan: &Plan, model: &mut Model, tally: &Tally, end: Time) -> Summar
     Summary {
         format_version: results::FORMAT_VERSION,
         gridweave_version: env!("CARGO_PKG_VERSION").to_owned(),
-        seed: plan.seed,
+        seed: model.sim.seed(),
         makespan: tally.last_finish.map_or(0.0, |last| (last - plan.start).as_secs_f64()),
         start: plan.start.as_secs_f64(),
         end: end.as_secs_f64(),
@@ -182,6 +188,7 @@ fn summarise(plan: &Plan, model: &mut Model, tally: &Tally, end: Time) -> Summar
         network: None,
         events: model.sim.delivered_events(),
         warnings: [plan.warnings.clone(), warnings_of_run(plan, model)].concat(),
+        details: Attached::default(),
     }
 }
 

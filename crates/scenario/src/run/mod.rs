@@ -15,6 +15,7 @@ use transfers::TransferRows;
 use crate::events::Narrator;
 use crate::model::Model;
 use crate::plan::Plan;
+use crate::results::details::Meters;
 use crate::results::{self, Summary};
 use crate::{Error, ErrorKind, ResultsFolder};
 
@@ -38,6 +39,7 @@ pub struct Progress {
 
 pub(crate) fn run(
     plan: &Arc<Plan>,
+    seed: u64,
     mut folder: Option<&mut ResultsFolder>,
     watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Summary, Error> {
@@ -56,10 +58,15 @@ pub(crate) fn run(
             Err(Error::new(ErrorKind::Interrupted, "interrupted; no results were written"))
         }
     };
-    let mut model = Model::new(plan, &mut || tell(Time::ZERO, 0))?;
-    let mut narrator = Narrator::new(plan, &mut model, folder.as_deref_mut())?;
+    let mut model = Model::new(plan, seed, &mut || tell(Time::ZERO, 0))?;
+    let mut meters = folder.as_ref().and_then(|_| Meters::new(plan, &model));
+    if let (Some(details), Some(_)) = (&mut jobs.details, &meters) {
+        details.leave_busy_to_meters();
+    }
+    let mut narrator = Narrator::new(plan, seed, &mut model, folder.as_deref_mut())?;
     loop {
-        let pause = match model.sim.advance(plan.until, EVENTS_BETWEEN_PAUSES) {
+        let stop = meters.as_ref().map_or(plan.until, |meters| meters.due().min(plan.until));
+        let pause = match model.sim.advance(stop, EVENTS_BETWEEN_PAUSES) {
             // Work that can never go on is reported as unfinished.
             Err(RunError::Stuck { .. }) => Pause::Finished,
             pause => pause?,
@@ -74,26 +81,30 @@ pub(crate) fn run(
         }
         let done = jobs.tally.rows + transfers.as_ref().map_or(0, |transfers| transfers.rows);
         tell(model.sim.now(), done)?;
-        if pause != Pause::EventsReached {
+        if let Some(meters) =
+            meters.as_mut().filter(|_| pause == Pause::TimeReached && stop < plan.until)
+        {
+            meters.read(&mut model);
+        } else if pause != Pause::EventsReached {
             break;
         }
     }
 
     let end = if plan.until == Time::NEVER { model.sim.now().max(plan.start) } else { plan.until };
     model.sim.run_until(end)?;
+    let readings = meters.map(|meters| meters.finish(&mut model, end));
     let mut summary = jobs.finish(&mut model, end)?;
+    if let Some(details) = summary.details_mut() {
+        details.readings = readings;
+    }
     if let (Some(rows), Some(grid)) = (grid, &model.grid) {
         rows.finish(&model, grid, folder.as_deref_mut(), &mut summary)?;
     }
     if let (Some(transfers), Some(network)) = (transfers, model.network.clone()) {
         let makespan = transfers.last_finish.map_or(0.0, |last| (last - plan.start).as_secs_f64());
         summary.makespan = summary.makespan.max(makespan);
-        summary.network = Some(transfers.finish(
-            &network,
-            &mut model,
-            folder.as_deref_mut(),
-            &mut summary.warnings,
-        )?);
+        summary.network =
+            Some(transfers.finish(&network, &mut model, folder.as_deref_mut(), &mut summary)?);
     }
     if let Some(folder) = folder {
         narrator.map_or(Ok(()), |it| it.finish(&mut model, end, folder, &mut summary))?;

@@ -9,6 +9,7 @@ mod network;
 mod output;
 mod overrides;
 mod resource;
+mod sweep;
 mod table;
 mod traffic;
 mod values;
@@ -22,6 +23,7 @@ pub(crate) use output::OutputSpec;
 pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec, Split};
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
+pub(crate) use sweep::SweepSpec;
 use toml::Spanned;
 use toml::de::DeTable;
 use toml::value::Datetime;
@@ -104,6 +106,9 @@ keys! {
         /// What a run writes besides its tables.
         #[serde(default)]
         pub(crate) output: OutputSpec,
+        /// What `gridweave sweep` does where its flags do not say. A single run ignores it.
+        #[serde(rename = "sweep")]
+        _sweep: Option<SweepSpec>,
     }
 }
 

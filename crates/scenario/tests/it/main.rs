@@ -23,6 +23,7 @@ mod refusals;
 mod registry;
 mod reservations;
 mod resources;
+mod study;
 mod tables;
 mod timeline;
 mod transfers;

@@ -51,6 +51,7 @@ impl<'a> Narrator<'a> {
     /// Nothing, unless a log is wanted and there is a folder for it.
     pub(crate) fn new(
         plan: &'a Plan,
+        seed: u64,
         model: &mut Model,
         folder: Option<&mut ResultsFolder>,
     ) -> Result<Option<Self>, Error> {
@@ -63,7 +64,7 @@ impl<'a> Narrator<'a> {
         let engines = model.grid.iter().flat_map(|grid| &grid.workflows).map(|it| it.0.id());
         Ok(Some(Self {
             plan,
-            log: Writer::new(file, plan.start, plan.seed)
+            log: Writer::new(file, plan.start, seed)
                 .map_err(|error| Error::writing(&path, &error))?,
             path,
             timeline: timeline.map(|(file, _)| file),
@@ -107,7 +108,9 @@ impl<'a> Narrator<'a> {
         self.log.finish().map_err(|error| Error::writing(&self.path, &error))?;
 
         let Some(file) = self.timeline else { return Ok(()) };
-        let log = EventLog::open(folder.staged(LOG_FILE))?;
+        // In a comparison, the name has a prefix.
+        let staged = self.path.file_name().and_then(|name| folder.staged(name.to_str()?));
+        let log = EventLog::open(staged.expect("the log was added to this folder"))?;
         let written = log.write_timeline(&Filter::new(), BufWriter::new(file))?;
         summary.warnings.extend(written.warning());
         Ok(())
