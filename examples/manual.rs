@@ -27,3 +27,7 @@ mod workflows {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/studies.md")]
 mod studies {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/events.md")]
+mod events {}

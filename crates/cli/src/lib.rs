@@ -20,12 +20,15 @@
 
 mod arguments;
 mod check;
+mod completions;
 mod console;
+mod events;
 mod examples;
 mod failure;
 mod new;
 mod route;
 mod run;
+mod schema;
 mod starter;
 mod study;
 
@@ -47,6 +50,9 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Check(arguments) => check::check(&arguments, &registry),
         Command::Route(arguments) => route::route(&arguments, registry),
         Command::New(arguments) => new::new(&arguments, registry),
+        Command::Events(arguments) => events::events(&arguments),
+        Command::Schema(arguments) => schema::schema(&arguments, &registry),
+        Command::Completions(arguments) => completions::completions(&arguments),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

@@ -3,13 +3,15 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use gridweave::scenario::Registry;
+use gridweave::scenario::{Registry, Schema};
 
 use crate::arguments::{NewArguments, RunArguments};
 use crate::console::{self, shell_word};
+use crate::events::Recording;
 use crate::examples::EXAMPLES;
 use crate::failure::Failure;
 use crate::run;
+use crate::schema::{SCHEMA_FILE, with_directive};
 use crate::starter::scenario_for;
 
 const SCENARIO: &str = "scenario.toml";
@@ -33,7 +35,11 @@ pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Fa
             }
         };
     let folder = arguments.dir.clone().unwrap_or_else(|| PathBuf::from(default_folder));
-    write_all(&folder, files)?;
+    let (first, schema) = (with_directive(files[0].1), Schema::new(&registry).to_json());
+    let mut files = [&[(SCENARIO, first.as_str())], &files[1..]].concat();
+    // A schema from another release or program is no reason to refuse the folder.
+    files.extend((!folder.join(SCHEMA_FILE).exists()).then_some((SCHEMA_FILE, schema.as_str())));
+    write_all(&folder, &files)?;
 
     let scenario = folder.join(SCENARIO);
     let sweep =
@@ -51,7 +57,15 @@ pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Fa
     console::tell(&format!("Wrote {}{sweep}", scenario.display()));
     let out = folder.join("results");
     run::run(
-        &RunArguments { scenario, out, set: Vec::new(), seed: None, threads: None, trace: None },
+        &RunArguments {
+            scenario,
+            out,
+            set: Vec::new(),
+            seed: None,
+            threads: None,
+            trace: None,
+            recording: Recording::default(),
+        },
         registry,
     )
 }

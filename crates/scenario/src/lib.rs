@@ -20,6 +20,7 @@
 //! lets scenarios name policies from other crates. [`study`] sweeps and compares variants.
 
 mod error;
+pub mod events;
 mod model;
 mod network;
 mod plan;
@@ -27,6 +28,7 @@ mod registry;
 mod results;
 mod run;
 mod scenario;
+mod schema;
 mod source;
 mod spec;
 pub mod study;
@@ -42,4 +44,5 @@ pub use results::{
 };
 pub use run::Progress;
 pub use scenario::{Contents, Loader, Scenario};
+pub use schema::Schema;
 pub use spec::Quantity;

@@ -50,3 +50,13 @@ fn its_settings_can_be_swept() {
     let spent: Vec<f64> = spent.map(|cell| cell.parse().unwrap()).collect();
     assert_eq!(spent[1] - spent[0], 1_100.0);
 }
+
+#[test]
+fn the_schema_and_the_completions_are_this_programs_own() {
+    let print = |arguments: &[&str]| {
+        let output = Command::new(env!("CARGO_BIN_EXE_custom-broker")).args(arguments).output();
+        String::from_utf8(output.unwrap().stdout).unwrap()
+    };
+    assert!(print(&["schema"]).contains("\"time-is-money\""));
+    assert!(print(&["completions", "zsh"]).starts_with("#compdef custom-broker\n"));
+}

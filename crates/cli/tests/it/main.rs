@@ -1,10 +1,13 @@
 //! The command, as a user runs it.
 
 mod check;
+mod completions;
+mod events;
 mod harness;
 mod new;
 mod route;
 mod run;
+mod schema;
 mod study;
 #[cfg(unix)]
 mod unix;

@@ -12,6 +12,7 @@ use gridweave_kernel::{Progress as Pause, RunError, Time};
 use jobs::JobRows;
 use transfers::TransferRows;
 
+use crate::events::Narrator;
 use crate::model::Model;
 use crate::plan::Plan;
 use crate::results::details::Meters;
@@ -62,6 +63,7 @@ pub(crate) fn run(
     if let (Some(details), Some(_)) = (&mut jobs.details, &meters) {
         details.leave_busy_to_meters();
     }
+    let mut narrator = Narrator::new(plan, seed, &mut model, folder.as_deref_mut())?;
     loop {
         let stop = meters.as_ref().map_or(plan.until, |meters| meters.due().min(plan.until));
         let pause = match model.sim.advance(stop, EVENTS_BETWEEN_PAUSES) {
@@ -70,6 +72,7 @@ pub(crate) fn run(
             pause => pause?,
         };
         jobs.add_recorded(&mut model)?;
+        narrator.as_mut().map_or(Ok(()), |narrator| narrator.add_noted(&mut model))?;
         grid.as_mut().map_or(Ok(()), |grid| grid.add_recorded(&mut model))?;
         if let Some(transfers) = &mut transfers {
             let reports = &mut model.sim[model.recorder].transfers;
@@ -104,6 +107,7 @@ pub(crate) fn run(
             Some(transfers.finish(&network, &mut model, folder.as_deref_mut(), &mut summary)?);
     }
     if let Some(folder) = folder {
+        narrator.map_or(Ok(()), |it| it.finish(&mut model, end, folder, &mut summary))?;
         let recorder = &model.sim[model.recorder];
         if !plan.reservations.is_empty() {
             folder

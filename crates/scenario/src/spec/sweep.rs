@@ -7,16 +7,23 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::de::DeTable;
 
+use super::keys::keys;
 use super::problem;
 use super::table::from_tables_only;
 use crate::source::Problem;
 
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(remote = "Self", deny_unknown_fields)]
-pub(crate) struct SweepSpec {
-    #[serde(default)]
-    pub(crate) vary: Vec<Spanned<String>>,
-    pub(crate) runs: Option<NonZeroU32>,
+keys! {
+    #[derive(Clone, Debug, Default, Deserialize)]
+    #[serde(remote = "Self", deny_unknown_fields)]
+    pub(crate) struct SweepSpec {
+        /// Keys with their values, each written as for `--vary`: `"resource.policy=fcfs,easy"`.
+        #[serde(default)]
+        pub(crate) vary: Vec<Spanned<String>>,
+        /// With how many seeds each combination of values is run.
+        ///
+        /// Default: `1`.
+        pub(crate) runs: Option<NonZeroU32>,
+    }
 }
 
 from_tables_only!(SweepSpec => "a table with `vary` and `runs`");

@@ -5,6 +5,7 @@
 
 mod actions;
 mod brokers;
+mod events;
 mod folder;
 mod generated;
 mod grid_refusals;
@@ -24,5 +25,6 @@ mod reservations;
 mod resources;
 mod study;
 mod tables;
+mod timeline;
 mod transfers;
 mod workflows;
