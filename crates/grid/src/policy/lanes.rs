@@ -20,9 +20,12 @@ impl Lanes {
     /// When `pes` PEs are free together.
     #[inline]
     pub(crate) fn free_at(&self, pes: u32) -> f64 {
-        if pes == 1 || pes <= self.idle {
-            return self.first_free;
-        }
+        if pes == 1 || pes <= self.idle { self.first_free } else { self.search(pes) }
+    }
+
+    /// Kept apart, so that the loop over quotes stays small enough to be inlined.
+    #[inline(never)]
+    fn search(&self, pes: u32) -> f64 {
         let mut free = self.idle;
         let enough = self.busy.iter().find(|&(_, &count)| {
             free += count;

@@ -25,8 +25,9 @@ impl Csv {
     /// A user's text. What a spreadsheet would take for a formula gets an apostrophe in front.
     #[inline]
     pub(crate) fn text(&mut self, text: &str) -> &mut Self {
-        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
-        if text.bytes().all(is_plain) {
+        let is_plain =
+            |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-'..=b'/');
+        if text.bytes().all(is_plain) && !text.starts_with('-') {
             return self.word(text);
         }
         let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r'])
