@@ -7,6 +7,7 @@ use gridweave::formats::{
 };
 use gridweave::kernel::units::{Bytes, Speed};
 use gridweave::scenario::events::EventLog;
+use gridweave::scenario::study::{Study, Sweep};
 use gridweave::scenario::{Registry, Scenario};
 use serde_json::{Map, Value, json};
 
@@ -71,7 +72,10 @@ fn examine(path: &Path, registry: &Registry) -> Result<Finding, Failure> {
             if !is_scenario(path, &text) {
                 return Err(error.into());
             }
-            Ok(of_scenario(&Scenario::loader().registry(registry.clone()).parse(text, path)?))
+            let loader = Scenario::loader().registry(registry.clone());
+            let finding = of_scenario(&loader.clone().parse(text.as_str(), path)?);
+            let study = Study::parse(loader, text, path)?;
+            Ok(if study.has_sweep() { with_sweep(finding, &study.sweep()?) } else { finding })
         }
         Err(error) => Err(error.into()),
     }
@@ -210,6 +214,15 @@ fn of_scenario(scenario: &Scenario) -> Finding {
         details: json!({ "format": "scenario" }),
         warnings: scenario.warnings().to_vec(),
     }
+}
+
+fn with_sweep(mut finding: Finding, sweep: &Sweep) -> Finding {
+    let (variants, runs) = (sweep.variants(), sweep.runs());
+    finding.words = format!("{}\n  sweep: variants {variants}, runs of each {runs}", finding.words);
+    finding.details["sweep"] = json!({ "variants": variants, "runs": runs });
+    let untold = sweep.warnings().iter().filter(|warning| !finding.warnings.contains(warning));
+    finding.warnings.extend(untold.cloned().collect::<Vec<_>>());
+    finding
 }
 
 /// The counts of all files added up, and each file's own findings. Those of a sole file stand at

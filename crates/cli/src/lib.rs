@@ -42,7 +42,11 @@ use gridweave::scenario::Registry;
 ///
 /// The exit code is 0 on success, 2 for bad input and 1 for any other failure.
 pub fn main(registry: Registry) -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    execute(Arguments::parse().command, registry)
+}
+
+fn execute(command: Command, registry: Registry) -> ExitCode {
+    let outcome = match command {
         Command::Run(arguments) => run::run(&arguments, registry),
         Command::Sweep(arguments) => study::sweep(&arguments, registry),
         Command::Merge(arguments) => study::merge(&arguments),

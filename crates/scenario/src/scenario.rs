@@ -133,6 +133,10 @@ impl Scenario {
         run::run(&self.plan, self.seed, folder, watch)
     }
 
+    pub(crate) fn asks_for_events(&self) -> bool {
+        self.plan.output.events || self.plan.output.timeline
+    }
+
     /// The same scenario with another seed. No file is read again.
     #[must_use]
     pub fn with_seed(&self, seed: u64) -> Self {

@@ -29,6 +29,9 @@ struct StudyArguments {
     /// `1min..5min:30s` or `1..64:x2`; repeat it for every combination
     #[arg(long, value_name = "KEY=A,B,C")]
     vary: Vec<String>,
+    /// What the report calls a varied key, as in `broker.deadline=Deadline`; may be repeated
+    #[arg(long, value_name = "KEY=TEXT", value_parser = key_and_label)]
+    label: Vec<(String, String)>,
     /// Change a key in every variant, as in `resource.pes=64`; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
     set: Vec<(String, String)>,
@@ -55,8 +58,13 @@ impl StudyArguments {
             let refused = |error| Failure::input(format_args!("--vary {text}: {error}"));
             study = study.vary(text.parse().map_err(refused)?);
         }
+        let study = self.label.iter().fold(study, |study, (key, text)| study.label(key, text));
         Ok(self.threads.into_iter().fold(study, Study::threads))
     }
+}
+
+fn key_and_label(text: &str) -> Result<(String, String), &'static str> {
+    key_and_value(text).map_err(|_| "expected KEY=TEXT, such as broker.deadline=Deadline")
 }
 
 /// Gives a function that breaks once the user has asked to stop.

@@ -98,3 +98,53 @@ fn check_none_failed(failed: u64, runs: u64, pointer: &str) -> Result<(), Failur
         _ => Err(Failure::other(format_args!("{failed} of {runs} runs failed; {pointer}"))),
     }
 }
+
+/// No built-in policy fails, so this cannot be tested through the binary.
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::process::ExitCode;
+
+    use clap::Parser;
+    use gridweave::prelude::*;
+
+    use crate::arguments::Arguments;
+
+    struct Faulty;
+
+    impl Scheduler for Faulty {
+        fn schedule(&mut self, _: &mut Decision<'_>) {
+            panic!("out of ideas");
+        }
+    }
+
+    #[test]
+    fn a_failed_run_is_recorded_stops_no_other_and_gives_code_1() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name: &str| folder.path().join(name).display().to_string();
+        let text = "resource = [{ name = 'cluster', pes = 1 }]\n\
+                    jobs = [{ generate = { count = 3, interval = 0, runtime = 10 } }]\n\
+                    sweep.vary = ['resource.policy=faulty,fcfs']";
+        fs::write(path("s.toml"), text).unwrap();
+        let code_of = |words: &[&str]| {
+            let arguments = Arguments::parse_from(["gridweave"].iter().chain(words));
+            let registry = Registry::new().scheduler("faulty", |_: NoSettings| Faulty);
+            crate::execute(arguments.command, registry)
+        };
+        let (scenario, whole, parts) = (path("s.toml"), path("whole"), path("parts"));
+        // The second time, the failure comes from the journal.
+        for _ in 0..2 {
+            assert_eq!(code_of(&["sweep", &scenario, "--out", &whole]), ExitCode::FAILURE);
+        }
+        let table = fs::read_to_string(path("whole/runs.csv")).unwrap();
+        let rows: Vec<_> = table.lines().skip(1).collect();
+        assert!(rows[0].starts_with("faulty,0,1,failed,") && rows[0].contains("out of ideas"));
+        assert!(rows[1].starts_with("fcfs,0,1,done,,"), "{table}");
+
+        for (shard, code) in [("1/2", ExitCode::FAILURE), ("2/2", ExitCode::SUCCESS)] {
+            assert_eq!(code_of(&["sweep", &scenario, "--out", &parts, "--shard", shard]), code);
+        }
+        assert_eq!(code_of(&["merge", &parts]), ExitCode::FAILURE);
+        assert_eq!(fs::read_to_string(path("parts/runs.csv")).unwrap(), table);
+    }
+}

@@ -6,7 +6,7 @@ use gridweave::prelude::*;
 use gridweave::report;
 use gridweave::scenario::study::Study;
 
-use crate::harness::{Desk, assert_says};
+use crate::harness::{Desk, SCENARIO, assert_says};
 
 /// The three jobs of 10 s take 30, 20 and 10 s.
 const SWEEP: &str = "sweep s.toml --vary resource.pes=1..3 --runs 2";
@@ -39,8 +39,53 @@ fn further_keys_make_more_charts_and_pages_stay_small_and_escaped() {
     ));
     assert_eq!(charts(&desk, "three"), 2 * charts(&desk, "one"));
     let page = desk.read("three/report.html");
-    assert_says(&page, "Makespan, until = 99");
+    assert_says(&page, "Makespan, until = 99 s");
     assert!(!page.contains("<u>"));
+}
+
+#[test]
+fn axes_have_units_and_labels_which_a_merge_keeps() {
+    let desk = Desk::new();
+    let sweep = "sweep s.toml --vary jobs.generate.runtime=1..3 --vary until=90,2min";
+    let printed = desk.succeeds(sweep).out;
+    assert_says(&printed, "jobs.generate.runtime (s)  until  ");
+    assert_says(&printed, " 90 s ");
+    assert_says(&desk.read("sweep/report.html"), "until = 90 s");
+
+    desk.succeeds(&format!("{sweep} --shard 1/1 --label jobs.generate.runtime=<Run>"));
+    desk.succeeds("merge sweep");
+    let page = desk.read("sweep/report.html");
+    assert_says(&page, "&lt;Run&gt; (s)");
+    assert!(!page.contains("<Run>"));
+    assert_says(&desk.read("sweep/runs.csv"), "jobs.generate.runtime,until,run,");
+
+    let compared = desk.succeeds("compare s.toml --vary until=50,60 --label until=End").out;
+    assert_says(&compared, "Against End = 50 s");
+}
+
+#[test]
+fn a_figure_that_some_variants_lack_is_not_said_to_be_steady() {
+    let desk = Desk::new();
+    // By 5 s no job has finished, so none has a slowdown.
+    desk.succeeds("sweep s.toml --vary until=5,100,200");
+    let page = desk.read("sweep/report.html");
+    assert_says(&page, "Some runs have no such figure");
+    assert!(!page.split("Figures that do not vary").nth(1).unwrap().contains("slowdown"));
+}
+
+#[test]
+fn check_tries_every_variant_of_a_sweep() {
+    let with = |table| Desk::new().with("s.toml", &format!("{SCENARIO}[sweep]\n{table}"));
+    let desk = with("vary = ['resource.pes=1..3', 'until=1,2']\nruns = 4");
+    assert_says(&desk.succeeds("check s.toml").out, "sweep: variants 6, runs of each 4");
+    for (table, phrase) in [
+        ("vary = ['resource.pes=3..1']", "runs backwards"),
+        ("vary = ['resource.policy=fcfs,esy']", "s.toml:8: resource.policy=esy: unknown policy"),
+        ("vary = ['until=1', 'until=2']", "s.toml:8: `until` is varied twice"),
+        ("vary = ['seed=1,2']", "expected `runs = N`"),
+    ] {
+        assert_says(&with(table).refuses("check s.toml"), phrase);
+    }
 }
 
 #[test]
@@ -78,13 +123,17 @@ fn shards_merge_into_the_same_bytes_and_a_change_needs_a_fresh_start() {
 #[test]
 fn the_examples_with_a_sweep_say_so_and_need_no_flags() {
     let desk = Desk::new();
-    for (name, sizes) in [("policies", [4, 6]), ("broker", [8, 18])] {
+    for (name, sizes, title) in [
+        ("policies", [4, 6], "Offered load (share of the PEs)<"),
+        ("broker", [8, 18], "Budget (G$)"),
+    ] {
         let command = format!("sweep {name}/scenario.toml");
         assert_says(&desk.succeeds(&format!("new {name}")).out, &command);
         desk.succeeds(&format!("{command} --out {name}/out --runs 1 --set jobs.generate.count=20"));
         let axes = &desk.summary(&format!("{name}/out"))["axes"];
         assert_eq!([0, 1].map(|axis| axes[axis]["values"].as_array().unwrap().len()), sizes);
         assert!(charts(&desk, &format!("{name}/out")) > 0);
+        assert_says(&desk.read(&format!("{name}/out/report.html")), title);
     }
     assert!(!desk.succeeds("new backfill").out.contains("sweep"));
 }

@@ -3,6 +3,7 @@
 use gridweave_scenario::Spread;
 use gridweave_scenario::study::{ComparisonSummary, Figure, ItemErrors, ItemKind};
 
+use super::names::Names;
 use super::{add_table, begin_page, end_page, item_charts, short, text_of, unit_of};
 use crate::chart::{Axis, Bar, Bars, Unit};
 use crate::sections::{Table, figures, labels};
@@ -13,7 +14,7 @@ use crate::words::{count, number, seconds};
 pub fn comparison_page(summary: &ComparisonSummary) -> String {
     let seed = format!("Seed {}", summary.setup.seed);
     let mut page = begin_page("Comparison", &summary.setup, &seed, &summary.warnings);
-    let keys: Vec<_> = summary.axes.iter().map(|axis| short(axis.key())).collect();
+    let keys: Vec<_> = summary.axes.iter().map(|axis| Names::of(axis).heading()).collect();
     page.headline("Varied", keys.join(", "));
     page.headline("Set against", name(summary, 0));
     for kind in [ItemKind::Jobs, ItemKind::Transfers] {
@@ -41,7 +42,11 @@ pub fn comparison_text(summary: &ComparisonSummary) -> String {
 }
 
 pub(super) fn name(summary: &ComparisonSummary, variant: usize) -> String {
-    short(&summary.variants[variant].values.join(", "))
+    let values = summary.axes.iter().zip(&summary.variants[variant].values);
+    let named = values.filter_map(|(axis, value)| {
+        Some(Names::of(axis).in_legend(axis.values().iter().position(|it| it == value)?))
+    });
+    short(&named.collect::<Vec<_>>().join(", "))
 }
 
 /// A share of any size, such as an error.

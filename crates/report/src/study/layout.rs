@@ -2,7 +2,7 @@
 
 use gridweave_scenario::study::{self, SweepSummary};
 
-use super::short;
+use super::names::Names;
 use crate::chart::{Axis, Unit};
 
 /// There are no more colours.
@@ -12,8 +12,7 @@ const FEWEST_FOR_MAP: usize = 6;
 
 /// A key with several values.
 pub(super) struct Dimension {
-    pub(super) key: String,
-    unit: String,
+    pub(super) names: Names,
     /// In ascending order, if they are numbers.
     pub(super) levels: Vec<Level>,
     pub(super) is_numeric: bool,
@@ -21,6 +20,8 @@ pub(super) struct Dimension {
 
 pub(super) struct Level {
     pub(super) name: String,
+    /// Among the values as they were given.
+    pub(super) place: usize,
     /// Its number, or else its place.
     pub(super) x: f64,
     /// A variant's position is the sum of those of its levels.
@@ -50,10 +51,11 @@ impl Layout {
         let across =
             take_best(|it| (it.levels.len() >= FEWEST_FOR_MAP || !it.is_numeric, it.levels.len()));
         let mut facets = vec![(String::new(), 0)];
-        for Dimension { key, levels, .. } in &dimensions {
+        for Dimension { names, levels, .. } in &dimensions {
             let split = |(name, offset): &(String, usize)| {
-                let facet =
-                    |it: &Level| (format!("{name}, {key} = {}", it.name), offset + it.offset);
+                let facet = |it: &Level| {
+                    (format!("{name}, {}", names.equation(it.place)), offset + it.offset)
+                };
                 levels.iter().map(facet).collect::<Vec<_>>()
             };
             facets = facets.iter().flat_map(split).collect();
@@ -73,16 +75,16 @@ impl Layout {
 
 impl Dimension {
     fn new(axis: &study::Axis, stride: usize) -> Self {
-        let numbers = axis.numbers();
+        let names = Names::of(axis);
         let level = |(place, value): (usize, &String)| Level {
-            name: short(value),
-            x: numbers.as_ref().map_or(place as f64, |(numbers, _)| numbers[place]),
+            name: value.clone(),
+            place,
+            x: names.numbers.as_ref().map_or(place as f64, |numbers| numbers[place]),
             offset: place * stride,
         };
-        let mut levels: Vec<_> = axis.values().iter().enumerate().map(level).collect();
+        let mut levels: Vec<_> = names.listed.iter().enumerate().map(level).collect();
         levels.sort_by(|one, other| one.x.total_cmp(&other.x));
-        let unit = numbers.as_ref().map_or("", |(_, unit)| unit).to_owned();
-        Self { key: short(axis.key()), unit, levels, is_numeric: numbers.is_some() }
+        Self { is_numeric: names.numbers.is_some(), names, levels }
     }
 
     /// Logarithmic, if that spaces the values much more evenly.
@@ -90,10 +92,9 @@ impl Dimension {
         if !self.is_numeric {
             return self.categories();
         }
-        let Self { key, unit, levels, .. } = self;
-        let title = if unit.is_empty() { key.clone() } else { format!("{key} ({unit})") };
+        let Self { names, levels, .. } = self;
         let is_whole = levels.iter().all(|level| level.x.fract() == 0.0);
-        let axis = Axis::new(title, if is_whole { Unit::Count } else { Unit::Plain });
+        let axis = Axis::new(names.title(), if is_whole { Unit::Count } else { Unit::Plain });
         let [low, middle, high] =
             [0, (levels.len() - 1) / 2, levels.len() - 1].map(|at| levels[at].x);
         if levels.len() > 2 && low > 0.0 && middle - low < (high - low) / 5.0 {
@@ -104,6 +105,9 @@ impl Dimension {
     }
 
     pub(super) fn categories(&self) -> Axis {
-        Axis::categories(&self.key, self.levels.iter().map(|level| level.name.clone()).collect())
+        Axis::categories(
+            &self.names.heading(),
+            self.levels.iter().map(|level| level.name.clone()).collect(),
+        )
     }
 }

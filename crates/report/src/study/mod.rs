@@ -3,6 +3,7 @@
 mod comparison;
 mod item_charts;
 mod layout;
+mod names;
 mod sweep;
 mod sweep_charts;
 

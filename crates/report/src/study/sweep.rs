@@ -1,8 +1,11 @@
 //! A sweep's page, and its summary for a terminal.
 
-use gridweave_scenario::study::{Estimate, Figure, SweepSummary};
+use std::collections::BTreeMap;
 
-use super::{add_table, begin_page, end_page, short, sweep_charts, text_of, unit_of};
+use gridweave_scenario::study::{Axis, Estimate, Figure, SweepSummary};
+
+use super::names::Names;
+use super::{add_table, begin_page, end_page, sweep_charts, text_of, unit_of};
 use crate::sections::{Column, Table, figures, labels};
 use crate::words::count;
 
@@ -51,9 +54,12 @@ fn means_of(summary: &SweepSummary, figure: &Figure) -> Vec<Option<f64>> {
     summary.variants.iter().map(|variant| Some(variant.estimate(figure.name())?.mean)).collect()
 }
 
+/// So does one that only some variants have, such as the makespan of a workflow that may not finish.
 fn varies(summary: &SweepSummary, figure: &Figure) -> bool {
     let means: Vec<_> = means_of(summary, figure).into_iter().flatten().collect();
-    means.iter().any(|mean| (mean - means[0]).abs() > ROUNDING * means[0].abs())
+    let ran = summary.variants.iter().filter(|it| it.estimate("makespan").is_some()).count();
+    means.len() < ran
+        || means.iter().any(|mean| (mean - means[0]).abs() > ROUNDING * means[0].abs())
 }
 
 /// The figures that differ between variants, but for those that only repeat another.
@@ -85,8 +91,12 @@ fn with_margin(figure: &Figure, estimate: Option<Estimate>) -> String {
 }
 
 fn keys<T>(summary: &SweepSummary, rows: &[T], values: fn(&T) -> &[String]) -> Vec<Column> {
-    let axes = summary.axes.iter().enumerate();
-    axes.map(|(at, axis)| labels(&short(axis.key()), rows, |row| short(&values(row)[at]))).collect()
+    let column = |(at, axis): (usize, &Axis)| {
+        let names = Names::of(axis);
+        let listed: BTreeMap<_, _> = axis.values().iter().zip(&names.listed).collect();
+        labels(&names.heading(), rows, |row| listed[&values(row)[at]].clone())
+    };
+    summary.axes.iter().enumerate().map(column).collect()
 }
 
 fn means(summary: &SweepSummary, varying: &[Figure]) -> Table {

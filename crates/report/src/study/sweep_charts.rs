@@ -25,7 +25,7 @@ pub(super) fn add(page: &mut Page, summary: &SweepSummary, figures: &[Figure]) -
         let plot = Plot::new(summary, figure, &layout);
         for (name, offset) in facets {
             let title = format!("{}{name}", figure.title());
-            page.panel(&title, &caption(summary, &plot), plot.draw(*offset));
+            page.panel(&title, &caption(summary, figure, &plot), plot.draw(*offset));
         }
     }
     let cuts = [
@@ -39,9 +39,14 @@ pub(super) fn add(page: &mut Page, summary: &SweepSummary, figures: &[Figure]) -
         .then(|| format!("The charts show {}; means.csv has them all.", cuts.join(" and ")))
 }
 
-fn caption(summary: &SweepSummary, plot: &Plot<'_>) -> String {
+fn caption(summary: &SweepSummary, figure: &Figure, plot: &Plot<'_>) -> String {
     let runs = summary.runs;
     let failed = if summary.failed > 0 { " Failed runs are left out." } else { "" };
+    let estimates = summary.variants.iter().map(|variant| variant.estimate(figure.name()));
+    let counted: u64 = estimates.flatten().map(|estimate| estimate.runs).sum();
+    let is_partial = counted + summary.failed < summary.variants.len() as u64 * u64::from(runs);
+    let lacking = if is_partial { " Some runs have no such figure, and are left out." } else { "" };
+    let failed = format!("{failed}{lacking}");
     // No figure can be negative.
     let is_cut = plot.points.iter().any(|it| it.interval.is_some_and(|(low, _)| low == 0.0));
     let cut = if is_cut { ", cut off at zero" } else { "" };
@@ -109,12 +114,8 @@ impl<'a> Plot<'a> {
             Series { name, points: along.levels.iter().map(point).collect() }
         };
         let series = match across {
-            // A bare number in a legend would not say what it is of.
-            Some(Dimension { key, levels, is_numeric, .. }) => {
-                let lead =
-                    key.rsplit('.').next().filter(|_| *is_numeric).map(|it| format!("{it} = "));
-                let lead = lead.unwrap_or_default();
-                levels.iter().map(|it| series(format!("{lead}{}", it.name), it.offset)).collect()
+            Some(Dimension { names, levels, .. }) => {
+                levels.iter().map(|it| series(names.in_legend(it.place), it.offset)).collect()
             }
             None => vec![series(String::new(), 0)],
         };
@@ -143,7 +144,7 @@ impl<'a> Plot<'a> {
         }
         let (low, high) = self.ranges[0];
         let colour = self.axis.clone().including(low).including(high);
-        let row_title = rows.key.clone();
+        let row_title = rows.names.heading();
         HeatMap { x: along.categories(), edges: Vec::new(), row_title, rows: lines, colour }.draw()
     }
 }

@@ -1,6 +1,7 @@
 //! The JSON Schema of scenarios, and the reference that is made from it.
 
 mod reference;
+mod units;
 
 use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;

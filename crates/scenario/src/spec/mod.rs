@@ -8,6 +8,7 @@ mod kinds;
 mod network;
 mod output;
 mod overrides;
+mod places;
 mod resource;
 mod sweep;
 mod table;
@@ -20,6 +21,7 @@ pub(crate) use jobs::{ActionSpec, GenerateSpec, ItemName, JobsSpec, ReservationS
 use keys::keys;
 pub(crate) use network::{LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec};
 pub(crate) use output::OutputSpec;
+pub(crate) use places::Places;
 pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec, Split};
 use serde::Deserialize;
 use serde::de::IntoDeserializer;

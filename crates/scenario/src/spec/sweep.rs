@@ -1,11 +1,12 @@
 //! `[sweep]`, which only a sweep heeds.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroU32;
 use std::ops::Range;
 
 use serde::Deserialize;
 use toml::Spanned;
-use toml::de::DeTable;
+use toml::de::{DeTable, DeValue};
 
 use super::keys::keys;
 use super::problem;
@@ -23,10 +24,14 @@ keys! {
         ///
         /// Default: `1`.
         pub(crate) runs: Option<NonZeroU32>,
+        /// What charts call the keys, which go in quotes: `{ "broker.deadline" = "Deadline" }`.
+        /// The unit is added, unless the label ends with its own in brackets.
+        #[serde(default)]
+        pub(crate) labels: BTreeMap<String, Spanned<String>>,
     }
 }
 
-from_tables_only!(SweepSpec => "a table with `vary` and `runs`");
+from_tables_only!(SweepSpec => "a table with `vary`, `runs` and `labels`");
 
 impl SweepSpec {
     /// Reads this table alone, since the rest may be complete only with the varied keys.
@@ -39,14 +44,17 @@ impl SweepSpec {
         toml::from_str(text).map(|Document { sweep }| sweep).map_err(|error| problem(&error))
     }
 
-    /// Where its entries are in `text`, in order.
+    /// Where its headings, keys and values are in `text`. Their lines hold nothing else.
     pub(crate) fn spans(text: &str) -> Vec<Range<usize>> {
         let Ok(document) = DeTable::parse(text) else { return Vec::new() };
-        let table = document.get_ref().get("sweep").and_then(|sweep| sweep.get_ref().as_table());
-        let entries = table.into_iter().flatten();
-        let mut spans: Vec<_> =
-            entries.map(|(key, value)| key.span().start..value.span().end).collect();
-        spans.sort_by_key(|span| span.start);
+        let mut entries: Vec<_> = document.get_ref().get_key_value("sweep").into_iter().collect();
+        let mut spans = Vec::new();
+        while let Some((key, value)) = entries.pop() {
+            spans.extend([key.span(), value.span()]);
+            if let DeValue::Table(table) = value.get_ref() {
+                entries.extend(table);
+            }
+        }
         spans
     }
 }

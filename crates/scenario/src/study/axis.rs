@@ -25,6 +25,10 @@ use crate::Error;
 pub struct Axis {
     key: String,
     values: Vec<String>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    unit: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    label: Option<String>,
 }
 
 impl Axis {
@@ -37,7 +41,7 @@ impl Axis {
         values: impl IntoIterator<Item = impl ToString>,
     ) -> Result<Self, Error> {
         let values = values.into_iter().map(|value| value.to_string()).collect();
-        Self { key: key.into(), values }.checked().map_err(bad_input)
+        Self::checked(key.into(), values).map_err(bad_input)
     }
 
     /// The dotted key.
@@ -52,7 +56,27 @@ impl Axis {
 
     /// The values as numbers, and their unit, if they are quantities of one kind.
     pub fn numbers(&self) -> Option<(Vec<f64>, &str)> {
-        range::numbers(&self.values)
+        let (numbers, unit) = range::numbers(&self.values)?;
+        Some((numbers, if unit.is_empty() { &self.unit } else { unit }))
+    }
+
+    /// The unit of a bare number, such as `s`. It is empty if there is none, and until a study has
+    /// looked the key up.
+    pub fn unit(&self) -> &str {
+        &self.unit
+    }
+
+    /// What charts call the key, if it has a [label](super::Study::label).
+    pub fn label(&self) -> Option<&str> {
+        self.label.as_deref()
+    }
+
+    pub(super) fn set_unit(&mut self, unit: &str) {
+        unit.clone_into(&mut self.unit);
+    }
+
+    pub(super) fn set_label(&mut self, text: &str) {
+        self.label = Some(text.trim().to_owned());
     }
 
     fn read(text: &str) -> Result<Self, String> {
@@ -69,19 +93,21 @@ impl Axis {
                 return Err(format!("found too many values; expected at most {MOST_VARIANTS}"));
             }
         }
-        Self { key: key.trim().to_owned(), values }.checked()
+        Self::checked(key.trim().to_owned(), values)
     }
 
-    fn checked(self) -> Result<Self, String> {
+    fn checked(key: String, values: Vec<String>) -> Result<Self, String> {
         let mut seen = BTreeSet::new();
-        if self.key.is_empty() {
+        if key.is_empty() {
             Err("the key is empty; expected one such as resource.policy".to_owned())
-        } else if self.values.is_empty() || self.values.iter().any(String::is_empty) {
-            Err(format!("`{}` lacks a value; expected A,B,C, with \"\" for no text", self.key))
-        } else if let Some(value) = self.values.iter().find(|value| !seen.insert(*value)) {
-            Err(format!("`{}` has the value `{value}` twice; expected each once", self.key))
+        } else if values.is_empty() || values.iter().any(String::is_empty) {
+            Err(format!("`{key}` lacks a value; expected A,B,C, with \"\" for no text"))
+        } else if let Some(value) = values.iter().find(|value| !seen.insert(*value)) {
+            Err(format!("`{key}` has the value `{value}` twice; expected each once"))
+        } else if let Some([one, other]) = range::equal_amounts(&values) {
+            Err(format!("`{key}` has `{one}` and `{other}`, which are equal; expected each once"))
         } else {
-            Ok(self)
+            Ok(Self { key, values, unit: String::new(), label: None })
         }
     }
 }

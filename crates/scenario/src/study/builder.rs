@@ -4,9 +4,10 @@ use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::Path;
 
 use super::design::Design;
+use super::keys::Keys;
 use super::variants::{Origin, Variants};
 use super::{Axis, Comparison, Sweep, bad_input};
-use crate::source::{Blame, Source};
+use crate::source::{Blame, Problem, Source, unknown};
 use crate::spec::SweepSpec;
 use crate::{Error, Loader};
 
@@ -21,6 +22,7 @@ pub struct Study {
     source: Source,
     table: SweepSpec,
     axes: Vec<Axis>,
+    labels: Vec<(String, String)>,
     runs: Option<NonZeroU32>,
     threads: NonZeroUsize,
 }
@@ -47,13 +49,34 @@ impl Study {
             Source { path: path.as_ref().into(), text: text.into(), overrides: Vec::new() };
         let table = SweepSpec::parse(&source.text).map_err(|problem| source.explain(problem))?;
         let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        Ok(Self { loader, source, table, axes: Vec::new(), runs: None, threads })
+        Ok(Self {
+            loader,
+            source,
+            table,
+            axes: Vec::new(),
+            labels: Vec::new(),
+            runs: None,
+            threads,
+        })
     }
 
     /// Varies a key. Several give every combination. They replace the `vary` of `[sweep]`.
     pub fn vary(mut self, axis: Axis) -> Self {
         self.axes.push(axis);
         self
+    }
+
+    /// Names a varied key in charts, in place of any label in `[sweep]`. The key's unit is added,
+    /// unless `text` ends with its own in brackets. No run depends on it.
+    pub fn label(mut self, key: impl Into<String>, text: impl Into<String>) -> Self {
+        self.labels.push((key.into(), text.into()));
+        self
+    }
+
+    /// Whether the scenario's `[sweep]` has something to vary or repeat.
+    #[must_use]
+    pub fn has_sweep(&self) -> bool {
+        !self.table.vary.is_empty() || self.table.runs.is_some()
     }
 
     /// Runs each variant of a sweep with this many seeds: by default as `[sweep]` says, or one.
@@ -72,13 +95,17 @@ impl Study {
     /// If any is at fault, or there is nothing to vary or repeat, or there are over 10,000
     /// variants or a million runs.
     pub fn sweep(mut self) -> Result<Sweep, Error> {
-        let mut places = Vec::new();
+        let (keys, mut places) = (Keys::new(&self.source, &self.loader), Vec::new());
         if self.axes.is_empty() {
             for entry in &self.table.vary {
                 let axis = entry.get_ref().parse::<Axis>().at(entry);
                 let axis = axis.map_err(|problem| self.source.explain(problem))?;
+                if keys.is_seed(axis.key()) {
+                    let fault = "a sweep varies the seed itself; expected `runs = N`";
+                    return Err(self.source.explain(Problem::at(entry, fault)));
+                }
                 // Setting a key holds it still.
-                if !self.is_set(axis.key()) {
+                if !keys.is_set(axis.key()) {
                     places.push(format!("{}:", self.source.locate(&entry.span())));
                     self.axes.push(axis);
                 }
@@ -92,9 +119,10 @@ impl Study {
                 self.source.path.display()
             )));
         }
-        if self.axes.iter().any(|axis| axis.key() == "seed") {
+        if self.axes.iter().any(|axis| keys.is_seed(axis.key())) {
             return Err(bad_input("a sweep varies the seed itself; expected --runs N"));
         }
+        keys.label_from(&self.table, &mut self.axes)?;
         self.variants(runs.map_or(1, NonZeroU32::get), places).map(Sweep::new)
     }
 
@@ -113,24 +141,25 @@ impl Study {
         self.variants(1, Vec::new()).map(Comparison::new)
     }
 
-    fn is_set(&self, key: &str) -> bool {
-        self.loader.overrides.iter().any(|(set, _)| set == key)
-            || (key == "seed" && self.loader.seed.is_some())
-    }
-
     fn variants(self, runs: u32, places: Vec<String>) -> Result<Variants, Error> {
-        if let Some(axis) = self.axes.iter().find(|axis| self.is_set(axis.key())) {
-            let key = axis.key();
-            return Err(bad_input(format_args!("`{key}` is both set and varied; expected one")));
+        let keys = Keys::new(&self.source, &self.loader);
+        // A fault of several entries of `vary` is blamed on the first.
+        let located = |error: Error| match places.first() {
+            Some(place) => bad_input(format_args!("{place} {error}")),
+            None => error,
+        };
+        let mut design = Design::new(self.axes, runs).map_err(located)?;
+        keys.check(&mut design.axes).map_err(located)?;
+        for (key, text) in &self.labels {
+            let fault = if text.trim().is_empty() {
+                "the label is empty; expected a name for the axis".to_owned()
+            } else if keys.label(&mut design.axes, key, text) {
+                continue;
+            } else {
+                unknown("varied key", key, design.keys())
+            };
+            return Err(bad_input(format_args!("--label {key}={text}: {fault}")));
         }
-        let set = self.loader.overrides.iter().map(|(key, _)| key.as_str());
-        let mut keys = set.chain(self.axes.iter().map(Axis::key));
-        if let Some(key) = keys.find(|key| key.split('.').next() == Some("sweep")) {
-            return Err(bad_input(format_args!(
-                "`{key}` is not a key of a run; expected --vary or --runs to override `[sweep]`"
-            )));
-        }
-        let design = Design::new(self.axes, runs)?;
         Variants::check(
             Origin { loader: self.loader, source: self.source, places },
             design,

@@ -80,7 +80,8 @@ impl Design {
     /// Whether every run of `other`, which has the same keys, is one of these.
     pub(super) fn includes(&self, other: &Self) -> bool {
         let has_all = |(ours, theirs): (&Axis, &Axis)| {
-            ours == theirs || theirs.values().iter().all(|value| ours.values().contains(value))
+            ours.values() == theirs.values()
+                || theirs.values().iter().all(|value| ours.values().contains(value))
         };
         other.runs <= self.runs && self.axes.iter().zip(&other.axes).all(has_all)
     }

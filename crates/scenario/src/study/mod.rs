@@ -28,6 +28,7 @@ mod design;
 mod figures;
 mod inputs;
 mod interval;
+mod keys;
 mod pool;
 mod range;
 mod sweep;

@@ -1,5 +1,7 @@
 //! Ranges such as `0.1..0.9:0.2`, `1min..5min:30s` and `1..64:x2`, in exact decimals.
 
+use std::collections::BTreeMap;
+
 use gridweave_kernel::Span;
 use gridweave_kernel::units::{Bandwidth, Bytes};
 use rust_decimal::Decimal;
@@ -47,6 +49,14 @@ pub(super) fn numbers(values: &[String]) -> Option<(Vec<f64>, &str)> {
     Some((numbers.collect::<Option<_>>()?, unit))
 }
 
+/// The first two values that are one amount, such as `60s` and `1min`.
+pub(super) fn equal_amounts(values: &[String]) -> Option<[&String; 2]> {
+    let amounts: Option<Vec<_>> = values.iter().map(|value| Amount::read(value)).collect();
+    let (numbers, _) = in_one_unit(&amounts?)?;
+    let mut seen = BTreeMap::new();
+    numbers.into_iter().zip(values).find_map(|(number, it)| Some([seen.insert(number, it)?, it]))
+}
+
 fn steps(first: Amount<'_>, rest: &str) -> Result<Vec<String>, String> {
     const MALFORMED: &str = "is not a range; expected one such as 1..8, 1min..5min:30s or 1..64:x2";
     const MIXED: &str = "has units that do not go together; expected one unit throughout";
@@ -62,6 +72,13 @@ fn steps(first: Amount<'_>, rest: &str) -> Result<Vec<String>, String> {
     };
     let is_geometric = factor.is_some();
     let amounts = if is_geometric { &[first, last][..] } else { &[first, last, step] };
+    // `1..4h:1h` looks like hours, but would start at one second.
+    let is_bare = |it: &Amount<'_>| it.unit.is_empty() && !it.number.is_zero();
+    if amounts.iter().any(is_bare) && amounts.iter().any(|it| !it.unit.is_empty()) {
+        return Err(
+            "has a number with no unit; expected a unit on each, as in 1h..4h:1h".to_owned()
+        );
+    }
     let (numbers, unit) = in_one_unit(amounts).ok_or(MIXED)?;
     let (first, last, by) = (numbers[0], numbers[1], *numbers.get(2).unwrap_or(&step.number));
     if first > last {

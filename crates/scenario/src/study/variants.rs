@@ -50,6 +50,7 @@ pub(super) struct Variants {
     pub(super) setup: Setup,
     pub(super) threads: NonZeroUsize,
     pub(super) warnings: Vec<String>,
+    pub(super) asks_for_events: bool,
 }
 
 impl Variants {
@@ -70,8 +71,10 @@ impl Variants {
 
         // In order, so that the fault that is named does not depend on the threads.
         let (mut inputs, mut warnings, mut seed) = (Inputs::default(), Vec::new(), None);
+        let mut asks_for_events = false;
         for findings in found.into_values() {
             let findings = findings?;
+            asks_for_events |= findings.asks_for_events;
             seed.get_or_insert(findings.seed);
             findings.inputs.into_iter().try_for_each(|path| inputs.add(path))?;
             add_distinct(&mut warnings, findings.warnings);
@@ -85,7 +88,7 @@ impl Variants {
             seed: seed.unwrap_or_default(),
             inputs: inputs.digests(path),
         };
-        Ok(Self { origin, inputs, design, setup, threads, warnings })
+        Ok(Self { origin, inputs, design, setup, threads, warnings, asks_for_events })
     }
 
     pub(super) fn load(&self, variant: usize) -> Result<Scenario, Error> {
@@ -103,13 +106,19 @@ struct Findings {
     seed: u64,
     inputs: Vec<PathBuf>,
     warnings: Vec<String>,
+    asks_for_events: bool,
 }
 
 impl Findings {
     #[expect(clippy::needless_pass_by_value, reason = "the scenario is to be freed here")]
     fn of(scenario: Scenario) -> Self {
         let inputs = inputs::named_by(&scenario).cloned().collect();
-        Self { seed: scenario.seed(), inputs, warnings: scenario.warnings().to_vec() }
+        Self {
+            seed: scenario.seed(),
+            inputs,
+            warnings: scenario.warnings().to_vec(),
+            asks_for_events: scenario.asks_for_events(),
+        }
     }
 }
 

@@ -44,13 +44,14 @@ fn first_changed_line(old: &str, new: &str) -> Option<usize> {
     is_changed.then(|| lines.get(same).map_or(new.lines().count(), |line| line.0))
 }
 
-/// With their numbers. Blank lines do not count, nor do the entries of `[sweep]`.
-fn lines_that_count(text: &str) -> Vec<(usize, String)> {
-    let mut text = text.to_owned();
-    for span in SweepSpec::spans(&text).into_iter().rev() {
-        let line_ends = "\n".repeat(text[span.clone()].matches('\n').count());
-        text.replace_range(span, &line_ends);
-    }
-    let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
-    lines.map(|(number, line)| (number, line.to_owned())).collect()
+/// With their numbers. Blank lines and comments do not count, nor does `[sweep]`.
+fn lines_that_count(text: &str) -> Vec<(usize, &str)> {
+    let (sweep, mut end) = (SweepSpec::spans(text), 0);
+    let lines = (1..).zip(text.split_inclusive('\n')).filter(|(_, line)| {
+        let start = end;
+        end += line.len();
+        let is_of_sweep = sweep.iter().any(|span| span.start < end && start < span.end);
+        !(is_of_sweep || line.trim().is_empty() || line.trim_start().starts_with('#'))
+    });
+    lines.map(|(number, line)| (number, line.trim_end())).collect()
 }

@@ -23,6 +23,9 @@ use super::variants::Variants;
 use crate::results::Kind;
 use crate::{Error, ResultsFolder};
 
+const NO_EVENTS: &str = "a sweep ignores `[output]`; for a run's events, \
+                         give its values and seed to `gridweave run`";
+
 /// Variants that have been checked, each to be run with the same seeds. A [`Study`](super::Study)
 /// makes one.
 ///
@@ -49,7 +52,8 @@ pub struct SweepProgress {
 }
 
 impl Sweep {
-    pub(super) fn new(variants: Variants) -> Self {
+    pub(super) fn new(mut variants: Variants) -> Self {
+        variants.warnings.extend(variants.asks_for_events.then(|| NO_EVENTS.to_owned()));
         Self { variants, is_fresh: false }
     }
 
@@ -57,6 +61,16 @@ impl Sweep {
     #[must_use]
     pub fn fresh(self) -> Self {
         Self { is_fresh: true, ..self }
+    }
+
+    /// How many variants it has.
+    pub fn variants(&self) -> usize {
+        self.variants.design.variants()
+    }
+
+    /// How many runs each variant has.
+    pub fn runs(&self) -> u32 {
+        self.variants.design.runs
     }
 
     /// What is odd about the variants' input: the first 20 things.

@@ -1,6 +1,7 @@
 //! Sweeps and comparisons.
 
 mod compare;
+mod keys;
 mod resume;
 mod shards;
 mod sweep;

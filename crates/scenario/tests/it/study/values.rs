@@ -49,6 +49,8 @@ fn faults_are_explained() {
         ("k=1,,2", "lacks a value"),
         ("k=2,1..3", "the value `2` twice"),
         ("k=1,[2,3", "`[2,3` is not closed; expected `]`"),
+        ("k=60s,2min,1min", "`60s` and `1min`, which are equal"),
+        ("k=1..4h:1h", "expected a unit on each"),
         ("k=5..1", "runs backwards"),
         ("k=1..5:0", "a step above 0"),
         ("k=0..5:x2", "a start above 0"),
