@@ -84,9 +84,10 @@ pub(super) fn finish(
 
 fn finish_shard(shard: Shard, progress: SweepProgress, out: &Path) -> Result<(), Failure> {
     console::print(&format!(
-        "Shard {shard} has ended, with {} runs. Once all shards have, give their folders to:\n\n    \
+        "Shard {shard} has ended, with {} run{}. Once all shards have, give their folders to:\n\n    \
          gridweave merge {}",
         progress.runs,
+        if progress.runs == 1 { "" } else { "s" },
         shell_word(out)
     ))?;
     check_none_failed(progress.failed, progress.runs, "the merge will say why")

@@ -64,6 +64,15 @@ fn axes_have_units_and_labels_which_a_merge_keeps() {
 }
 
 #[test]
+fn long_values_that_differ_at_the_end_can_be_told_apart() {
+    let long = "n".repeat(80);
+    let command = format!("compare s.toml --vary resource.name={long}east,{long}west");
+    let printed = Desk::new().succeeds(&command).out;
+    assert_says(&printed, "neast ");
+    assert_says(&printed, "nwest");
+}
+
+#[test]
 fn a_figure_that_some_variants_lack_is_not_said_to_be_steady() {
     let desk = Desk::new();
     // By 5 s no job has finished, so none has a slowdown.

@@ -106,7 +106,7 @@ impl Dimension {
 
     pub(super) fn categories(&self) -> Axis {
         Axis::categories(
-            &self.names.heading(),
+            self.names.heading(),
             self.levels.iter().map(|level| level.name.clone()).collect(),
         )
     }

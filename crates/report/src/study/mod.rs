@@ -31,11 +31,13 @@ fn unit_of(figure: &Figure) -> Unit {
     }
 }
 
-/// A user's text as a label.
+/// A user's text as a label. It loses its middle, since paths and tables often differ at the end.
 fn short(name: &str) -> String {
-    let mut short: String = name.chars().take(LONGEST_NAME).collect();
-    short.extend((short.len() < name.len()).then_some('…'));
-    short.replace(char::is_control, "\u{fffd}")
+    let mut short: Vec<_> = name.chars().collect();
+    if short.len() > LONGEST_NAME {
+        short.splice(LONGEST_NAME / 2..short.len() - LONGEST_NAME / 2, ['…']);
+    }
+    String::from_iter(short).replace(char::is_control, "\u{fffd}")
 }
 
 fn begin_page(what: &str, setup: &Setup, seeds: &str, warnings: &[String]) -> Page {

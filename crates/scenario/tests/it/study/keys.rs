@@ -38,7 +38,7 @@ fn a_narrow_key_may_follow_a_wide_one() {
 
 #[test]
 fn bare_numbers_have_the_units_that_the_manual_gives() {
-    let jobs = "[[jobs]]\ngenerate = { count = 1, interval = 1, length = 1 }";
+    let jobs = "[[jobs]]\nprefix = 'b'\ngenerate = { count = 1, interval = 1, length = 1 }";
     let network = "[platform]\nlink = [{ from = 'a', to = 'b', bandwidth = 1, latency = 1 }]";
     let baud = "[platform]\nbaud = { a = 1, b = 1 }";
     for (more, axis, unit) in [
