@@ -15,13 +15,22 @@ pub(crate) struct Graph {
 
 pub(crate) struct Node {
     pub(crate) name: String,
-    /// Drawn as a square, not a disc.
-    pub(crate) is_hub: bool,
+    pub(crate) role: Role,
+}
+
+pub(crate) enum Role {
+    /// A disc with its name.
+    Leaf,
+    /// A square with its name.
+    Hub,
+    /// A box with a value and a badge, like those of an edge. Only hovering tells its name.
+    Gauge { value: f64, badge: Option<String> },
 }
 
 pub(crate) struct Edge {
     /// Positions among the nodes.
     pub(crate) ends: (usize, usize),
+    /// With none, it has no hover text.
     pub(crate) name: String,
     /// Grey if it is 0 or missing.
     pub(crate) value: f64,
@@ -37,7 +46,11 @@ impl Graph {
         let places: Vec<_> = (layout::place(self.nodes.len(), &ends).into_iter())
             .map(|(x, y)| (80.0 + x * (WIDTH - 160.0), 24.0 + y * (height - 48.0)))
             .collect();
-        let scale = self.colour.fit(self.edges.iter().map(|edge| edge.value), 5);
+        let gauges = self.nodes.iter().filter_map(|node| match node.role {
+            Role::Gauge { value, .. } => Some(value),
+            _ => None,
+        });
+        let scale = self.colour.fit(self.edges.iter().map(|edge| edge.value).chain(gauges), 5);
         let mut canvas = Canvas::default();
         let mut edges: Vec<_> = self.edges.iter().collect();
         edges.sort_by(|a, b| a.value.max(0.0).total_cmp(&b.value.max(0.0)));
@@ -48,22 +61,38 @@ impl Graph {
             } else {
                 ("#ccc".to_owned(), 1.2)
             };
-            let value = Some(edge.value).filter(|value| value.is_finite());
-            let value = value.map_or("unknown".to_owned(), |value| self.colour.words(value));
             canvas.path(
                 &Path::through([places[edge.ends.0], places[edge.ends.1]]),
                 format_args!(r#"stroke="{colour}" stroke-width="{width:.1}""#),
-                &format!("{}\n{}: {value}", edge.name, self.colour.title()),
+                &self.tip(&edge.name, edge.value),
             );
         }
         let mut taken: Vec<_> = places.iter().map(|&place| around(place, 4.0, 4.0)).collect();
         for (node, &place) in self.nodes.iter().zip(&places) {
-            let colour = if node.is_hub { INK } else { "#666" };
-            canvas.marker(place, usize::from(node.is_hub), colour, &node.name);
+            match node.role {
+                Role::Leaf => canvas.marker(place, 0, "#666", &node.name),
+                Role::Hub => canvas.marker(place, 1, INK, &node.name),
+                Role::Gauge { value, .. } => {
+                    let fill = if value > 0.0 {
+                        palette::shade(scale.share(value))
+                    } else {
+                        "#ccc".into()
+                    };
+                    let (area, tip) = (around(place, 7.0, 4.5), self.tip(&node.name, value));
+                    canvas.rect(area, format_args!(r#"rx="2" fill="{fill}" stroke="{INK}""#), &tip);
+                    taken.push(area);
+                }
+            }
         }
         canvas.group(r#"pointer-events="none""#, |canvas| {
             for edge in edges.iter().rev() {
-                badge(canvas, edge, &places, &mut taken);
+                let Some(text) = &edge.badge else { continue };
+                badge(canvas, text, along(places[edge.ends.0], places[edge.ends.1]), &mut taken);
+            }
+            for (node, &(x, y)) in self.nodes.iter().zip(&places) {
+                let Role::Gauge { badge: Some(text), .. } = &node.role else { continue };
+                let beside = [(x, y - 14.0), (x, y + 14.0), (x + 17.0, y), (x - 17.0, y)];
+                badge(canvas, text, beside, &mut taken);
             }
             self.names(canvas, &places, height, taken);
         });
@@ -71,9 +100,20 @@ impl Graph {
         Some(canvas.finish(bottom))
     }
 
+    fn tip(&self, name: &str, value: f64) -> String {
+        if name.is_empty() {
+            return String::new();
+        }
+        let value = if value.is_finite() { self.colour.words(value) } else { "unknown".to_owned() };
+        format!("{name}\n{}: {value}", self.colour.title())
+    }
+
     /// Writes each name on the free side of its node that is furthest from its links.
     fn names(&self, canvas: &mut Canvas, places: &[(f64, f64)], height: f64, mut taken: Vec<Area>) {
         for (index, (node, &(x, y))) in self.nodes.iter().zip(places).enumerate() {
+            if matches!(node.role, Role::Gauge { .. }) {
+                continue;
+            }
             let name = shorten(&node.name, 130.0);
             let half = text_width(&name) / 2.0;
             let crowding = |side: &(f64, f64)| {
@@ -104,19 +144,25 @@ impl Graph {
     }
 }
 
-fn badge(canvas: &mut Canvas, edge: &Edge, places: &[(f64, f64)], taken: &mut Vec<Area>) {
-    let Some(text) = &edge.badge else { return };
-    let (from, to) = (places[edge.ends.0], places[edge.ends.1]);
+/// Spots on a line, and beside it in case it is short.
+fn along(from: (f64, f64), to: (f64, f64)) -> [(f64, f64); 5] {
     let (dx, dy) = (to.0 - from.0, to.1 - from.1);
-    // On the link, or beside it if it is short.
-    let tries = [(0.5, 0.0), (0.3, 0.0), (0.7, 0.0), (0.5, 18.0), (0.5, -18.0)];
-    let spots = tries.map(|(share, aside)| {
+    [(0.5, 0.0), (0.3, 0.0), (0.7, 0.0), (0.5, 18.0), (0.5, -18.0)].map(|(share, aside)| {
         let aside = aside / dx.hypot(dy).max(1e-9);
-        let spot = (from.0 + dx * share - dy * aside, from.1 + dy * share + dx * aside);
-        (spot, around(spot, text_width(text) / 2.0 + 4.5, 8.0))
-    });
-    let is_free = |(_, area): &(_, Area)| !taken.iter().any(|other| other.overlaps(area));
-    if let Some((spot, area)) = spots.into_iter().find(is_free) {
+        (from.0 + dx * share - dy * aside, from.1 + dy * share + dx * aside)
+    })
+}
+
+/// Writes on the first spot that is free, or else over whatever is at the first.
+fn badge<const N: usize>(
+    canvas: &mut Canvas,
+    text: &str,
+    spots: [(f64, f64); N],
+    taken: &mut Vec<Area>,
+) {
+    let spots = spots.map(|spot| (spot, around(spot, text_width(text) / 2.0 + 4.5, 8.0)));
+    let is_free = |(_, area): &&(_, Area)| !taken.iter().any(|other| other.overlaps(area));
+    if let Some(&(spot, area)) = spots.iter().find(is_free).or(spots.first()) {
         canvas.rect(area, format_args!(r#"rx="8" fill="white" stroke="{INK}""#), "");
         canvas.text(spot, Anchor::Middle, text);
         taken.push(area);

@@ -25,7 +25,7 @@ pub(crate) use bars::{Bar, Bars};
 pub(crate) use canvas::Svg;
 pub(crate) use curves::{Curves, Point, Series, Style};
 pub(crate) use gantt::{Block, Gantt, Lane};
-pub(crate) use graph::{Edge, Graph, Node};
+pub(crate) use graph::{Edge, Graph, Node, Role};
 pub(crate) use heat_map::HeatMap;
 pub(crate) use histogram::{Bin, Histogram};
 pub(crate) use scatter::{Dot, Scatter};

@@ -18,7 +18,7 @@ fn every_kind(values: &[f64], axis: &Axis) -> Vec<Option<Svg>> {
     let block =
         |to| Block { from: 0.0, to, rows: 0..1, group: 0, tint: 0, label: name(), tip: name() };
     let lanes = vec![Lane { name: name(), rows: 1, blocks: values().map(block).collect() }];
-    let nodes = values().map(|_| Node { name: name(), is_hub: false }).collect();
+    let nodes = values().map(|_| Node { name: name(), role: Role::Leaf }).collect();
     let edge = |(to, value)| Edge { ends: (0, to), name: name(), value, badge: None };
     let (x, rows) = (Axis::categories(NAME, vec![name(); 3]), vec![(name(), values().collect())]);
     let others = [

@@ -1,18 +1,17 @@
-//! Job by job on each resource: the whole run, or its beginning if there are too many jobs.
+//! Job by job on each resource: all of them, or a choice if there are too many.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use gridweave_scenario::details::Stay;
 
+use super::choice::{Choice, Kind};
 use super::packing::Rows;
 use super::{Run, brief};
 use crate::chart::{Block, Gantt, Lane, Svg};
 use crate::shell::Page;
 use crate::words::{count, seconds};
 
-/// Of a run that is too large, few enough jobs are shown to tell them apart.
-const JOBS_OF_PART: usize = 500;
 const MOST_LANES: usize = 16;
 const MOST_BLOCKS: usize = 5_000;
 const MOST_BYTES: usize = 1_000_000;
@@ -22,24 +21,21 @@ const STATUSES: [&str; 6] = ["done", "killed", "unfinished", "failed", "cancelle
 
 pub(super) fn jobs(page: &mut Page, run: &Run) {
     let stays = &run.details.jobs.stays;
-    let started = run.summary.wait.map_or(0, |wait| wait.count);
-    let mut shown = if stays.len() as u64 == started { stays.len() } else { JOBS_OF_PART };
-    while shown > 0 {
-        if let Some((chart, caption)) = draw(run, shown.min(stays.len()), started) {
+    let mut most = stays.largest.len();
+    while most > 0 {
+        let choice = Choice::new(stays, most, run.summary.end - run.summary.start);
+        if let Some((chart, caption)) = draw(run, &choice) {
             return page.panel("Gantt chart", &caption, Some(chart));
         }
-        shown = (shown / 2).min(JOBS_OF_PART);
+        most = choice.stays.len() * 2 / 3;
     }
 }
 
-/// The first `shown` jobs to start. Nothing, if they would make the page too large.
-fn draw(run: &Run, shown: usize, started: u64) -> Option<(Svg, String)> {
-    let (stays, left_out) = run.details.jobs.stays.split_at(shown);
-    // Up to the next start the picture is whole, but it tells little if few jobs end by then.
-    let ended_by = |time: f64| stays.iter().filter(|stay| stay.finish < time).count();
-    let cut = left_out.first().map(|next| next.start).filter(|&cut| 2 * ended_by(cut) > shown);
+/// Nothing, if the jobs would make the page too large.
+fn draw(run: &Run, choice: &Choice) -> Option<(Svg, String)> {
+    let (stays, cut, is_sample) = (choice.stays, choice.cut(), choice.kind == Kind::Sample);
     let mut by_resource = BTreeMap::<_, Vec<_>>::new();
-    for stay in stays.iter().filter(|stay| cut.is_none_or(|cut| stay.start < cut)) {
+    for stay in stays {
         by_resource.entry(stay.resource).or_default().push(stay);
     }
     let mut by_resource: Vec<_> = by_resource.into_iter().collect();
@@ -50,7 +46,9 @@ fn draw(run: &Run, shown: usize, started: u64) -> Option<(Svg, String)> {
 
     let colours = Colours::new(stays);
     let (mut lanes, mut room, mut overlaps) = (Vec::new(), MOST_BLOCKS, false);
-    for (resource, stays) in by_resource {
+    for (resource, mut stays) in by_resource {
+        // A job of no length gives its rows back before another takes them at the same time.
+        stays.sort_by_key(|stay| (stay.start.to_bits(), stay.finish > stay.start));
         let resource = &run.summary.resources[resource];
         let (mut rows, mut blocks) = (Rows::new(resource.pes.into()), Vec::new());
         for (tint, stay) in stays.into_iter().enumerate() {
@@ -72,7 +70,7 @@ fn draw(run: &Run, shown: usize, started: u64) -> Option<(Svg, String)> {
         let (pes, used) = (u64::from(resource.pes), rows.highest_used);
         overlaps |= used > pes;
         // A few jobs on a large resource would be too thin to see.
-        let rows = if used * 8 < pes { used } else { used.max(pes) };
+        let rows = if is_sample || used * 8 < pes { used } else { used.max(pes) };
         lanes.push(Lane { name: resource.name.clone(), rows, blocks });
     }
 
@@ -81,27 +79,14 @@ fn draw(run: &Run, shown: usize, started: u64) -> Option<(Svg, String)> {
          and shade only tell it from its neighbours."
             .to_owned(),
     ];
-    let time = match cut {
-        Some(cut) => {
-            caption.push(format!(
-                "This is only the first {} of the run, which started {} jobs in all.",
-                seconds(cut),
-                count(started)
-            ));
-            run.clock.axis_until(cut)
-        }
-        None if left_out.is_empty() => run.clock.axis(),
-        None => {
-            caption.push(format!(
-                "These are only the first {shown} of {} jobs to start.",
-                count(started)
-            ));
-            run.clock.axis_until(0.0)
-        }
+    caption.extend(choice.describe(&run.details.jobs.stays));
+    let time = match choice.kind {
+        Kind::First(cut) => run.clock.axis_until(cut.unwrap_or(0.0)),
+        _ => run.clock.axis(),
     };
     caption.extend((used > MOST_LANES).then(|| {
         format!(
-            "Of {} resources in use, the {MOST_LANES} with most jobs appear.",
+            "Of their {} resources, only the {MOST_LANES} with most jobs appear.",
             count(used as u64)
         )
     }));
@@ -109,7 +94,12 @@ fn draw(run: &Run, shown: usize, started: u64) -> Option<(Svg, String)> {
         "Jobs that shared PEs, were paused or began again stack higher than their resource's PEs."
             .to_owned()
     }));
-    let row_title = if overlaps { "PEs asked for" } else { "PEs" }.to_owned();
+    let row_title = match (is_sample, overlaps) {
+        (true, _) => "PEs of the sample",
+        (_, true) => "PEs asked for",
+        _ => "PEs",
+    };
+    let row_title = row_title.to_owned();
     let chart = Gantt { time, row_title, groups: colours.legend, lanes }.draw()?;
     (chart.bytes() <= MOST_BYTES).then(|| (chart, caption.join(" ")))
 }

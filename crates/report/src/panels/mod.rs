@@ -1,11 +1,13 @@
 //! The charts of one run. A feature adds a function here; a chart with no data adds nothing.
 
+mod choice;
 mod clock;
 mod gantt;
 mod grid;
 mod network;
 mod packing;
 mod resources;
+mod routes;
 mod topology;
 
 use clock::Clock;

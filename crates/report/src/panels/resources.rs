@@ -67,10 +67,14 @@ pub(super) fn utilisation_of_each(page: &mut Page, run: &Run) {
 
 pub(super) fn queue(page: &mut Page, run: &Run) {
     let waiting = steps("", [&run.details.jobs.waiting], 1.0);
-    let place = if run.summary.grid.is_some() { ", wherever they waited" } else { "" };
+    let counted = if run.summary.grid.is_some() {
+        ", wherever they waited. One that never started counts until its user had it back, unless \
+         it was rejected"
+    } else {
+        ". Those that were rejected or cancelled before it do not count"
+    };
     let caption = format!(
-        "Jobs between submission and their first start{place}. Those that were rejected or \
-         cancelled before it do not count. {}",
+        "Jobs between submission and their first start{counted}. {}",
         describe(&waiting, Unit::Plain)
     );
     let chart = run.clock.areas(Axis::new("Waiting jobs", Unit::Plain), vec![waiting]);

@@ -8,16 +8,16 @@ use gridweave_net::topology::NodeId;
 use gridweave_scenario::details::NetworkDetails;
 
 use super::network::{ranked, utilisation};
-use super::{Run, brief};
-use crate::chart::{Axis, Edge, Graph, Node, Unit};
+use super::{Run, brief, routes};
+use crate::chart::{Axis, Edge, Graph, Node, Role, Unit};
 use crate::shell::Page;
 use crate::words::count;
 
 /// A network with more nodes than this is shown in part.
-const MOST_NODES: usize = 120;
+pub(super) const MOST_NODES: usize = 120;
 const NODES_OF_PART: usize = 40;
-const MOST_EDGES: usize = 600;
-const NUMBERED: usize = 5;
+pub(super) const MOST_EDGES: usize = 600;
+pub(super) const NUMBERED: usize = 5;
 
 pub(super) fn map(page: &mut Page, run: &Run) {
     let Some(network) = &run.details.network else { return };
@@ -27,8 +27,9 @@ pub(super) fn map(page: &mut Page, run: &Run) {
     let links: Vec<_> = (ranked(network).into_iter().chain(idle).enumerate())
         .filter_map(|(rank, usage)| Some(Link { rank, usage, ends: topology.ends(usage.link)? }))
         .collect();
-    if links.is_empty() {
-        return;
+    let lacks_ends = |usage: &&LinkUsage| topology.ends(usage.link).is_none();
+    if links.is_empty() || ranked(network).iter().any(lacks_ends) {
+        return routes::map(page, network);
     }
     let (shown, linked_nodes) = choose_nodes(network, &links);
     let mut places = vec![None; topology.nodes().len()];
@@ -45,9 +46,12 @@ pub(super) fn map(page: &mut Page, run: &Run) {
         })
     };
     let edges: Vec<_> = links.iter().filter_map(edge).take(MOST_EDGES).collect();
-    let mut is_hub = vec![true; places.len()];
-    topology.hosts().for_each(|host| is_hub[host.index()] = false);
-    let node = |&it: &NodeId| Node { name: brief(topology.name(it)), is_hub: is_hub[it.index()] };
+    let mut is_host = vec![false; places.len()];
+    topology.hosts().for_each(|host| is_host[host.index()] = true);
+    let node = |&it: &NodeId| Node {
+        name: brief(topology.name(it)),
+        role: if is_host[it.index()] { Role::Leaf } else { Role::Hub },
+    };
 
     let extent = if edges.len() == network.usage.len() {
         String::new()
@@ -64,9 +68,12 @@ pub(super) fn map(page: &mut Page, run: &Run) {
         "{extent}Discs are hosts and squares are routers. Numbers rank the busiest links, which \
          the next chart names. Grey links were idle, or are fat pipes."
     );
-    let colour = Axis::new("Link utilisation", Unit::Share).including(0.0);
-    let graph = Graph { colour, nodes: shown.iter().map(node).collect(), edges };
+    let graph = Graph { colour: colour(), nodes: shown.iter().map(node).collect(), edges };
     page.panel("Topology", &caption, graph.draw());
+}
+
+pub(super) fn colour() -> Axis {
+    Axis::new("Link utilisation", Unit::Share).including(0.0)
 }
 
 struct Link<'a> {

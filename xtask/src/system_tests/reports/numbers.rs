@@ -23,7 +23,11 @@ pub(super) fn jobs(seen: &Seen, results: &Path) -> Result<()> {
 
     let waits: Vec<_> = rows.iter().filter_map(|row| between(row, "submit", "start")).collect();
     if waits.iter().any(|&wait| wait > 0.0) {
-        steps(seen.panel("Queue length")?, &run, waits.iter().sum())?;
+        let in_vain = rows
+            .iter()
+            .filter(|row| row["start"].is_empty() && row["status"] != "rejected")
+            .filter_map(|row| between(row, "submit", "returned"));
+        steps(seen.panel("Queue length")?, &run, waits.iter().copied().chain(in_vain).sum())?;
         histogram(seen.panel("Wait")?, &waits)?;
     }
     let cost = sum(&rows, |row| real(row, "cost"));

@@ -2,12 +2,12 @@
 
 use gridweave_kernel::{Status, Time};
 
+use super::stays::{StayCollector, Unnamed};
 use super::timeline::Timeline;
-use super::{Curve, Distribution, seconds_since};
-use crate::plan::{Destination, Key, Named, Plan};
+use super::{Curve, Distribution, Stays, seconds_since};
+use crate::plan::Plan;
 use crate::results::JobRow;
 
-const MOST_STAYS: usize = 3_000;
 /// Later resources share one timeline.
 const MOST_SITES: usize = 256;
 
@@ -15,8 +15,8 @@ const MOST_SITES: usize = 256;
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct JobDetails {
-    /// The jobs that started first, in that order.
-    pub stays: Vec<Stay>,
+    /// Some of the jobs that started.
+    pub stays: Stays,
     /// From submission to the first start.
     pub waits: Distribution,
     /// The jobs that were submitted and had yet to start.
@@ -29,36 +29,11 @@ pub struct JobDetails {
     pub running: Vec<Curve>,
 }
 
-/// One job's time on a resource, from its first start.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Stay {
-    /// The job's id.
-    pub name: String,
-    /// Its user or workflow, if it has one.
-    pub owner: Option<String>,
-    /// Its status.
-    pub status: &'static str,
-    /// The position of its resource.
-    pub resource: usize,
-    /// How many PEs it asked for.
-    pub pes: u32,
-    /// How long it waited.
-    pub wait: f64,
-    /// Its first start.
-    pub start: f64,
-    /// Its finish, or else the end of the run.
-    pub finish: f64,
-}
-
 pub(crate) struct JobCollector {
     start: Time,
     /// Known once the run is over, before the rows of unfinished jobs come.
     end: Option<Time>,
-    /// They get their names at the end.
-    stays: Vec<(Key, Stay)>,
-    /// No job that starts at this time or later is among the first.
-    too_late: f64,
+    stays: StayCollector,
     waits: Distribution,
     waiting: Timeline,
     busy: Option<Timeline>,
@@ -72,8 +47,7 @@ impl JobCollector {
         Self {
             start: plan.start,
             end: None,
-            stays: Vec::new(),
-            too_late: f64::INFINITY,
+            stays: StayCollector::default(),
             waits: Distribution::default(),
             waiting: Timeline::default(),
             busy: Some(Timeline::default()),
@@ -95,8 +69,10 @@ impl JobCollector {
         let Some(submit) = row.submit else { return };
         let since_start = |time: Time| seconds_since(self.start, time);
         let Some(started) = row.start else {
-            if let Some(end) = self.end.filter(|_| row.status == Status::Unfinished.as_str()) {
-                self.waiting.add(since_start(submit), since_start(end), 1.0);
+            let cut_off = self.end.filter(|_| row.status == Status::Unfinished.as_str());
+            let given_up = row.returned.filter(|_| row.status != Status::Rejected.as_str());
+            if let Some(left) = cut_off.or(given_up) {
+                self.waiting.add(since_start(submit), since_start(left), 1.0);
             }
             return;
         };
@@ -105,10 +81,6 @@ impl JobCollector {
         self.waiting.add(start - wait, start, 1.0);
 
         let (cost, pes) = (row.cost.as_amount(), row.pes.unwrap_or(1));
-        let is_early = start < self.too_late;
-        if !is_early && cost == 0.0 && self.busy.is_none() && self.running.is_empty() {
-            return;
-        }
         let finish = row.finish.or(self.end).map_or(start, since_start);
         if cost > 0.0 {
             self.spending.spread(start, finish, cost);
@@ -120,21 +92,14 @@ impl JobCollector {
         if let Some(running) = self.running.get_mut(resource.min(MOST_SITES)) {
             running.add(start, finish, 1.0);
         }
-        if is_early {
-            let (name, owner, status) = (String::new(), None, row.status);
-            let stay = Stay { name, owner, status, resource, pes, wait, start, finish };
-            self.stays.push((row.key, stay));
-            if self.stays.len() == 2 * MOST_STAYS {
-                self.keep_first_stays();
-            }
-        }
+        let (key, status) = (row.key, row.status);
+        self.stays.add(&Unnamed { key, status, resource, pes, wait, start, finish });
     }
 
-    pub(crate) fn finish(mut self, plan: &Plan) -> JobDetails {
-        self.keep_first_stays();
+    pub(crate) fn finish(self, plan: &Plan) -> JobDetails {
         let end = self.end.map_or(0.0, |end| seconds_since(self.start, end));
         JobDetails {
-            stays: self.stays.into_iter().map(|(key, stay)| named(stay, key, plan)).collect(),
+            stays: self.stays.finish(plan),
             waits: self.waits,
             waiting: self.waiting.finish(end),
             busy: self.busy.map(|busy| busy.finish(end)),
@@ -142,23 +107,4 @@ impl JobCollector {
             running: self.running.into_iter().map(|running| running.finish(end)).collect(),
         }
     }
-
-    #[cold]
-    fn keep_first_stays(&mut self) {
-        self.stays.sort_by(|a, b| a.1.start.total_cmp(&b.1.start).then(a.0.cmp(&b.0)));
-        if let Some((_, first_left_out)) = self.stays.get(MOST_STAYS) {
-            self.too_late = first_left_out.start;
-        }
-        self.stays.truncate(MOST_STAYS);
-    }
-}
-
-fn named(mut stay: Stay, key: Key, plan: &Plan) -> Stay {
-    let stream = &plan.streams[key.stream];
-    stream.append_name(key.index, &mut stay.name);
-    stay.owner = plan.grid.as_ref().and_then(|grid| match stream.destination {
-        Destination::Workflow(workflow) => Some(grid.workflows[workflow].name.clone()),
-        others => others.user_of(key.index).map(|user| grid.users[user].name.clone()),
-    });
-    stay
 }

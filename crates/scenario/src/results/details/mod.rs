@@ -5,6 +5,7 @@
 mod distribution;
 mod jobs;
 mod meters;
+mod stays;
 mod timeline;
 mod transfers;
 
@@ -13,9 +14,10 @@ use std::sync::Arc;
 pub use distribution::Distribution;
 use gridweave_kernel::Time;
 pub(crate) use jobs::JobCollector;
-pub use jobs::{JobDetails, Stay};
+pub use jobs::JobDetails;
 pub(crate) use meters::Meters;
 pub use meters::Readings;
+pub use stays::{Stay, Stays};
 pub use timeline::Curve;
 pub use transfers::NetworkDetails;
 pub(crate) use transfers::TransferCollector;

@@ -2,11 +2,13 @@
 
 use gridweave_kernel::{Status, Time};
 use gridweave_net::LinkUsage;
-use gridweave_net::topology::Topology;
+use gridweave_net::topology::{NodeId, Topology};
 
 use super::timeline::Timeline;
 use super::{Curve, Distribution, seconds_since};
 use crate::results::TransferRow;
+
+const MOST_PAIRS: usize = 1_000;
 
 /// The network of a run.
 #[derive(Debug)]
@@ -18,6 +20,8 @@ pub struct NetworkDetails {
     pub under_way: Curve,
     /// The bytes delivered each second, if each transfer went at an even rate.
     pub throughput: Curve,
+    /// The sources and destinations of the first transfers.
+    pub pairs: Vec<(NodeId, NodeId)>,
     /// The nodes and links.
     pub topology: Topology,
     /// What each link carried.
@@ -32,6 +36,7 @@ pub(crate) struct TransferCollector {
     durations: Distribution,
     under_way: Timeline,
     throughput: Timeline,
+    pairs: Vec<(NodeId, NodeId)>,
 }
 
 impl TransferCollector {
@@ -51,6 +56,9 @@ impl TransferCollector {
         if row.status == Status::Done {
             self.durations.add(took);
         }
+        if self.pairs.len() < MOST_PAIRS {
+            self.pairs.push((row.transfer.src(), row.transfer.dst()));
+        }
         self.under_way.add(from, from + took, 1.0);
         self.throughput.spread(from, from + took, row.delivered.get() as f64);
     }
@@ -61,6 +69,7 @@ impl TransferCollector {
             durations: self.durations,
             under_way: self.under_way.finish(end),
             throughput: self.throughput.finish(end),
+            pairs: self.pairs,
             topology: topology.clone(),
             usage: usage.to_vec(),
         }
