@@ -6,7 +6,7 @@ use crate::words::{count, percent, seconds};
 
 /// The largest jobs stand for the run if they are this share of its area.
 const LEAST_SHARE: f64 = 1.0 / 3.0;
-/// A sample tells something if its mean job lasts this share of the run: a few pixels.
+/// Jobs can be seen if on average they last this share of the run: a few pixels.
 const LEAST_WIDTH: f64 = 1.0 / 200.0;
 const JOBS_OF_SAMPLE: usize = 2_000;
 /// Few enough to tell them apart.
@@ -31,13 +31,18 @@ impl<'a> Choice<'a> {
     pub(super) fn new(all: &'a Stays, most: usize, length: f64) -> Self {
         let head = |stays: &'a [Stay], limit: usize| &stays[..stays.len().min(most).min(limit)];
         let (largest, sample) = (head(&all.largest, most), head(&all.sample, JOBS_OF_SAMPLE));
-        let durations: f64 = sample.iter().map(|stay| stay.finish - stay.start).sum();
+        let are_visible = |stays: &[Stay]| {
+            let durations: f64 = stays.iter().map(|stay| stay.finish - stay.start).sum();
+            durations > LEAST_WIDTH * length * stays.len() as f64
+        };
         if largest.len() as u64 == all.count {
             Self { kind: Kind::All, stays: &all.first }
         } else if largest.iter().map(Stay::area).sum::<f64>() > LEAST_SHARE * all.area {
             Self { kind: Kind::Largest, stays: largest }
-        } else if durations > LEAST_WIDTH * length * sample.len() as f64 {
+        } else if are_visible(sample) {
             Self { kind: Kind::Sample, stays: sample }
+        } else if are_visible(largest) {
+            Self { kind: Kind::Largest, stays: largest }
         } else {
             let first = head(&all.first, JOBS_OF_BEGINNING);
             // Up to the next start the picture is whole, but it tells little if few jobs end by then.

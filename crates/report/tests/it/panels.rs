@@ -100,10 +100,21 @@ fn a_large_run_shows_its_largest_jobs_and_their_share() {
     let page = page(
         "resource = [{ name = 'r', pes = 3 }]
          jobs = [{ generate = { count = 6000, interval = 2, runtime = 1 } },
-                 { generate = { count = 3000, interval = 4, runtime = 3, pes = 2 } }]",
+                 { prefix = 'b', generate = { count = 3000, interval = 4, runtime = 3, pes = 2 } }]",
     );
     assert_eq!(page.matches("<title>Job ").count(), page.matches("\nPEs: 2\n").count());
     assert_has(&page, &["the largest 3,000 of 9,000 jobs", "They are 75.0% of the work"]);
+}
+
+#[test]
+fn the_largest_jobs_are_shown_if_only_they_are_wide_enough() {
+    // 9,000 of 29,000 PE-seconds. In a run of 502 s, a job is wide enough from 2.51 s.
+    let page = page(
+        "resource = [{ name = 'r', pes = 200 }]
+         jobs = [{ generate = { count = 10000, interval = 0.05, runtime = 2 } },
+                 { prefix = 'b', generate = { count = 3000, interval = 0.1, runtime = 3 } }]",
+    );
+    assert_has(&page, &["the largest 3,000 of 13,000 jobs", "They are 31.0% of the work"]);
 }
 
 #[test]
@@ -153,7 +164,7 @@ fn a_job_of_no_length_does_not_seem_to_share_pes() {
     let page = page(
         "resource = [{ name = 'r', pes = 1 }]
          jobs = [{ generate = { count = 2, interval = 2, runtime = 5 } },
-                 { generate = { count = 1, interval = 0, runtime = 0 } }]",
+                 { prefix = 'b', generate = { count = 1, interval = 0, runtime = 0 } }]",
     );
     assert_has(&page, &["Start: 5.00 s\nDuration: 0 s", "Start: 5.00 s\nDuration: 5.00 s"]);
     assert!(!page.contains("stack higher"));
