@@ -19,6 +19,8 @@ pub(crate) struct Agenda {
     dead: usize,
     /// Timers that wait for the queue to hold nothing more for this instant.
     deferred: Vec<Timer>,
+    /// Pending events that keep no run alive.
+    background: usize,
 }
 
 impl Agenda {
@@ -27,8 +29,31 @@ impl Agenda {
         self.now
     }
 
+    #[inline]
     pub(crate) fn pending(&self) -> usize {
         self.queue.len() - self.dead + self.deferred.len()
+    }
+
+    #[inline]
+    pub(crate) fn has_background(&self) -> bool {
+        self.background > 0
+    }
+
+    #[inline]
+    pub(crate) fn has_foreground(&self) -> bool {
+        self.pending() > self.background
+    }
+
+    /// Counts a background letter that has just been posted or set with this delay.
+    #[inline]
+    pub(crate) fn enter_background(&mut self, delay: Span) {
+        self.background += usize::from(self.due_after(delay).is_some());
+    }
+
+    /// Takes a letter that is no longer pending off that count.
+    #[inline]
+    pub(crate) fn leave_background(&mut self, letter: &Letter) {
+        self.background -= usize::from(letter.is_background());
     }
 
     #[inline]
@@ -68,7 +93,9 @@ impl Agenda {
     #[inline]
     pub(crate) fn cancel(&mut self, timer: Timer) -> bool {
         let Some(slot) = self.timers.release(timer) else { return false };
-        slot.letter = None;
+        if let Some(letter) = slot.letter.take() {
+            self.leave_background(&letter);
+        }
         self.dead += 1;
         if self.dead > TOLERATED_DEAD && self.dead > self.queue.len() / 2 {
             self.sweep_dead();

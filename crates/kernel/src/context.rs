@@ -137,6 +137,31 @@ impl<'a, E: Entity> Context<'a, E> {
         self.turn.set_timer(self.me().address(), message, delay)
     }
 
+    /// As [`send`](Self::send), but the message keeps no run alive: a run ends when only such
+    /// messages are pending. It suits what would go on for ever, such as cross traffic.
+    #[inline]
+    pub fn send_in_background<M: Send + 'static>(
+        &mut self,
+        to: impl Into<Address<M>>,
+        message: M,
+        delay: Span,
+    ) {
+        let (to, agenda) = (to.into(), &mut self.turn.world.agenda);
+        agenda.post(self.turn.serial.advance(), to.id, to.port.seal_as(message, true), delay);
+        agenda.enter_background(delay);
+    }
+
+    /// As [`set_timer`](Self::set_timer), [in the background](Self::send_in_background).
+    pub fn set_timer_in_background<M: Send + 'static>(&mut self, message: M, delay: Span) -> Timer
+    where
+        E: Handle<M>,
+    {
+        let own = self.me().address();
+        let (letter, agenda) = (own.port.seal_as(message, true), &mut self.turn.world.agenda);
+        agenda.enter_background(delay);
+        agenda.set_timer(self.turn.serial.advance(), own.id, letter, delay)
+    }
+
     /// Cancels a timer. Returns whether it would still have gone off.
     #[inline]
     pub fn cancel(&mut self, timer: Timer) -> bool {

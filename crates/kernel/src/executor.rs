@@ -12,12 +12,20 @@ use crate::directory::Directory;
 use crate::error::{Fault, RunError, Waiter};
 use crate::world::{Change, World};
 
+/// Whether a run goes on while only background events are pending.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Background {
+    Ends,
+    GoesOn,
+}
+
 /// A set of entities with their events, run on one thread.
 pub(crate) struct Executor {
     pub(crate) directory: Directory,
     pub(crate) world: World,
     pub(crate) delivered: u64,
     pub(crate) zero_delay_limit: u32,
+    pub(crate) background: Background,
     /// Whose turn it is, to name in an error.
     current: EntityId,
 }
@@ -29,6 +37,7 @@ impl Executor {
             world: World::default(),
             delivered: 0,
             zero_delay_limit,
+            background: Background::Ends,
             current: EntityId::founder(0),
         }
     }
@@ -63,11 +72,21 @@ impl Executor {
 
     fn deliver<const TRACED: bool>(&mut self, bound: Time, most: u64) -> Result<bool, Fault> {
         for _ in 0..most {
+            let has_background = self.world.agenda.has_background();
+            if has_background
+                && self.background == Background::Ends
+                && !self.world.agenda.has_foreground()
+            {
+                return Ok(false);
+            }
             let next = self.world.agenda.next_until(bound);
             let Some((target, Some(letter))) = next.map(|(target, place)| (target, place.take()))
             else {
                 return Ok(false);
             };
+            if has_background {
+                self.world.agenda.leave_background(&letter);
+            }
             self.directory.warm_up(&self.world.agenda);
             self.current = target;
             self.delivered += 1;

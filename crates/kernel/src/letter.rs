@@ -33,11 +33,25 @@ struct Table {
     discard: unsafe fn(&Body),
     name: fn() -> &'static str,
     is_missed: bool,
+    is_background: bool,
+}
+
+impl Table {
+    const fn of<M, R: Recipient<M>>(is_background: bool) -> Self {
+        Self {
+            deliver: deliver::<M, R>,
+            discard: discard::<M>,
+            name: type_name::<M>,
+            is_missed: R::IS_MISSED,
+            is_background,
+        }
+    }
 }
 
 /// Seals messages of type `M` for one kind of recipient.
 pub(crate) struct Port<M> {
-    table: &'static Table,
+    /// For ordinary letters, and for those in the background.
+    tables: &'static [Table; 2],
     invariant: PhantomData<fn(M) -> M>,
 }
 
@@ -52,19 +66,17 @@ impl<M> Copy for Port<M> {}
 impl<M: Send + 'static> Port<M> {
     #[inline]
     pub(crate) fn to<R: Recipient<M>>() -> Self {
-        let table = const {
-            &Table {
-                deliver: deliver::<M, R>,
-                discard: discard::<M>,
-                name: type_name::<M>,
-                is_missed: R::IS_MISSED,
-            }
-        };
-        Self { table, invariant: PhantomData }
+        let tables = const { &[Table::of::<M, R>(false), Table::of::<M, R>(true)] };
+        Self { tables, invariant: PhantomData }
     }
 
     #[inline]
     pub(crate) fn seal(self, message: M) -> Letter {
+        self.seal_as(message, false)
+    }
+
+    #[inline]
+    pub(crate) fn seal_as(self, message: M, is_background: bool) -> Letter {
         let mut body = [Word::uninit(); 3];
         if is_inline::<M>() {
             // SAFETY: `is_inline` checked the size and alignment.
@@ -73,7 +85,7 @@ impl<M: Send + 'static> Port<M> {
             // SAFETY: a thin pointer fits, and needs no more alignment than a `u64`.
             unsafe { body.as_mut_ptr().cast::<Box<M>>().write(Box::new(message)) };
         }
-        Letter { table: self.table, body, not_sync: PhantomData }
+        Letter { table: &self.tables[usize::from(is_background)], body, not_sync: PhantomData }
     }
 }
 
@@ -101,6 +113,11 @@ impl Letter {
 
     pub(crate) fn is_missed(&self) -> bool {
         self.table.is_missed
+    }
+
+    #[inline]
+    pub(crate) fn is_background(&self) -> bool {
+        self.table.is_background
     }
 
     pub(crate) fn type_name(&self) -> &'static str {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use crate::address::{Address, EntityId, EntityRef, Serial};
 use crate::entity::{Entity, start_letter};
 use crate::error::RunError;
-use crate::executor::Executor;
+use crate::executor::{Background, Executor};
 use crate::process::{Process, Task};
 use crate::random::Stream;
 use crate::stats::Statistics;
@@ -34,7 +34,7 @@ pub struct Simulation {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Progress {
-    /// No events are left.
+    /// No events are left, but for any [in the background](crate::Context::send_in_background).
     Finished,
     /// The clock has reached the time given, and later events are pending.
     TimeReached,
@@ -108,7 +108,8 @@ impl Simulation {
         self.executor.world.agenda.post(self.outside.advance(), to.id, letter, delay);
     }
 
-    /// Runs until no events are left.
+    /// Runs until no events are left, but for any
+    /// [in the background](crate::Context::send_in_background).
     ///
     /// # Errors
     /// If an entity fails, loops or is left waiting. See [`RunError`].
@@ -116,13 +117,15 @@ impl Simulation {
         self.advance(Time::NEVER, u64::MAX).map(drop)
     }
 
-    /// Delivers every event due up to and at `time`, and moves the clock there.
+    /// Delivers every event due up to and at `time`, those in the background too, and moves the
+    /// clock there.
     ///
     /// # Errors
     /// As [`run`](Self::run), except that entities may be left waiting: the caller can still send
     /// them what they wait for.
     pub fn run_until(&mut self, time: Time) -> Result<(), RunError> {
-        self.deliver(time, u64::MAX)?;
+        let background = if time == Time::NEVER { Background::Ends } else { Background::GoesOn };
+        self.deliver(time, u64::MAX, background)?;
         if time != Time::NEVER {
             self.executor.world.agenda.idle_until(time);
         }
@@ -144,10 +147,10 @@ impl Simulation {
     /// # Errors
     /// As [`run`](Self::run).
     pub fn advance(&mut self, time: Time, events: u64) -> Result<Progress, RunError> {
-        if self.deliver(time, events)? {
+        if self.deliver(time, events, Background::Ends)? {
             return Ok(Progress::EventsReached);
         }
-        if self.pending_events() > 0 {
+        if self.executor.world.agenda.has_foreground() {
             self.executor.world.agenda.idle_until(time);
             return Ok(Progress::TimeReached);
         }
@@ -237,7 +240,12 @@ impl Simulation {
         }
     }
 
-    fn deliver(&mut self, bound: Time, most: u64) -> Result<bool, RunError> {
+    fn deliver(
+        &mut self,
+        bound: Time,
+        most: u64,
+        background: Background,
+    ) -> Result<bool, RunError> {
         if let Some(&id) = self.unplaced.first() {
             self.halted.get_or_insert(RunError::Unplaced(self.executor.world.names.of(id).into()));
         }
@@ -247,6 +255,7 @@ impl Simulation {
         if bound < self.now() {
             return Ok(false);
         }
+        self.executor.background = background;
         self.executor.run(bound, most).inspect_err(|error| self.halted = Some(error.clone()))
     }
 }
