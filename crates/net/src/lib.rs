@@ -1,4 +1,4 @@
-//! Networks for gridweave: topologies, routes, and transfers that share bandwidth as fluid flows.
+//! Networks for gridweave: topologies, routes, and transfers as fluid flows or as packets.
 //!
 //! ```
 //! use gridweave_kernel::{Process, Simulation, Span};
@@ -30,17 +30,21 @@
 //! | Start and cancel transfers, from entities or processes | [`Network`] |
 //! | Choose how bandwidth is shared | [`FlowModel`] |
 //! | Share it by a rule of your own | [`sharing`] |
+//! | Simulate packets, TCP and sockets | [`packet`] |
 
 mod flow;
 mod happening;
 mod model;
 mod network;
+pub mod packet;
 pub mod sharing;
 pub mod topology;
 mod transfer;
+mod usage;
 
 pub use gridweave_kernel::Status;
 pub use happening::Happening;
 pub use model::{FlowModel, Weights};
-pub use network::{LinkUsage, Network};
+pub use network::{Model, Network};
 pub use transfer::{Reason, Transfer, TransferId, TransferReport};
+pub use usage::LinkUsage;

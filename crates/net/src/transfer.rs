@@ -27,6 +27,7 @@ pub struct Transfer {
     pub(crate) bytes: Option<Bytes>,
     pub(crate) priority: f64,
     pub(crate) max_rate: Bandwidth,
+    pub(crate) class: u8,
 }
 
 impl Transfer {
@@ -39,7 +40,7 @@ impl Transfer {
     /// A flow with no end, which loads the links until it is cancelled or one of them fails.
     ///
     /// It keeps no run alive, and takes no turn on links that serve one transfer at a time.
-    /// If it fails while only background flows are under way, its report has the right time but
+    /// If a flow fails while only background flows are under way, its report has the right time but
     /// comes late: when the network is next used, or its [usage](crate::Network::usage) is read.
     #[inline]
     pub fn background(src: NodeId, dst: NodeId) -> Self {
@@ -50,6 +51,7 @@ impl Transfer {
             bytes: None,
             priority: 1.0,
             max_rate: Bandwidth::from_bytes_per_sec(f64::INFINITY),
+            class: 0,
         }
     }
 
@@ -61,6 +63,7 @@ impl Transfer {
     }
 
     /// Multiplies its weight against other transfers, by 1e-6 to 1e6. The default is 1.
+    /// Packets have a [class](Self::with_class) instead.
     #[must_use]
     #[inline]
     pub fn with_priority(self, priority: f64) -> Self {
@@ -71,6 +74,13 @@ impl Transfer {
     #[must_use]
     pub fn with_max_rate(self, max_rate: Bandwidth) -> Self {
         Self { max_rate, ..self }
+    }
+
+    /// Sets the class by which [queues](crate::packet::queue) treat its packets. The default is 0.
+    /// Flow models have no use for it.
+    #[must_use]
+    pub fn with_class(self, class: u8) -> Self {
+        Self { class, ..self }
     }
 
     /// Its id.
@@ -145,6 +155,10 @@ impl TransferReport {
 pub enum Reason {
     /// This link of its route was off, or went off.
     LinkDown(LinkId),
+    /// TCP gave up, since its packets went unanswered.
+    Unreachable,
+    /// It was a [plain](crate::packet::Transport::Plain) transfer, and lost a packet.
+    PacketLost,
     /// There is no route between its nodes.
     NoRoute,
     /// Another transfer from its node has its id.
@@ -162,7 +176,7 @@ impl Reason {
     /// The status that goes with this reason.
     pub fn status(self) -> Status {
         match self {
-            Self::LinkDown(_) => Status::Failed,
+            Self::LinkDown(_) | Self::Unreachable | Self::PacketLost => Status::Failed,
             Self::NoRoute | Self::DuplicateId | Self::Invalid => Status::Rejected,
             Self::Cancelled => Status::Cancelled,
             Self::UnderWay => Status::Unfinished,
@@ -173,6 +187,8 @@ impl Reason {
     pub fn describe(self, topology: &Topology) -> String {
         match self {
             Self::LinkDown(link) => return format!("link {} is down", topology.link_name(link)),
+            Self::Unreachable => "the peer stayed unreachable",
+            Self::PacketLost => "lost a packet that a plain transfer cannot resend",
             Self::NoRoute => "there is no route",
             Self::DuplicateId => "another transfer has its id",
             Self::Invalid => "has an impossible priority or rate or has no link to load",

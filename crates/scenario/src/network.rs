@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use gridweave_net::FlowModel;
+use gridweave_net::Model;
 use gridweave_net::topology::{NodeId, Topology};
 
 use crate::plan::{NetworkPlan, node_named};
@@ -19,7 +19,7 @@ impl NetworkSetup {
     }
 
     /// The model, with its options.
-    pub fn model(&self) -> &FlowModel {
+    pub fn model(&self) -> &Model {
         &self.0.model
     }
 

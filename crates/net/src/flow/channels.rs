@@ -11,12 +11,6 @@ pub(super) fn lane(hop: Hop, link: &Link) -> Hop {
     if link.duplex() == Duplex::Full { hop } else { Hop::new(hop.link(), Direction::Forward) }
 }
 
-/// A hop's place in a list with two entries for each link.
-#[inline]
-pub(super) fn place(hop: Hop) -> usize {
-    2 * hop.link().index() + hop.direction() as usize
-}
-
 pub(super) struct Channels {
     by_lane: Vec<Option<ChannelId>>,
     /// As the rule was last told.
@@ -36,7 +30,7 @@ impl Channels {
         bandwidth: Bandwidth,
         sharing: &mut dyn Sharing,
     ) -> ChannelId {
-        let channel = *self.by_lane[place(lane)].get_or_insert_with(|| {
+        let channel = *self.by_lane[lane.place()].get_or_insert_with(|| {
             self.bandwidths.push(Bandwidth::ZERO);
             ChannelId(self.bandwidths.len() as u32 - 1)
         });
@@ -48,7 +42,7 @@ impl Channels {
 
     /// Tells the rule of a change, if it knows the lane.
     pub(super) fn update(&mut self, lane: Hop, bandwidth: Bandwidth, sharing: &mut dyn Sharing) {
-        if self.by_lane[place(lane)].is_some() {
+        if self.by_lane[lane.place()].is_some() {
             self.open(lane, bandwidth, sharing);
         }
     }

@@ -6,37 +6,11 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
-use gridweave_kernel::units::Bandwidth;
-use gridweave_kernel::{Span, Time};
+use gridweave_kernel::Time;
 use rustc_hash::FxHashMap;
 
 use crate::sharing::FlowId;
-use crate::topology::{Link, LinkId, Topology};
-
-#[derive(Clone, Copy)]
-pub(super) struct Condition {
-    pub(super) bandwidth: Bandwidth,
-    pub(super) latency: Span,
-    pub(super) is_on: bool,
-}
-
-impl Condition {
-    #[inline]
-    pub(super) fn of(link: &Link, time: Time) -> Self {
-        let fixed = Self { bandwidth: link.bandwidth(), latency: link.latency(), is_on: true };
-        if !link.has_traces() {
-            return fixed;
-        }
-        Self {
-            bandwidth: link
-                .bandwidth_trace()
-                .and_then(|trace| trace.at(time))
-                .unwrap_or(fixed.bandwidth),
-            latency: link.latency_trace().and_then(|trace| trace.at(time)).unwrap_or(fixed.latency),
-            is_on: link.state_trace().and_then(|trace| trace.at(time)).unwrap_or(fixed.is_on),
-        }
-    }
-}
+use crate::topology::{Condition, Link, LinkId, Topology};
 
 pub(super) struct Change {
     pub(super) link: LinkId,
@@ -55,7 +29,7 @@ impl Watchlist {
     pub(super) fn watch(&mut self, id: LinkId, link: &Link, flow: FlowId, now: Time) {
         let (_, flows) = self.links.entry(id).or_insert_with(|| {
             self.changes.push(Reverse((next_change(link, now), id)));
-            (Condition::of(link, now), BTreeSet::new())
+            (link.condition_at(now), BTreeSet::new())
         });
         flows.insert(flow);
     }
@@ -88,7 +62,7 @@ impl Watchlist {
             };
             let link = topology.link(id);
             self.changes.push(Reverse((next_change(link, time), id)));
-            let after = Condition::of(link, time);
+            let after = link.condition_at(time);
             return Some(Change { link: id, before: std::mem::replace(condition, after), after });
         }
         None

@@ -4,12 +4,11 @@ use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Handle, Request, Span, Time};
 use tracing::debug;
 
-use super::channels::{lane, place};
-use super::conditions::Condition;
+use super::channels::lane;
 use super::gates::Lanes;
 use super::{Active, Cancel, Ctx, FlowNetwork, Phase};
 use crate::sharing::FlowId;
-use crate::topology::{Hop, Route, Service};
+use crate::topology::{Condition, Hop, Route, Service};
 use crate::{Happening, Reason, Transfer, TransferReport};
 
 /// A transfer's first byte has crossed its route.
@@ -154,7 +153,7 @@ impl FlowNetwork {
         let (mut lanes, mut seconds_per_byte) = (Lanes::new(), 0.0);
         for &hop in active.route.hops() {
             let link = self.topology.link(hop.link());
-            let Condition { bandwidth, latency, is_on } = Condition::of(link, now);
+            let Condition { bandwidth, latency, is_on } = link.condition_at(now);
             if !is_on {
                 return Err(Reason::LinkDown(hop.link()));
             }
@@ -231,7 +230,7 @@ impl FlowNetwork {
         debug!(id = ?report.transfer.id, status = %report.status(), "ended");
         ctx.note(|| Happening::Ended(report.clone()));
         for &hop in active.route.hops() {
-            self.carried[place(hop)] += report.delivered.get() as f64;
+            self.carried[hop.place()] += report.delivered.get() as f64;
         }
         if active.is_watching {
             active.all_hops().for_each(|hop| self.watchlist.unwatch(hop.link(), flow));

@@ -4,7 +4,7 @@ use gridweave_kernel::units::Bandwidth;
 use gridweave_kernel::{Span, Time};
 
 use super::channels::lane;
-use super::conditions::{Change, Condition};
+use super::conditions::Change;
 use super::{Active, Ctx, FlowNetwork, Phase};
 use crate::Reason;
 use crate::sharing::{Flow, FlowId};
@@ -31,7 +31,7 @@ impl FlowNetwork {
         for (position, hop) in active.all_hops().enumerate() {
             let load = if position < active.route.hops().len() { 1.0 } else { reverse_load };
             let link = topology.link(hop.link());
-            let bandwidth = Condition::of(link, self.clock).bandwidth;
+            let bandwidth = link.condition_at(self.clock).bandwidth;
             let limit = bandwidth.as_bytes_per_sec() / load;
             if link.duplex() == Duplex::FatPipe {
                 cap = cap.min(limit);

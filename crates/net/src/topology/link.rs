@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use gridweave_kernel::Span;
-use gridweave_kernel::units::Bandwidth;
+use gridweave_kernel::units::{Bandwidth, Bytes};
+use gridweave_kernel::{Span, Time};
 
 use super::Trace;
 
@@ -40,6 +40,12 @@ pub enum LinkError {
     /// A bandwidth is not from 1e-9 to 1e30 bytes per second.
     #[error("a link cannot have a bandwidth of {:e} B/s; expected one above zero, from 1e-9 to 1e30", .0.as_bytes_per_sec())]
     Bandwidth(Bandwidth),
+    /// A chance of loss is not from 0 to 1.
+    #[error("a link cannot lose a share of {0} of its packets; expected one from 0 to 1")]
+    Loss(f64),
+    /// An MTU is not from 128 to 65,535 bytes.
+    #[error("a link cannot have an MTU of {} bytes; expected one from 128 to 65535", .0.get())]
+    Mtu(Bytes),
 }
 
 /// A link's properties. By default it is full duplex, and serves all transfers together.
@@ -49,6 +55,8 @@ pub struct Link {
     latency: Span,
     queueing_delay: Span,
     queue: u32,
+    loss: f64,
+    mtu: u16,
     duplex: Duplex,
     service: Service,
     traces: Option<Arc<Traces>>,
@@ -59,6 +67,14 @@ struct Traces {
     bandwidth: Option<Trace<Bandwidth>>,
     latency: Option<Trace<Span>>,
     state: Option<Trace<bool>>,
+}
+
+/// A link at one instant, as its traces have it.
+#[derive(Clone, Copy)]
+pub(crate) struct Condition {
+    pub(crate) bandwidth: Bandwidth,
+    pub(crate) latency: Span,
+    pub(crate) is_on: bool,
 }
 
 impl Link {
@@ -73,6 +89,8 @@ impl Link {
             latency,
             queueing_delay: Span::ZERO,
             queue: 100,
+            loss: 0.0,
+            mtu: 1500,
             duplex,
             service,
             traces: None,
@@ -118,6 +136,27 @@ impl Link {
         Self { queue: packets, ..self }
     }
 
+    /// Sets the chance that a packet is lost on it; the default is 0. Flow models have no use for it.
+    ///
+    /// # Errors
+    /// If that is not from 0 to 1.
+    pub fn with_loss(self, loss: f64) -> Result<Self, LinkError> {
+        if (0.0..=1.0).contains(&loss) {
+            Ok(Self { loss, ..self })
+        } else {
+            Err(LinkError::Loss(loss))
+        }
+    }
+
+    /// Sets its largest IP packet; the default is 1500 bytes. Flow models have no use for it.
+    ///
+    /// # Errors
+    /// If that is not from 128 to 65,535 bytes.
+    pub fn with_mtu(self, mtu: Bytes) -> Result<Self, LinkError> {
+        let valid = u16::try_from(mtu.get()).ok().filter(|&bytes| bytes >= 128);
+        Ok(Self { mtu: valid.ok_or(LinkError::Mtu(mtu))?, ..self })
+    }
+
     /// Lets the bandwidth change over time.
     ///
     /// # Errors
@@ -135,7 +174,8 @@ impl Link {
         self
     }
 
-    /// Switches the link on (`true`) and off over time. Transfers over a link that is off fail.
+    /// Switches the link on (`true`) and off over time. Flows over a link that is off fail,
+    /// and packets on it are lost.
     #[must_use]
     pub fn with_state_trace(mut self, trace: Trace<bool>) -> Self {
         self.traces_mut().state = Some(trace);
@@ -163,6 +203,16 @@ impl Link {
     /// How many packets can wait for it.
     pub fn queue(&self) -> u32 {
         self.queue
+    }
+
+    /// The chance that a packet is lost on it.
+    pub fn loss(&self) -> f64 {
+        self.loss
+    }
+
+    /// Its largest IP packet.
+    pub fn mtu(&self) -> Bytes {
+        Bytes::new(self.mtu.into())
     }
 
     /// Which transfers compete for it.
@@ -195,6 +245,22 @@ impl Link {
     #[inline]
     pub(crate) fn has_traces(&self) -> bool {
         self.traces.is_some()
+    }
+
+    #[inline]
+    pub(crate) fn condition_at(&self, time: Time) -> Condition {
+        let fixed = Condition { bandwidth: self.bandwidth, latency: self.latency, is_on: true };
+        let Some(Traces { bandwidth, latency, state }) = self.traces.as_deref() else {
+            return fixed;
+        };
+        Condition {
+            bandwidth: bandwidth
+                .as_ref()
+                .and_then(|trace| trace.at(time))
+                .unwrap_or(fixed.bandwidth),
+            latency: latency.as_ref().and_then(|trace| trace.at(time)).unwrap_or(fixed.latency),
+            is_on: state.as_ref().and_then(|trace| trace.at(time)).unwrap_or(fixed.is_on),
+        }
     }
 
     fn traces_mut(&mut self) -> &mut Traces {

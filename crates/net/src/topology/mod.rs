@@ -30,6 +30,7 @@ use std::sync::Arc;
 
 pub use builder::TopologyBuilder;
 use gridweave_kernel::Span;
+pub(crate) use link::Condition;
 pub use link::{Duplex, Link, LinkError, Service};
 pub use route::{Direction, Hop, NoRoute, Route, Routing};
 use rustc_hash::FxHashMap;

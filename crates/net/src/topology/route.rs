@@ -45,6 +45,12 @@ impl Hop {
     pub fn reversed(self) -> Self {
         Self(self.0 ^ 1)
     }
+
+    /// Its place in a list with two entries for each link.
+    #[inline]
+    pub(crate) fn place(self) -> usize {
+        self.0 as usize
+    }
 }
 
 impl fmt::Debug for Hop {
@@ -54,10 +60,18 @@ impl fmt::Debug for Hop {
 }
 
 /// The links from one node to another, in order.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct Route {
     hops: SmallVec<[Hop; 8]>,
     extra_latency: Span,
+}
+
+// Every packet has a copy, and a derived one would go hop by hop.
+impl Clone for Route {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { hops: SmallVec::from_slice(&self.hops), ..*self }
+    }
 }
 
 impl Route {
@@ -82,6 +96,11 @@ impl Route {
     /// Adds to the [extra latency](Self::extra_latency).
     pub fn add_latency(&mut self, latency: Span) {
         self.extra_latency += latency;
+    }
+
+    /// The same links from the other end.
+    pub(crate) fn reversed(&self) -> Self {
+        Self { hops: self.hops.iter().rev().map(|hop| hop.reversed()).collect(), ..*self }
     }
 
     /// Reverses the order of the hops from number `start` on.

@@ -19,7 +19,9 @@ mod wording;
 pub(crate) use grid::{BrokerSpec, RegionSpec, WorkflowSpec};
 pub(crate) use jobs::{ActionSpec, GenerateSpec, ItemName, JobsSpec, ReservationSpec, Verb};
 use keys::keys;
-pub(crate) use network::{LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec};
+pub(crate) use network::{
+    LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec, Variant,
+};
 pub(crate) use output::OutputSpec;
 pub(crate) use places::Places;
 pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec, Split};

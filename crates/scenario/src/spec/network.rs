@@ -281,14 +281,13 @@ keys! {
         /// The congestion control. Flow models are the same under both.
         ///
         /// Default: `"cubic"`.
-        #[serde(rename = "variant")]
-        _variant: Option<Variant>,
+        pub(crate) variant: Option<Variant>,
     }
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-enum Variant {
+pub(crate) enum Variant {
     Cubic,
     Newreno,
 }

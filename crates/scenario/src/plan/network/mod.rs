@@ -10,8 +10,10 @@ use std::path::PathBuf;
 use gridweave_formats::Host;
 use gridweave_kernel::Time;
 use gridweave_kernel::units::Bytes;
-use gridweave_net::FlowModel;
+use gridweave_net::packet::PacketModel;
+use gridweave_net::packet::tcp::Tcp;
 use gridweave_net::topology::{NodeId, Topology};
+use gridweave_net::{FlowModel, Model};
 use toml::Spanned;
 pub(crate) use transfers::{Background, TransferStream};
 use wildmatch::WildMatch;
@@ -20,13 +22,13 @@ use super::configured::Configured;
 use super::{Key, ids};
 use crate::Registry;
 use crate::source::{Blame, Problem, Source, unknown};
-use crate::spec::{NetworkSpec, OneOrMany, ScenarioSpec};
+use crate::spec::{NetworkSpec, OneOrMany, ScenarioSpec, Variant};
 
 const DEFAULT_MODEL: &str = "tcp-fair";
 
 pub(crate) struct NetworkPlan {
     pub(crate) topology: Topology,
-    pub(crate) model: FlowModel,
+    pub(crate) model: Model,
     pub(crate) model_name: String,
     /// Those that can run jobs.
     pub(super) hosts: Vec<Host>,
@@ -59,7 +61,23 @@ impl NetworkPlan {
         let network = spec.network.as_ref().map_or(&default, Spanned::get_ref);
         let default_name = Spanned::new(platform.span(), DEFAULT_MODEL.to_owned());
         let name = network.model.as_ref().unwrap_or(&default_name);
-        let (model, unused) = model(name, network, registry)?;
+        let (model, unused) = if name.get_ref() == "packet" {
+            let tcp = match network.tcp.variant {
+                Some(Variant::Newreno) => Tcp::new_reno(),
+                _ => Tcp::cubic(),
+            };
+            let window = network.tcp.window.iter().map(|window| window.get_ref().0);
+            (
+                Model::Packet(
+                    PacketModel::new()
+                        .with_tcp(window.fold(tcp, Tcp::with_window))
+                        .keeping_flows(true),
+                ),
+                None,
+            )
+        } else {
+            model(name, network, registry).map(|(model, unused)| (Model::Flow(model), unused))?
+        };
 
         let platform::Built { mut topology, hosts, inputs, mut warnings } =
             platform::build(platform, source)?;

@@ -1,0 +1,92 @@
+//! Building a packet network, and using it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use gridweave_kernel::random::Stream;
+use gridweave_kernel::{EntityRef, Simulation, Span};
+
+use super::layout::Layout;
+use super::socket::Host;
+use super::station::{Begin, Station};
+use super::{PacketModel, Traffic, TrafficError, TrafficId};
+use crate::topology::{NodeId, Topology};
+
+/// What only a packet network can do. Clones are cheap, and reach the same network.
+///
+/// It converts into a [`Network`](crate::Network), for transfers, and
+/// [`Network::packets`](crate::Network::packets) leads back here.
+#[derive(Clone)]
+pub struct PacketNetwork {
+    pub(super) layout: Arc<Layout>,
+}
+
+impl PacketNetwork {
+    /// Adds a network to a simulation. Its entities' names begin with `name`.
+    ///
+    /// The run fails if the model does not [suit](PacketModel::check) the topology.
+    pub fn new(sim: &mut Simulation, name: &str, topology: &Topology, model: &PacketModel) -> Self {
+        let nodes = topology.nodes().map(|node| format!("{name} node {}", topology.name(node)));
+        let links = topology.links().filter(|&link| topology.ends(link).is_none());
+        let names = nodes.chain(links.map(|link| format!("{name} link {}", link.index())));
+        let mut stations: Vec<_> = names.map(|name| sim.reserve(&name)).collect();
+        if stations.is_empty() {
+            // Somebody has to reject transfers.
+            stations.push(sim.reserve(name));
+        }
+        let (layout, ports) = Layout::new(topology, model, stations);
+        let (layout, mut nodes) = (Arc::new(layout), topology.nodes());
+        for (index, ports) in ports.iter().enumerate() {
+            sim.place(layout.stations[index], Station::new(index, nodes.next(), ports, &layout));
+        }
+        Self { layout }
+    }
+
+    /// Its nodes, links and routes.
+    pub fn topology(&self) -> &Topology {
+        &self.layout.topology
+    }
+
+    /// A node's sockets.
+    ///
+    /// # Panics
+    /// If the node is of another topology, and out of this one's range.
+    #[track_caller]
+    pub fn host(&self, node: NodeId) -> Host {
+        assert!(self.layout.has_node(node), "the node is of another topology");
+        Host::new(node, self.layout.station(node))
+    }
+
+    /// Starts a generator after `delay`. Its random numbers follow from the seed and `name`.
+    ///
+    /// # Errors
+    /// If its rate, sizes or times are impossible, or its nodes are not connected.
+    pub fn generate(
+        &self,
+        sim: &mut Simulation,
+        name: &str,
+        traffic: &Traffic,
+        delay: Span,
+    ) -> Result<TrafficId, TrafficError> {
+        if !self.layout.has_node(traffic.src) {
+            return Err(TrafficError::ForeignNode);
+        }
+        let (station, random) = (self.layout.station(traffic.src), Stream::new(sim.seed(), name));
+        let (host, relay) = sim[station].parts();
+        let id = host.add_source(traffic, random, relay)?;
+        sim.send(station, Begin(id.index, delay), Span::ZERO);
+        Ok(id)
+    }
+
+    /// The station that takes a node's transfers. Any can reject those of an unknown node.
+    pub(crate) fn station_for(&self, src: NodeId) -> EntityRef<Station> {
+        self.layout.stations[if self.layout.has_node(src) { src.index() } else { 0 }]
+    }
+}
+
+impl fmt::Debug for PacketNetwork {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Layout { topology, model, .. } = &*self.layout;
+        f.debug_struct("PacketNetwork").field("topology", topology).field("model", model).finish()
+    }
+}

@@ -1,0 +1,159 @@
+//! What a packet carries. It is plain data, and shares nothing with its sender.
+
+use gridweave_kernel::Time;
+use gridweave_kernel::units::Bytes;
+
+use super::tcp::Segment;
+use crate::topology::{Hop, NodeId, Route};
+
+/// What a link adds to an IP packet, as PPP does.
+pub(super) const FRAMING: u32 = 2;
+pub(super) const IP_HEADER: u32 = 20;
+/// That of ICMP's echoes is as long.
+pub(super) const UDP_HEADER: u32 = 8;
+
+/// Tells the packets of one transfer, socket or generator from all others, in both directions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FlowKey {
+    pub(super) origin: NodeId,
+    pub(super) serial: u32,
+}
+
+/// A packet that waits for a link.
+#[derive(Clone, Debug)]
+pub struct Packet(pub(super) Box<Parcel>);
+
+impl Packet {
+    /// Its size on the link, with all headers.
+    pub fn size(&self) -> Bytes {
+        Bytes::new(self.0.size.into())
+    }
+
+    /// The class of its transfer, socket or generator. Answers have the same.
+    pub fn class(&self) -> u8 {
+        self.0.heading.class
+    }
+
+    /// What it belongs to.
+    pub fn flow(&self) -> FlowKey {
+        self.0.heading.flow
+    }
+
+    /// The node that sent it.
+    pub fn src(&self) -> NodeId {
+        self.0.heading.src
+    }
+
+    /// The node that it is for.
+    pub fn dst(&self) -> NodeId {
+        self.0.heading.dst
+    }
+}
+
+/// What the packets of one flow in one direction have in common.
+#[derive(Clone, Debug)]
+pub(super) struct Heading {
+    /// Empty, if routers choose the way.
+    pub(super) route: Route,
+    pub(super) src: NodeId,
+    pub(super) dst: NodeId,
+    pub(super) flow: FlowKey,
+    pub(super) class: u8,
+    pub(super) is_background: bool,
+}
+
+impl Heading {
+    #[inline]
+    pub(super) fn parcel(&self, size: u32, body: Body) -> Box<Parcel> {
+        Box::new(Parcel {
+            heading: self.clone(),
+            size,
+            hop: None,
+            crossed: 0,
+            ttl: None,
+            deepest_queue: 0,
+            flood_serial: 0,
+            body,
+        })
+    }
+
+    /// The heading of answers, which take `route`.
+    pub(super) fn back(&self, route: Route) -> Self {
+        Self { route, src: self.dst, dst: self.src, ..*self }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Parcel {
+    pub(super) heading: Heading,
+    /// On the link.
+    pub(super) size: u32,
+    /// The link that it waits for, is on, or has just come by.
+    pub(super) hop: Option<Hop>,
+    pub(super) crossed: u32,
+    /// How many more nodes it may reach. A fixed route needs no limit.
+    pub(super) ttl: Option<u8>,
+    /// The most packets that it has found waiting.
+    pub(super) deepest_queue: u32,
+    pub(super) flood_serial: u64,
+    pub(super) body: Body,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Body {
+    Tcp(Circuit, Segment, Option<Box<Purpose>>),
+    Udp(Fragment),
+    /// A generator's datagram.
+    Filler {
+        sent: Time,
+    },
+    /// Part of a plain transfer, with so many of its bytes.
+    Plain(u32),
+    Icmp(Icmp),
+    /// Destinations, and the sender's distances to them.
+    Rip(Box<[(NodeId, u8)]>),
+}
+
+/// One end's name for a connection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct EndKey {
+    /// The client, and its number for the connection.
+    pub(super) connection: FlowKey,
+    pub(super) is_client: bool,
+}
+
+/// The end that sent a segment, and its server's port.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Circuit {
+    pub(super) end: EndKey,
+    pub(super) port: u16,
+}
+
+/// What a SYN asks for.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Purpose {
+    Transfer,
+    Socket,
+    Page { request: u64, page: u64 },
+}
+
+/// A datagram, or a piece of one that is larger than the MTU.
+#[derive(Clone, Debug)]
+pub(super) struct Fragment {
+    pub(super) from_port: u16,
+    pub(super) to_port: u16,
+    /// Its socket's count of datagrams.
+    pub(super) number: u32,
+    /// Where it lies in the datagram, whose header counts.
+    pub(super) offset: u32,
+    /// The size of the datagram, without its header.
+    pub(super) whole: u32,
+    pub(super) content: Box<[u8]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Icmp {
+    Echo,
+    EchoReply,
+    TimeExceeded,
+}

@@ -1,0 +1,195 @@
+//! The entity that is one node, with the sending ends of its links.
+//!
+//! A station reads the [`Layout`], and otherwise learns of others only from messages that take at
+//! least the latency between them. So a network can be cut at any full-duplex link that has one.
+//! A link that joins no nodes has a station to itself.
+
+mod datagrams;
+mod ends;
+mod ledger;
+mod plain;
+mod probes;
+mod relay;
+mod sources;
+mod streams;
+mod transfers;
+mod waiters;
+mod window_log;
+
+use std::sync::Arc;
+
+pub(super) use datagrams::{Bind, SendTo, TakeDatagram, Unbind};
+use gridweave_kernel::{Context, Entity, EntityRef, Handle, Span, Time, Timer};
+pub(super) use ledger::Tally;
+pub(super) use probes::SendProbe;
+pub(super) use relay::Relay;
+use rustc_hash::FxHashMap;
+pub(super) use sources::Begin;
+pub(super) use streams::{Accept, Close, Connect, Listen, Read, Unlisten, Write};
+pub(crate) use transfers::Cancel;
+pub(super) use waiters::{Interest, SocketReady};
+
+use super::layout::Layout;
+use super::parcel::{Body, EndKey, FlowKey, Parcel};
+use crate::topology::{Hop, NodeId};
+
+type Ctx<'a> = Context<'a, Station>;
+
+pub(crate) struct Station {
+    pub(super) relay: Relay,
+    /// Left until it is needed, since most routers only relay.
+    host: Option<Box<Host>>,
+}
+
+/// What a node keeps as an end of flows.
+pub(super) struct Host {
+    node: NodeId,
+    serial: u32,
+    ends: FxHashMap<EndKey, Box<ends::End>>,
+    pub(super) transfers: transfers::Transfers,
+    plain: plain::Senders,
+    listeners: streams::Listeners,
+    datagrams: datagrams::Sockets,
+    waiters: waiters::Waiters,
+    probes: probes::Probes,
+    pub(super) sources: sources::Sources,
+}
+
+impl Station {
+    pub(super) fn new(
+        index: usize,
+        node: Option<NodeId>,
+        ports: &[Hop],
+        layout: &Arc<Layout>,
+    ) -> Self {
+        Self { relay: Relay::new(index, node, ports, layout), host: None }
+    }
+
+    pub(super) fn host(&self) -> Option<&Host> {
+        self.host.as_deref()
+    }
+
+    /// Only a node's station is asked to be a host.
+    #[inline]
+    pub(super) fn parts(&mut self) -> (&mut Host, &mut Relay) {
+        let node = self.relay.node;
+        let make = || Box::new(Host::new(node.expect("a link's station ends no flow")));
+        (self.host.get_or_insert_with(make), &mut self.relay)
+    }
+}
+
+impl Entity for Station {
+    fn start(&mut self, ctx: &mut Ctx<'_>) {
+        self.relay.start(ctx);
+    }
+}
+
+/// A packet has come to a node.
+struct Arrive(Box<Parcel>);
+
+impl Handle<Arrive> for Station {
+    #[inline]
+    fn handle(&mut self, Arrive(parcel): Arrive, ctx: &mut Ctx<'_>) {
+        if let Some(parcel) = self.relay.receive(parcel, ctx) {
+            let (host, relay) = self.parts();
+            host.take_in(*parcel, relay, ctx);
+        }
+    }
+}
+
+impl Host {
+    fn new(node: NodeId) -> Self {
+        Self {
+            node,
+            serial: 0,
+            ends: FxHashMap::default(),
+            transfers: transfers::Transfers::default(),
+            plain: plain::Senders::default(),
+            listeners: streams::Listeners::default(),
+            datagrams: datagrams::Sockets::default(),
+            waiters: waiters::Waiters::default(),
+            probes: probes::Probes::default(),
+            sources: sources::Sources::default(),
+        }
+    }
+
+    fn new_key(&mut self) -> FlowKey {
+        self.serial = self.serial.wrapping_add(1);
+        FlowKey { origin: self.node, serial: self.serial }
+    }
+
+    #[inline]
+    fn take_in(&mut self, parcel: Parcel, relay: &mut Relay, ctx: &mut Ctx<'_>) {
+        let Parcel { heading, size, deepest_queue, body, .. } = parcel;
+        if let Body::Tcp(circuit, segment, purpose) = body {
+            let incoming = ends::Incoming { circuit, segment, purpose, deepest_queue };
+            return self.take_segment(&heading, incoming, relay, ctx);
+        }
+        match body {
+            Body::Udp(fragment) => self.take_fragment(&heading, fragment, ctx),
+            Body::Icmp(icmp) => self.take_icmp(&heading, icmp, size, relay, ctx),
+            Body::Filler { sent } => {
+                relay.ledger.note_depth(heading.flow, deepest_queue);
+                self.sources.take_filler(heading.flow, size, ctx.now() - sent);
+            }
+            Body::Plain(bytes) => {
+                relay.ledger.note_depth(heading.flow, deepest_queue);
+                self.transfers.add_plain(heading.flow, bytes.into(), ctx);
+            }
+            Body::Tcp(..) | Body::Rip(_) => {}
+        }
+    }
+}
+
+/// Sends a message that keeps the run alive unless its flow is in the background.
+#[inline]
+fn post<M: Send + 'static>(
+    ctx: &mut Ctx<'_>,
+    to: EntityRef<Station>,
+    message: M,
+    delay: Span,
+    is_background: bool,
+) where
+    Station: Handle<M>,
+{
+    if is_background {
+        ctx.send_in_background(to, message, delay);
+    } else {
+        ctx.send(to, message, delay);
+    }
+}
+
+/// A timer for a deadline that mostly moves later. It is then left to go off early.
+#[derive(Default)]
+struct Alarm(Option<(Time, Timer)>);
+
+impl Alarm {
+    #[inline]
+    fn ring_by<M: Send + 'static>(
+        &mut self,
+        due: Time,
+        message: M,
+        is_background: bool,
+        ctx: &mut Ctx<'_>,
+    ) where
+        Station: Handle<M>,
+    {
+        if due < self.0.map_or(Time::NEVER, |(set_for, _)| set_for) {
+            self.clear(ctx);
+            let delay = due - ctx.now();
+            let timer = if is_background {
+                ctx.set_timer_in_background(message, delay)
+            } else {
+                ctx.set_timer(message, delay)
+            };
+            self.0 = Some((due, timer));
+        }
+    }
+
+    /// Call this when it has gone off, too.
+    fn clear(&mut self, ctx: &mut Ctx<'_>) {
+        if let Some((_, timer)) = self.0.take() {
+            ctx.cancel(timer);
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! Forwarding by a node's own choice, and the limit on how far a packet goes.
+
+use std::sync::Arc;
+
+use gridweave_kernel::Handle;
+
+use super::Relay;
+use crate::packet::forwarding::{Flood, Rip, Update};
+use crate::packet::parcel::{Body, FRAMING, FlowKey, Heading, IP_HEADER, Icmp, Parcel, UDP_HEADER};
+use crate::packet::station::{Alarm, Ctx, Station};
+use crate::packet::{Cause, Forwarding};
+use crate::topology::{Hop, NodeId, Route};
+
+/// It ends the loops that RIP can form while it converges.
+const RIP_TTL: u8 = 64;
+const RIP_HEADER: u32 = 4;
+const RIP_ENTRY: u32 = 20;
+/// Its own headers, and those of the packet that expired.
+const TIME_EXCEEDED_SIZE: u32 = FRAMING + 2 * (IP_HEADER + UDP_HEADER);
+
+pub(super) enum Router {
+    /// Packets carry their route.
+    ByRoute,
+    /// A node with one link, among routers that run RIP.
+    Stub(Hop),
+    Rip(Box<(Rip, Alarm)>),
+    Flood(Box<Flood>),
+}
+
+struct RipDue;
+
+impl Relay {
+    pub(in crate::packet::station) fn start(&mut self, ctx: &mut Ctx<'_>) {
+        let layout = &self.layout;
+        if self.index == 0
+            && let Err(unsuited) = layout.model.check(&layout.topology)
+        {
+            return ctx.fail(unsuited);
+        }
+        let Some(node) = self.node else { return };
+        self.router = match layout.model.forwarding {
+            Forwarding::Shortest | Forwarding::Ecmp => Router::ByRoute,
+            Forwarding::Flooding => Router::Flood(Box::default()),
+            Forwarding::Rip => layout.graph.uplink(node).map_or_else(
+                || {
+                    let rip = Rip::converged(
+                        node,
+                        &layout.topology,
+                        &layout.graph,
+                        ctx.now(),
+                        ctx.random(),
+                    );
+                    Router::Rip(Box::new((rip, Alarm::default())))
+                },
+                |edge| Router::Stub(edge.hop),
+            ),
+        };
+        self.set_rip_alarm(ctx);
+    }
+
+    pub(super) fn choose_first_hop(&mut self, mut parcel: Box<Parcel>, ctx: &mut Ctx<'_>) {
+        if let Router::Flood(flood) = &mut self.router {
+            parcel.flood_serial = flood.next_serial();
+        } else {
+            parcel.ttl.get_or_insert(RIP_TTL);
+        }
+        self.choose_hop(parcel, ctx);
+    }
+
+    /// As [`receive`](Self::receive), for a packet that has no route.
+    pub(super) fn relay_by_choice(
+        &mut self,
+        parcel: Box<Parcel>,
+        ctx: &mut Ctx<'_>,
+    ) -> Option<Box<Parcel>> {
+        match (&mut self.router, parcel.hop, &parcel.body) {
+            (Router::Flood(flood), Some(_), _) => {
+                let src = parcel.heading.src;
+                if self.node == Some(src) || !flood.is_new(src, parcel.flood_serial) {
+                    self.discard(&parcel, Cause::Surplus, ctx);
+                    return None;
+                }
+            }
+            (Router::Rip(rip), Some(hop), Body::Rip(entries)) => {
+                rip.0.hear(hop.reversed(), entries, ctx.now());
+                self.set_rip_alarm(ctx);
+            }
+            _ => {}
+        }
+        if self.node == Some(parcel.heading.dst) {
+            return Some(parcel);
+        }
+        let parcel = self.age(parcel, ctx)?;
+        self.choose_hop(parcel, ctx);
+        None
+    }
+
+    /// Counts this node against a passing packet's limit, and returns the packet if it may go on.
+    #[inline]
+    pub(super) fn age(
+        &mut self,
+        mut parcel: Box<Parcel>,
+        ctx: &mut Ctx<'_>,
+    ) -> Option<Box<Parcel>> {
+        match &mut parcel.ttl {
+            Some(0 | 1) => {
+                self.expire(&parcel, ctx);
+                return None;
+            }
+            Some(ttl) => *ttl -= 1,
+            None => {}
+        }
+        Some(parcel)
+    }
+
+    #[cold]
+    fn expire(&mut self, parcel: &Parcel, ctx: &mut Ctx<'_>) {
+        self.discard(parcel, Cause::Expired, ctx);
+        let asked = &parcel.heading;
+        if let (Body::Icmp(Icmp::Echo), Some(node)) = (&parcel.body, self.node)
+            && let Some(way) = self.layout.way(node, asked.src, asked.flow)
+        {
+            let heading = Heading { src: node, ..asked.back(way.route) };
+            self.send(heading.parcel(TIME_EXCEEDED_SIZE, Body::Icmp(Icmp::TimeExceeded)), ctx);
+        }
+    }
+
+    fn choose_hop(&mut self, parcel: Box<Parcel>, ctx: &mut Ctx<'_>) {
+        let hop = match (&mut self.router, self.node) {
+            (Router::Flood(_), Some(node)) => return self.flood(parcel, node, ctx),
+            (Router::Stub(hop), _) => Some(*hop),
+            (Router::Rip(rip), _) => rip.0.next_hop(parcel.heading.dst, ctx.now()),
+            _ => None,
+        };
+        if let Some(hop) = hop {
+            self.enter(parcel, hop, ctx);
+        } else {
+            self.discard(&parcel, Cause::NoRoute, ctx);
+            self.set_rip_alarm(ctx);
+        }
+    }
+
+    fn flood(&mut self, parcel: Box<Parcel>, node: NodeId, ctx: &mut Ctx<'_>) {
+        let (layout, came_by) = (Arc::clone(&self.layout), parcel.hop.map(Hop::reversed));
+        let hops = layout.graph.leaving(node).iter().map(|edge| edge.hop);
+        let mut onward = hops.filter(|&hop| Some(hop) != came_by);
+        let Some(last) = onward.next_back() else {
+            return self.discard(&parcel, Cause::Surplus, ctx);
+        };
+        for hop in onward {
+            self.counts.made += 1;
+            self.enter(parcel.clone(), hop, ctx);
+        }
+        self.enter(parcel, last, ctx);
+    }
+
+    fn set_rip_alarm(&mut self, ctx: &mut Ctx<'_>) {
+        if let Router::Rip(rip) = &mut self.router {
+            let (rip, alarm) = &mut **rip;
+            alarm.ring_by(rip.deadline(), RipDue, true, ctx);
+        }
+    }
+
+    fn send_update(&mut self, src: NodeId, Update { edge, entries }: Update, ctx: &mut Ctx<'_>) {
+        let heading = Heading {
+            route: Route::default(),
+            src,
+            dst: edge.to,
+            flow: FlowKey { origin: src, serial: 0 },
+            class: 0,
+            is_background: true,
+        };
+        let size = FRAMING + IP_HEADER + UDP_HEADER + RIP_HEADER + RIP_ENTRY * entries.len() as u32;
+        self.counts.made += 1;
+        self.first_use = self.first_use.min(ctx.now());
+        self.enter(heading.parcel(size, Body::Rip(entries)), edge.hop, ctx);
+    }
+}
+
+impl Handle<RipDue> for Station {
+    fn handle(&mut self, RipDue: RipDue, ctx: &mut Ctx<'_>) {
+        let relay = &mut self.relay;
+        let (Router::Rip(rip), Some(node)) = (&mut relay.router, relay.node) else { return };
+        let (rip, alarm) = &mut **rip;
+        alarm.clear(ctx);
+        for update in rip.wake(&relay.layout.topology, &relay.layout.graph, ctx.now(), ctx.random())
+        {
+            relay.send_update(node, update, ctx);
+        }
+        relay.set_rip_alarm(ctx);
+    }
+}

@@ -1,0 +1,306 @@
+//! One end of a connection, from its handshake to its close. It knows nothing of networks or
+//! events: segments and the time go in, and segments and a deadline come out.
+
+use gridweave_kernel::units::Bandwidth;
+use gridweave_kernel::{Span, Time};
+
+use super::receiver::Receiver;
+use super::retry::Retry;
+use super::sender::Sender;
+use super::{Cargo, HEADERS, Kind, Segment, Tcp};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::packet) enum Ending {
+    Closed,
+    Refused,
+    Reset,
+    TimedOut,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    /// It sends this kind of segment until that is answered.
+    Greeting(Kind),
+    Open,
+    Ended(Ending),
+}
+
+pub(in crate::packet) struct Connection {
+    state: State,
+    /// A segment without data that has to go out first.
+    owed: Option<Kind>,
+    /// When its only SYN was sent.
+    greeted_at: Option<Time>,
+    sender: Sender,
+    receiver: Receiver,
+    /// A receiver repeats the news that its window has opened until that is heard. Were the sender
+    /// to probe instead, a program that never reads would keep the run alive for ever.
+    reopening: Retry,
+    retries: u32,
+    scale: u8,
+}
+
+impl Connection {
+    /// An end that sends a SYN or, if it is not the client, answers one. `crossing` is the time
+    /// that a packet of `mtu` bytes takes over the idle route.
+    pub(in crate::packet) fn new(
+        tcp: &Tcp,
+        is_client: bool,
+        mtu: u32,
+        crossing: Span,
+        now: Time,
+    ) -> Self {
+        let greeting = if is_client { Kind::Syn } else { Kind::SynAck };
+        let mut sender = Sender::new(tcp, mtu - HEADERS, crossing);
+        sender.retry.start_if_idle(now, &sender.round_trip);
+        Self {
+            state: State::Greeting(greeting),
+            owed: Some(greeting),
+            greeted_at: Some(now),
+            sender,
+            receiver: Receiver::new(tcp),
+            reopening: Retry::IDLE,
+            retries: tcp.retries,
+            scale: (tcp.window.ilog2().saturating_sub(15) as u8).min(14),
+        }
+    }
+
+    #[inline]
+    pub(in crate::packet) fn hear(&mut self, segment: Segment, now: Time) {
+        match (self.state, segment.kind) {
+            (State::Ended(_), _) | (State::Open, Kind::Syn) => {}
+            (State::Greeting(Kind::Syn), Kind::Reset) => self.state = State::Ended(Ending::Refused),
+            (_, Kind::Reset) => self.state = State::Ended(Ending::Reset),
+            (State::Greeting(greeting), Kind::Syn) => self.greet_again(greeting),
+            (State::Open, Kind::SynAck) => self.owed = Some(Kind::Ack),
+            (State::Greeting(_), Kind::SynAck) => {
+                self.open(now);
+                self.sender.limit = segment.limit;
+                self.owed = Some(Kind::Ack);
+            }
+            (state, Kind::Ack | Kind::Fin | Kind::Probe) => {
+                if state != State::Open {
+                    self.open(now);
+                }
+                self.sender.hear(&segment, now);
+                self.receiver.hear(segment, now);
+            }
+        }
+    }
+
+    /// Acts on the timeouts that are due.
+    pub(in crate::packet) fn wake(&mut self, now: Time) {
+        let Sender { retry, round_trip, .. } = &mut self.sender;
+        let (is_due, must_probe) = (retry.due <= now, self.reopening.due <= now);
+        let gives_up = (is_due && !retry.miss(now, round_trip, self.retries))
+            || (must_probe && !self.reopening.miss(now, round_trip, self.retries));
+        match self.state {
+            State::Ended(_) => {}
+            _ if gives_up => self.state = State::Ended(Ending::TimedOut),
+            State::Greeting(greeting) if is_due => {
+                self.sender.timeouts += 1;
+                self.greet_again(greeting);
+            }
+            State::Open if is_due => self.sender.time_out(),
+            _ if must_probe => self.owed = Some(Kind::Probe),
+            _ => {}
+        }
+    }
+
+    /// The next segment to send. Call it until there is none, after anything has been done.
+    #[inline]
+    pub(in crate::packet) fn next_segment(&mut self, now: Time) -> Option<Segment> {
+        if let Some(kind) = self.owed.take() {
+            return Some(self.bare(kind));
+        }
+        if self.state != State::Open {
+            return None;
+        }
+        let is_ack_due = self.receiver.ack_due <= now;
+        // Blocks would not fit beside a full segment's data.
+        if is_ack_due && self.receiver.has_gaps() {
+            return Some(self.bare(Kind::Ack));
+        }
+        let first_new = self.sender.next;
+        if let Some(range) = self.sender.next_segment(now) {
+            let segment = if self.sender.is_fin(range.start) {
+                self.segment(Kind::Fin, range.start, 0, Cargo::None)
+            } else {
+                let cargo =
+                    self.sender.tape.copy(range.clone()).map_or(Cargo::None, Cargo::Content);
+                self.segment(Kind::Ack, range.start, (range.end - range.start) as u32, cargo)
+            };
+            return Some(Segment { is_repeat: range.start < first_new, ..segment });
+        }
+        if is_ack_due {
+            return Some(self.bare(Kind::Ack));
+        }
+        self.come_to_rest(now);
+        None
+    }
+
+    /// When to [`wake`](Self::wake) it.
+    #[inline]
+    pub(in crate::packet) fn deadline(&self) -> Time {
+        if self.ending().is_some() {
+            return Time::NEVER;
+        }
+        self.sender.deadline().min(self.receiver.ack_due).min(self.reopening.due)
+    }
+
+    /// Adds to the data to send. Without `content` it is blank.
+    pub(in crate::packet) fn write(&mut self, len: u64, content: Option<Box<[u8]>>) {
+        self.sender.write(len, content);
+    }
+
+    pub(in crate::packet) fn limit_rate(&mut self, rate: Bandwidth, now: Time) {
+        self.sender.limit_rate(rate, now);
+    }
+
+    /// Sends a FIN after all that has been written.
+    pub(in crate::packet) fn close(&mut self) {
+        self.sender.close();
+    }
+
+    /// Sends a reset, and ends.
+    pub(in crate::packet) fn abort(&mut self) {
+        if self.ending().is_none() {
+            (self.state, self.owed) = (State::Ended(Ending::Reset), Some(Kind::Reset));
+        }
+    }
+
+    /// The next `len` of the unread bytes.
+    pub(in crate::packet) fn peek(&self, len: u64) -> Vec<u8> {
+        self.receiver.peek(len).map_or_else(|| vec![0; len as usize], Vec::from)
+    }
+
+    /// Takes up to `most` unread bytes, and returns how many.
+    #[inline]
+    pub(in crate::packet) fn consume(&mut self, most: u64, now: Time) -> u64 {
+        let len = most.min(self.unread());
+        if len > 0 {
+            self.receiver.consume(len, self.sender.largest, now);
+        }
+        len
+    }
+
+    #[inline]
+    pub(in crate::packet) fn is_greeting(&self) -> bool {
+        matches!(self.state, State::Greeting(_))
+    }
+
+    #[inline]
+    pub(in crate::packet) fn is_open(&self) -> bool {
+        self.state == State::Open
+    }
+
+    #[inline]
+    pub(in crate::packet) fn ending(&self) -> Option<Ending> {
+        if let State::Ended(ending) = self.state { Some(ending) } else { None }
+    }
+
+    #[inline]
+    pub(in crate::packet) fn is_closing(&self) -> bool {
+        self.sender.is_closing()
+    }
+
+    /// Whether all that the peer will send has arrived.
+    #[inline]
+    pub(in crate::packet) fn has_peer_closed(&self) -> bool {
+        self.receiver.is_closed()
+    }
+
+    /// The bytes that have arrived in order.
+    #[inline]
+    pub(in crate::packet) fn arrived(&self) -> u64 {
+        self.receiver.arrived()
+    }
+
+    #[inline]
+    pub(in crate::packet) fn unread(&self) -> u64 {
+        self.receiver.unread()
+    }
+
+    /// The bytes that are written and not acknowledged.
+    #[inline]
+    pub(in crate::packet) fn backlog(&self) -> u64 {
+        self.sender.backlog()
+    }
+
+    pub(in crate::packet) fn has_sent_all(&self) -> bool {
+        !self.is_greeting() && self.sender.has_sent_all()
+    }
+
+    /// The congestion window, in bytes.
+    #[inline]
+    pub(in crate::packet) fn window(&self) -> f64 {
+        self.sender.window_bytes()
+    }
+
+    /// The silence after which a peer with data to send will have given up.
+    pub(in crate::packet) fn patience(&self) -> Span {
+        self.sender.round_trip.longest_timeout() * (u64::from(self.retries) + 1)
+    }
+
+    pub(in crate::packet) fn retransmissions(&self) -> u64 {
+        self.sender.retransmissions
+    }
+
+    pub(in crate::packet) fn timeouts(&self) -> u64 {
+        self.sender.timeouts
+    }
+
+    fn open(&mut self, now: Time) {
+        if let Some(greeted_at) = self.greeted_at {
+            self.sender.round_trip.measure(now - greeted_at);
+        }
+        (self.state, self.sender.retry) = (State::Open, Retry::IDLE);
+    }
+
+    fn greet_again(&mut self, greeting: Kind) {
+        (self.owed, self.greeted_at) = (Some(greeting), None);
+        self.sender.retransmissions += 1;
+    }
+
+    #[inline]
+    fn come_to_rest(&mut self, now: Time) {
+        if self.receiver.has_reopened() {
+            self.reopening.start_if_idle(now, &self.sender.round_trip);
+        } else {
+            self.reopening = Retry::IDLE;
+        }
+        // There is no TIME-WAIT: no later connection can be mistaken for this one, and a peer that
+        // missed the last acknowledgement loses nothing by being reset.
+        if self.sender.is_closed() && self.receiver.is_closed() {
+            self.state = State::Ended(Ending::Closed);
+        }
+    }
+
+    #[inline]
+    fn bare(&mut self, kind: Kind) -> Segment {
+        let cargo = match kind {
+            Kind::Syn | Kind::SynAck => Cargo::Options,
+            Kind::Ack if self.receiver.has_gaps() => self.receiver.sacks(),
+            _ => Cargo::None,
+        };
+        let start = if kind == Kind::Probe { self.sender.acked() } else { self.sender.next };
+        let is_repeat = self.is_greeting() && self.greeted_at.is_none();
+        Segment { is_repeat, ..self.segment(kind, start, 0, cargo) }
+    }
+
+    #[inline]
+    fn segment(&mut self, kind: Kind, start: u64, len: u32, cargo: Cargo) -> Segment {
+        let (ack, limit) = self.receiver.tell();
+        Segment {
+            kind,
+            is_repeat: false,
+            scale: self.scale,
+            start,
+            len,
+            ack,
+            limit,
+            heard_limit: self.sender.limit,
+            cargo,
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! What one end of a connection sends the other.
+
+use std::ops::Range;
+
+/// The bytes of the TCP and IP headers, without options.
+pub(in crate::packet) const HEADERS: u32 = 40;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::packet) enum Kind {
+    Syn,
+    SynAck,
+    /// Data, or a bare acknowledgement.
+    Ack,
+    /// It has no data, and takes up one position.
+    Fin,
+    /// It has no data, and asks for an acknowledgement.
+    Probe,
+    Reset,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::packet) enum Cargo {
+    /// Any data is all zeros.
+    #[default]
+    None,
+    Content(Box<[u8]>),
+    Sacks(Box<[Range<u64>]>),
+    /// Those of a handshake.
+    Options,
+}
+
+/// Positions count from 0 at a stream's first byte, and never wrap.
+#[derive(Clone, Debug)]
+pub(in crate::packet) struct Segment {
+    pub(in crate::packet) kind: Kind,
+    /// Whether it has been sent before. Only statistics look at this.
+    pub(in crate::packet) is_repeat: bool,
+    /// The bits by which a header's window would be shifted. Only captures look at this.
+    pub(in crate::packet) scale: u8,
+    pub(in crate::packet) start: u64,
+    pub(in crate::packet) len: u32,
+    pub(in crate::packet) ack: u64,
+    /// The position at which the window ends.
+    pub(in crate::packet) limit: u64,
+    /// The highest `limit` that its sender has heard of.
+    pub(in crate::packet) heard_limit: u64,
+    pub(in crate::packet) cargo: Cargo,
+}
+
+impl Segment {
+    /// With its TCP and IP headers.
+    #[inline]
+    pub(in crate::packet) fn size(&self) -> u32 {
+        let options = match &self.cargo {
+            Cargo::None | Cargo::Content(_) => 0,
+            Cargo::Sacks(blocks) => 4 + 8 * blocks.len() as u32,
+            Cargo::Options => 8,
+        };
+        HEADERS + options + self.len
+    }
+
+    /// The answer of a node that knows nothing of this segment's connection.
+    pub(in crate::packet) fn refusal(&self) -> Option<Self> {
+        (self.kind != Kind::Reset).then_some(Self {
+            kind: Kind::Reset,
+            is_repeat: false,
+            scale: 0,
+            start: self.ack,
+            len: 0,
+            ack: self.start,
+            limit: 0,
+            heard_limit: 0,
+            cargo: Cargo::None,
+        })
+    }
+}
