@@ -13,6 +13,10 @@ mod kernel {}
 mod networks {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/packets.md")]
+mod packets {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/extending.md")]
 mod extending {}
 

@@ -1,5 +1,6 @@
-//! Flow networks. An element is a transfer, from its start to its report.
+//! Networks. Under flows, which are SimGrid's CM02, an element is a transfer, from its start to its report.
 
+mod packets;
 mod platforms;
 mod replay;
 mod workloads;
@@ -7,6 +8,7 @@ mod workloads;
 use std::convert::identity;
 
 use criterion::Criterion;
+use gridweave_net::FlowModel;
 use gridweave_net::topology::Topology;
 
 use crate::series::series;
@@ -17,6 +19,8 @@ use workloads::{Workload, burst, half_load, overload};
 const TRANSFERS_PER_HOST: u64 = 10;
 
 pub(crate) fn benchmarks(criterion: &mut Criterion) {
+    packets::benchmarks(criterion);
+    let model = FlowModel::simgrid_cm02();
     let mut bench = |name,
                      sizes: &[u64],
                      platform: fn() -> Topology,
@@ -24,7 +28,7 @@ pub(crate) fn benchmarks(criterion: &mut Criterion) {
         series(criterion, &format!("net/{name}"), sizes, identity, |bencher, size| {
             let topology = platform();
             let workload = workload(&topology, size);
-            bencher.iter(|| replay(&topology, workload.clone()));
+            bencher.iter(|| replay(&topology, &model, workload.clone()));
         });
     };
     bench("star", &[8_000, 80_000, 800_000], star, half_load);
@@ -39,7 +43,7 @@ pub(crate) fn benchmarks(criterion: &mut Criterion) {
     series(criterion, "net/hosts", &[10_000, 100_000], transfers, |bencher, hosts| {
         bencher.iter(|| {
             let topology = platforms::star_of(hosts);
-            replay(&topology, half_load(&topology, transfers(hosts)));
+            replay(&topology, &model, half_load(&topology, transfers(hosts)));
         });
     });
 }

@@ -4,15 +4,15 @@ use std::vec;
 
 use gridweave_kernel::{Context, Entity, Handle, Simulation, Span, Status};
 use gridweave_net::topology::Topology;
-use gridweave_net::{FlowModel, Network, Transfer, TransferReport};
+use gridweave_net::{Model, Network, Transfer, TransferReport};
 
 use super::workloads::Workload;
 
-/// Runs the workload under SimGrid's CM02, and checks that all of it is done.
-pub(super) fn replay(topology: &Topology, workload: Workload) {
+/// Runs the workload, and checks that all of it is done.
+pub(super) fn replay(topology: &Topology, model: impl Into<Model>, workload: Workload) {
     let count = workload.len();
     let mut sim = Simulation::new(1);
-    let network = Network::new(&mut sim, "network", topology, &FlowModel::simgrid_cm02());
+    let network = Network::new(&mut sim, "network", topology, model);
     let source = sim.add("source", Source { network, to_come: workload.into_iter(), done: 0 });
     sim.run().expect("the run ends");
     assert_eq!(sim[source].done, count);

@@ -33,7 +33,7 @@ fn poisson(topology: &Topology, count: u64, load: f64) -> Workload {
     })
 }
 
-fn between_hosts(
+pub(super) fn between_hosts(
     topology: &Topology,
     count: u64,
     gap_and_size: impl Fn(&mut Stream) -> (Span, Bytes),

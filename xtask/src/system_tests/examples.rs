@@ -31,6 +31,8 @@ pub(super) fn run(workspace: &Workspace) -> Result<()> {
 fn runs_of(example: &str) -> &'static [&'static [&'static str]] {
     match example {
         "phold" => &[&["100", "100", "10000"], &["100", "100", "10000", "--processes"]],
+        "dogbone" => &[&["0.5MB", "5MB"]],
+        "sharing_models" => &[&["2"]],
         "custom_scheduler" => &[&[
             "run",
             "crates/cli/scenarios/backfill/scenario.toml",
