@@ -252,10 +252,10 @@ impl Simulation {
         if let Some(error) = &self.halted {
             return Err(error.clone());
         }
+        self.executor.background = background;
         if bound < self.now() {
             return Ok(false);
         }
-        self.executor.background = background;
         self.executor.run(bound, most).inspect_err(|error| self.halted = Some(error.clone()))
     }
 }

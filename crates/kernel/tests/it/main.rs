@@ -1,5 +1,6 @@
 //! The kernel through its public API, a module to a topic.
 
+mod background;
 mod endings;
 mod lifecycle;
 mod notes;
