@@ -8,7 +8,7 @@ use super::parcel::{FlowKey, Heading};
 use super::station::Station;
 use super::{Forwarding, PacketModel};
 use crate::topology::{
-    Direction, Duplex, Hop, Link, LinkId, Metric, NodeId, Route, Topology, Trace,
+    Direction, Duplex, Hop, Link, LinkId, Metric, NoRoute, NodeId, Route, Topology, Trace,
 };
 
 /// Where one direction of a link is entered, and where it leads.
@@ -114,6 +114,23 @@ impl Layout {
                 Paths::Unknown { fastest, .. } => fastest.find_route(src, dst, &mut route),
             };
         is_found.then(|| self.survey(route))
+    }
+
+    /// Checks that there is a [way](Self::way), often at far less cost.
+    pub(super) fn connects(&self, src: NodeId, dst: NodeId) -> Result<(), NoRoute> {
+        match &self.paths {
+            Paths::Multipath(paths) if self.topology.metric().is_none() => {
+                let refusal = || NoRoute::new(self.topology.name(src), self.topology.name(dst));
+                paths.connects(&self.graph, src, dst).then_some(()).ok_or_else(refusal)
+            }
+            Paths::Given | Paths::Multipath(_) => self.topology.connects(src, dst),
+            Paths::Unknown { fastest, .. } => fastest.connects(src, dst),
+        }
+    }
+
+    /// Whether its ways are the paths of a graph, so that each leads back too, and two make a third.
+    pub(super) fn is_graph(&self) -> bool {
+        !matches!(self.paths, Paths::Given) || self.topology.metric().is_some()
     }
 
     /// The way for answers to a packet. A platform that has none retraces the packet's.

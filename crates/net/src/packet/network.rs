@@ -1,7 +1,7 @@
 //! Building a packet network, and using it.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use gridweave_kernel::random::Stream;
 use gridweave_kernel::{EntityRef, Simulation, Span};
@@ -9,6 +9,7 @@ use gridweave_kernel::{EntityRef, Simulation, Span};
 use super::layout::Layout;
 use super::socket::Host;
 use super::station::{Begin, Station};
+use super::traffic::Pattern;
 use super::{PacketModel, Traffic, TrafficError, TrafficId};
 use crate::topology::{NodeId, Topology};
 
@@ -19,6 +20,8 @@ use crate::topology::{NodeId, Topology};
 #[derive(Clone)]
 pub struct PacketNetwork {
     pub(super) layout: Arc<Layout>,
+    /// The last web servers that were found to be connected. Thousands of clients may share them.
+    connected_servers: Arc<Mutex<Arc<[NodeId]>>>,
 }
 
 impl PacketNetwork {
@@ -39,7 +42,7 @@ impl PacketNetwork {
         for (index, ports) in ports.iter().enumerate() {
             sim.place(layout.stations[index], Station::new(index, nodes.next(), ports, &layout));
         }
-        Self { layout }
+        Self { layout, connected_servers: Arc::default() }
     }
 
     /// Its nodes, links and routes.
@@ -68,14 +71,40 @@ impl PacketNetwork {
         traffic: &Traffic,
         delay: Span,
     ) -> Result<TrafficId, TrafficError> {
-        if !self.layout.has_node(traffic.src) {
-            return Err(TrafficError::ForeignNode);
-        }
+        self.check_nodes(traffic)?;
         let (station, random) = (self.layout.station(traffic.src), Stream::new(sim.seed(), name));
         let (host, relay) = sim[station].parts();
         let id = host.add_source(traffic, random, relay)?;
         sim.send(station, Begin(id.index, delay), Span::ZERO);
         Ok(id)
+    }
+
+    fn check_nodes(&self, traffic: &Traffic) -> Result<(), TrafficError> {
+        let (layout, src) = (&self.layout, traffic.src);
+        if !layout.has_node(src) {
+            return Err(TrafficError::ForeignNode);
+        }
+        let check = |&dst: &NodeId| {
+            if layout.has_node(dst) {
+                Ok(layout.connects(src, dst)?)
+            } else {
+                Err(TrafficError::ForeignNode)
+            }
+        };
+        match &traffic.pattern {
+            Pattern::Datagrams { dst, .. } => check(dst),
+            Pattern::Web { servers, .. } => {
+                let mut known =
+                    self.connected_servers.lock().unwrap_or_else(PoisonError::into_inner);
+                let one_will_do = layout.is_graph() && Arc::ptr_eq(&known, servers);
+                servers
+                    .iter()
+                    .take(if one_will_do { 1 } else { usize::MAX })
+                    .try_for_each(check)?;
+                *known = Arc::clone(servers);
+                Ok(())
+            }
+        }
     }
 
     /// The station that takes a node's transfers. Any can reject those of an unknown node.

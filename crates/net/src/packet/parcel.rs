@@ -116,7 +116,7 @@ pub(super) enum Body {
 
 /// One end's name for a connection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct EndKey {
+pub(crate) struct EndKey {
     /// The client, and its number for the connection.
     pub(super) connection: FlowKey,
     pub(super) is_client: bool,

@@ -99,11 +99,13 @@ impl PacketNetwork {
     /// The packets of a [captured](super::PacketModel::capturing) link since the last call, in the
     /// order of sending. Take them as a long run goes, to bound its memory.
     pub fn take_frames(&self, sim: &mut Simulation, link: LinkId) -> Vec<Frame> {
-        let (now, mut frames) = (sim.now(), Vec::new());
+        // A packet that will be lost has no event, so a run can end before its turn.
+        let until = if sim.pending_events() == 0 { Time::NEVER } else { sim.now() };
+        let mut frames = Vec::new();
         for direction in [Direction::Forward, Direction::Backward] {
             let gate = self.layout.gate(Hop::new(link, direction));
             let relay = &mut sim[self.layout.stations[gate.owner as usize]].relay;
-            frames.extend(relay.ports[gate.port as usize].take_frames(now));
+            frames.extend(relay.ports[gate.port as usize].take_frames(until));
         }
         frames.sort_by_key(Frame::time);
         frames
@@ -123,7 +125,10 @@ impl PacketNetwork {
 
     pub(crate) fn unfinished(&self, sim: &Simulation) -> Vec<TransferReport> {
         let hosts = self.stations(sim).filter_map(Station::host);
-        let mut reports: Vec<_> = hosts.flat_map(|host| host.unfinished(sim.now())).collect();
+        let host_at = |node| sim[self.layout.station(node)].host();
+        let reports =
+            hosts.flat_map(|host| host.awaited().chain(host.unannounced(sim.now(), host_at)));
+        let mut reports: Vec<_> = reports.collect();
         reports.sort_unstable_by_key(|(flow, report)| (report.started, *flow));
         reports.into_iter().map(|(_, report)| report).collect()
     }

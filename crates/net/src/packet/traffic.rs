@@ -106,6 +106,8 @@ impl Traffic {
 
     /// A client that fetches `page` bytes from a random one of `servers`, over a new TCP connection,
     /// then thinks for `think` seconds, and so on. It begins at a random point of its thinking.
+    ///
+    /// Many clients are quickest to set up with clones of one `Arc` of servers.
     pub fn web(
         client: NodeId,
         servers: impl Into<Arc<[NodeId]>>,

@@ -144,7 +144,7 @@ pub struct NoRoute {
 }
 
 impl NoRoute {
-    pub(super) fn new(src: &str, dst: &str) -> Self {
+    pub(crate) fn new(src: &str, dst: &str) -> Self {
         Self { src: src.to_owned(), dst: dst.to_owned() }
     }
 }

@@ -10,20 +10,20 @@ const MOST_GAPS: usize = 1024;
 
 /// One node's memory of the packets that it has seen.
 #[derive(Default)]
-pub(in crate::packet) struct Flood {
+pub(crate) struct Flood {
     sent: u64,
     seen: FxHashMap<NodeId, Ranges>,
 }
 
 impl Flood {
     /// The serial of a new packet from this node.
-    pub(in crate::packet) fn next_serial(&mut self) -> u64 {
+    pub(crate) fn next_serial(&mut self) -> u64 {
         self.sent += 1;
         self.sent
     }
 
     /// Whether this packet is seen for the first time.
-    pub(in crate::packet) fn is_new(&mut self, src: NodeId, serial: u64) -> bool {
+    pub(crate) fn is_new(&mut self, src: NodeId, serial: u64) -> bool {
         let (seen, mut is_new) = (self.seen.entry(src).or_default(), false);
         seen.insert(serial..serial + 1, |_| is_new = true);
         if seen.len() > MOST_GAPS {

@@ -20,7 +20,7 @@ const UNREACHABLE: Cost = Cost::MAX;
 /// 256 MiB of them.
 const MOST_CACHED_COSTS: usize = 1 << 24;
 
-pub(in crate::packet) struct Multipath {
+pub(crate) struct Multipath {
     nodes: usize,
     /// Of each link. All are above zero, so that no path goes round in a circle.
     costs: Vec<Cost>,
@@ -29,7 +29,7 @@ pub(in crate::packet) struct Multipath {
 }
 
 impl Multipath {
-    pub(in crate::packet) fn new(topology: &Topology) -> Self {
+    pub(crate) fn new(topology: &Topology) -> Self {
         let cost = |link| match topology.metric() {
             Some(Metric::Latency) => {
                 topology.link(link).latency().as_picos().min(u64::MAX.into()) << 32 | 1
@@ -41,7 +41,7 @@ impl Multipath {
     }
 
     /// Appends a connection's way to `route`, and returns whether there is one.
-    pub(in crate::packet) fn route(
+    pub(crate) fn route(
         &self,
         graph: &Graph,
         src: NodeId,
@@ -71,6 +71,11 @@ impl Multipath {
         }
         route.extend(last.map(|edge| edge.hop.reversed()));
         true
+    }
+
+    pub(crate) fn connects(&self, graph: &Graph, src: NodeId, dst: NodeId) -> bool {
+        let goal = graph.uplink(dst).map_or(dst, |edge| edge.to);
+        self.costs_to(goal, graph)[src.index()] != UNREACHABLE
     }
 
     fn cost(&self, edge: Edge) -> Cost {

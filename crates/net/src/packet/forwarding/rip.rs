@@ -9,6 +9,7 @@ use gridweave_kernel::random::Stream;
 use gridweave_kernel::{Span, Time};
 
 use super::{Edge, Graph};
+use crate::packet::parcel::{IP_HEADER, UDP_HEADER};
 use crate::topology::{Hop, NodeId, Topology};
 
 const INFINITY: u8 = 16;
@@ -17,12 +18,21 @@ const POISONED: u8 = INFINITY + 1;
 const PERIOD: Span = Span::from_secs(30);
 /// Regular updates go on for so long after the last sign that they are needed.
 const UNREST: Span = Span::from_secs(180);
-const ENTRIES_PER_PACKET: usize = 25;
+const MOST_ENTRIES: u32 = 25;
+const HEADERS: u32 = IP_HEADER + UDP_HEADER + 4;
+const ENTRY_SIZE: u32 = 20;
 
 /// One packet for a neighbour.
-pub(in crate::packet) struct Update {
-    pub(in crate::packet) edge: Edge,
-    pub(in crate::packet) entries: Box<[(NodeId, u8)]>,
+pub(crate) struct Update {
+    pub(crate) edge: Edge,
+    pub(crate) entries: Box<[(NodeId, u8)]>,
+}
+
+impl Update {
+    /// With its RIP, UDP and IP headers.
+    pub(crate) fn size(&self) -> u32 {
+        HEADERS + ENTRY_SIZE * self.entries.len() as u32
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -32,7 +42,7 @@ struct Entry {
     is_changed: bool,
 }
 
-pub(in crate::packet) struct Rip {
+pub(crate) struct Rip {
     table: Vec<Entry>,
     /// This router's links, and whether each is on.
     links: Vec<(Edge, bool)>,
@@ -48,7 +58,7 @@ pub(in crate::packet) struct Rip {
 
 impl Rip {
     /// A router with the table that it would have learnt from the links that are on `now`.
-    pub(in crate::packet) fn converged(
+    pub(crate) fn converged(
         node: NodeId,
         topology: &Topology,
         graph: &Graph,
@@ -86,17 +96,27 @@ impl Rip {
 
     /// The next hop towards `dst`. Being asked in vain is a sign that updates are needed.
     #[inline]
-    pub(in crate::packet) fn next_hop(&mut self, dst: NodeId, now: Time) -> Option<Hop> {
-        let entry = self.table[dst.index()];
-        if entry.distance >= INFINITY {
+    pub(crate) fn next_hop(&mut self, dst: NodeId, now: Time) -> Option<Hop> {
+        let hop = self.route_to(dst);
+        if hop.is_none() {
             self.stir(now);
-            return None;
         }
-        entry.via
+        hop
+    }
+
+    #[inline]
+    pub(crate) fn route_to(&self, dst: NodeId) -> Option<Hop> {
+        let entry = self.table[dst.index()];
+        entry.via.filter(|_| entry.distance < INFINITY)
     }
 
     /// Takes in a neighbour's distances, which came over the link `via`.
-    pub(in crate::packet) fn hear(&mut self, via: Hop, entries: &[(NodeId, u8)], now: Time) {
+    pub(crate) fn hear(&mut self, via: Hop, entries: &[(NodeId, u8)], now: Time) {
+        // An update can arrive in the very instant in which its link fails.
+        let place = self.links.binary_search_by_key(&via, |(edge, _)| edge.hop);
+        if !place.is_ok_and(|place| self.links[place].1) {
+            return;
+        }
         for &(dst, theirs) in entries {
             let (ours, offered) = (self.table[dst.index()], (theirs + 1).min(INFINITY));
             if offered < ours.distance || (ours.via == Some(via) && offered > ours.distance) {
@@ -108,12 +128,12 @@ impl Rip {
     }
 
     /// When to [`wake`](Self::wake) it.
-    pub(in crate::packet) fn deadline(&self) -> Time {
+    pub(crate) fn deadline(&self) -> Time {
         self.next_link_change.min(self.next_regular).min(self.next_triggered)
     }
 
     /// Does what is due, and returns the updates to send.
-    pub(in crate::packet) fn wake(
+    pub(crate) fn wake(
         &mut self,
         topology: &Topology,
         graph: &Graph,
@@ -137,10 +157,10 @@ impl Rip {
         let mut told: Vec<_> = topology.nodes().filter(is_told).collect();
         // A short queue would otherwise always drop the same routes.
         random.shuffle(&mut told);
-        self.updates(&told, graph)
+        self.updates(&told, topology, graph)
     }
 
-    fn updates(&self, told: &[NodeId], graph: &Graph) -> Vec<Update> {
+    fn updates(&self, told: &[NodeId], topology: &Topology, graph: &Graph) -> Vec<Update> {
         // A node with one link has no choice to make.
         let listeners =
             self.links.iter().filter(|(edge, is_on)| *is_on && graph.uplink(edge.to).is_none());
@@ -151,7 +171,8 @@ impl Rip {
             };
             let update =
                 move |dsts: &[NodeId]| Update { edge, entries: dsts.iter().map(entry).collect() };
-            told.chunks(ENTRIES_PER_PACKET).map(update)
+            let room = topology.link(edge.hop.link()).mtu().get() as u32 - HEADERS;
+            told.chunks((room / ENTRY_SIZE).min(MOST_ENTRIES) as usize).map(update)
         });
         packets.collect()
     }
@@ -189,7 +210,7 @@ impl Rip {
     }
 
     /// Takes up the regular updates, at the times that they would have had.
-    fn stir(&mut self, now: Time) {
+    pub(crate) fn stir(&mut self, now: Time) {
         self.restless_until = now + UNREST;
         if self.next_regular == Time::NEVER {
             let into_period = (now + self.phase).as_picos() % PERIOD.as_picos();

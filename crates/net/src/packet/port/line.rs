@@ -107,7 +107,7 @@ fn first_off(state: &Trace<bool>, from: Time, until: Time) -> Option<Time> {
 }
 
 /// How long a link takes to send `size` bytes.
-pub(in crate::packet) fn sending_time(size: u32, bandwidth: Bandwidth) -> Span {
+pub(crate) fn sending_time(size: u32, bandwidth: Bandwidth) -> Span {
     time_for(size, PICOS_PER_SEC / bandwidth.as_bytes_per_sec())
 }
 

@@ -108,10 +108,10 @@ impl Port {
         self.hop
     }
 
-    /// The captured packets whose sending began before `now`.
-    pub(super) fn take_frames(&mut self, now: Time) -> impl Iterator<Item = Frame> {
+    /// The captured packets whose sending began before `until`.
+    pub(super) fn take_frames(&mut self, until: Time) -> impl Iterator<Item = Frame> {
         let frames = self.line.frames.iter_mut();
-        frames.flat_map(move |frames| frames.extract_if(.., move |frame| frame.time < now))
+        frames.flat_map(move |frames| frames.extract_if(.., move |frame| frame.time < until))
     }
 
     pub(super) fn stats(&self, link: &Link, since: Time, now: Time) -> QueueStats {

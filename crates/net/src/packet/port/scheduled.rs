@@ -10,7 +10,7 @@ use crate::packet::queue::{Discipline, Next, Outlet, Packet};
 
 /// A discipline broke its contract.
 #[derive(Debug, thiserror::Error)]
-pub(in crate::packet) enum Breach {
+pub(crate) enum Breach {
     #[error("a queue discipline has lost or made up packets")]
     Miscount,
     #[error("a queue discipline asked to wait until a time that is not in the future")]
@@ -19,9 +19,9 @@ pub(in crate::packet) enum Breach {
 
 /// When a port has to be served again.
 #[derive(Clone, Copy)]
-pub(in crate::packet) struct Wake {
-    pub(in crate::packet) at: Time,
-    pub(in crate::packet) is_background: bool,
+pub(crate) struct Wake {
+    pub(crate) at: Time,
+    pub(crate) is_background: bool,
 }
 
 pub(super) struct Scheduled {
@@ -75,11 +75,11 @@ impl Scheduled {
 }
 
 /// The packets that a port is done with.
-pub(in crate::packet) type Settled = Vec<(Box<Parcel>, Fate)>;
+pub(crate) type Settled = Vec<(Box<Parcel>, Fate)>;
 
 impl Port {
     /// Sends what is due, takes in any packet that has come, and sends that if it can.
-    pub(in crate::packet) fn serve(
+    pub(crate) fn serve(
         &mut self,
         mut incoming: Option<Box<Parcel>>,
         now: Time,

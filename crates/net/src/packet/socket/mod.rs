@@ -31,7 +31,8 @@
 //! ```
 //!
 //! Sockets are handles that can be copied, and given to other processes of the same node. Dropping
-//! one closes nothing. A process that serves for ever has to [daemonize](Process::daemonize).
+//! one closes nothing. That of a listener or a UDP socket stands for its port, whoever opens that
+//! next. A process that serves for ever has to [daemonize](Process::daemonize).
 
 mod probe;
 mod stream;

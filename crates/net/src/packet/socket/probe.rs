@@ -14,10 +14,10 @@ const MOST_SILENT: usize = 5;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Probe {
-    pub(in crate::packet) dst: NodeId,
-    pub(in crate::packet) payload: Bytes,
-    pub(in crate::packet) timeout: Span,
-    pub(in crate::packet) hop_limit: Option<u8>,
+    pub(crate) dst: NodeId,
+    pub(crate) payload: Bytes,
+    pub(crate) timeout: Span,
+    pub(crate) hop_limit: Option<u8>,
 }
 
 impl Probe {

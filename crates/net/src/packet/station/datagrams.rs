@@ -18,14 +18,14 @@ const LARGEST_DATAGRAM: usize = 65_507;
 const BUFFER: usize = 4 << 20;
 
 /// A port, or 0 for any, and the class of its packets.
-pub(in crate::packet) struct Bind(pub(in crate::packet) u16, pub(in crate::packet) u8);
-pub(in crate::packet) struct Unbind(pub(in crate::packet) u16);
-pub(in crate::packet) struct TakeDatagram(pub(in crate::packet) u16);
+pub(crate) struct Bind(pub(crate) u16, pub(crate) u8);
+pub(crate) struct Unbind(pub(crate) u16);
+pub(crate) struct TakeDatagram(pub(crate) u16);
 
-pub(in crate::packet) struct SendTo {
-    pub(in crate::packet) port: u16,
-    pub(in crate::packet) to: Endpoint,
-    pub(in crate::packet) content: Box<[u8]>,
+pub(crate) struct SendTo {
+    pub(crate) port: u16,
+    pub(crate) to: Endpoint,
+    pub(crate) content: Box<[u8]>,
 }
 
 impl Query for Bind {
@@ -53,11 +53,23 @@ struct Socket {
 }
 
 #[derive(Default)]
-pub(super) struct Sockets(FxHashMap<u16, Socket>);
+pub(super) struct Sockets {
+    bound: FxHashMap<u16, Socket>,
+    /// Free ports are given out in rotation, so that a late answer finds no stranger at its port.
+    next_free: u16,
+}
 
 impl Sockets {
     pub(super) fn is_ready(&self, port: u16) -> bool {
-        self.0.get(&port).is_none_or(|socket| !socket.inbox.is_empty())
+        self.bound.get(&port).is_none_or(|socket| !socket.inbox.is_empty())
+    }
+
+    fn free_port(&mut self) -> Option<u16> {
+        let first = self.next_free.max(FIRST_FREE_PORT);
+        let mut ports = (first..=u16::MAX).chain(FIRST_FREE_PORT..first);
+        let port = ports.find(|port| !self.bound.contains_key(port))?;
+        self.next_free = port.wrapping_add(1);
+        Some(port)
     }
 }
 
@@ -91,7 +103,7 @@ impl Host {
         ctx: &mut Ctx<'_>,
     ) {
         let (port, from) = (fragment.to_port, Endpoint::new(heading.src, fragment.from_port));
-        if let Some(socket) = self.datagrams.0.get_mut(&port)
+        if let Some(socket) = self.datagrams.bound.get_mut(&port)
             && let Some(bytes) = socket.assemble(heading.flow, fragment)
             && socket.buffered < BUFFER
         {
@@ -102,10 +114,9 @@ impl Host {
     }
 
     fn bind(&mut self, Bind(port, class): Bind) -> Result<u16, SocketError> {
-        let mut wanted = if port == 0 { FIRST_FREE_PORT..=u16::MAX } else { port..=port };
-        let port = wanted
-            .find(|port| !self.datagrams.0.contains_key(port))
-            .ok_or(SocketError::PortInUse(port))?;
+        let wanted = if port == 0 { self.datagrams.free_port() } else { Some(port) };
+        let free = wanted.filter(|port| !self.datagrams.bound.contains_key(port));
+        let port = free.ok_or(SocketError::PortInUse(port))?;
         let socket = Socket {
             flow: self.new_key(),
             class,
@@ -115,7 +126,7 @@ impl Host {
             buffered: 0,
             partial: FxHashMap::default(),
         };
-        self.datagrams.0.insert(port, socket);
+        self.datagrams.bound.insert(port, socket);
         Ok(port)
     }
 
@@ -125,7 +136,7 @@ impl Host {
         relay: &mut Relay,
         ctx: &mut Ctx<'_>,
     ) -> Result<(), SocketError> {
-        let socket = self.datagrams.0.get_mut(&port).ok_or(SocketError::Closed)?;
+        let socket = self.datagrams.bound.get_mut(&port).ok_or(SocketError::Closed)?;
         if content.len() > LARGEST_DATAGRAM {
             return Err(SocketError::TooLarge);
         }
@@ -170,7 +181,7 @@ impl Handle<Request<Bind>> for Station {
 impl Handle<Unbind> for Station {
     fn handle(&mut self, Unbind(port): Unbind, ctx: &mut Ctx<'_>) {
         let (host, _) = self.parts();
-        host.datagrams.0.remove(&port);
+        host.datagrams.bound.remove(&port);
         host.waiters.wake(Interest::Datagram(port), ctx);
     }
 }
@@ -185,7 +196,7 @@ impl Handle<Request<SendTo>> for Station {
 
 impl Handle<Request<TakeDatagram>> for Station {
     fn handle(&mut self, Request { query, reply }: Request<TakeDatagram>, ctx: &mut Ctx<'_>) {
-        let socket = self.parts().0.datagrams.0.get_mut(&query.0).ok_or(SocketError::Closed);
+        let socket = self.parts().0.datagrams.bound.get_mut(&query.0).ok_or(SocketError::Closed);
         let take = |socket: &mut Socket| {
             socket.inbox.pop_front().inspect(|taken| socket.buffered -= buffered_size(&taken.bytes))
         };

@@ -151,8 +151,8 @@ impl Host {
             end.tcp.consume(u64::MAX, ctx.now());
         }
         match end.role {
-            Role::Sending => self.transfers.attend_sender(end, relay, ctx),
-            Role::Receiving { bytes } => self.transfers.attend_receiver(end, bytes, ctx),
+            Role::Sending => self.departures.attend(end, relay, ctx),
+            Role::Receiving { bytes } => self.arrivals.attend(end, bytes, ctx),
             Role::Fetching(_) | Role::Serving { .. } => self.sources.attend_web(end, ctx),
             Role::Unaccepted => self.listeners.attend_newcomer(end, &mut self.waiters, ctx),
             Role::Closing | Role::Socket => {}
@@ -183,16 +183,12 @@ impl Host {
     }
 
     /// The figures that the ledger does not have yet.
-    pub(in crate::packet) fn open_tallies(&self) -> impl Iterator<Item = (FlowKey, Tally)> {
+    pub(crate) fn open_tallies(&self) -> impl Iterator<Item = (FlowKey, Tally)> {
         self.ends.values().map(|end| (end.heading.flow, end.tally()))
     }
 
     /// The windows of this node's longest transfers.
-    pub(in crate::packet) fn windows(
-        &self,
-        relay: &Relay,
-        now: Time,
-    ) -> Vec<(FlowKey, Vec<(Time, Bytes)>)> {
+    pub(crate) fn windows(&self, relay: &Relay, now: Time) -> Vec<(FlowKey, Vec<(Time, Bytes)>)> {
         let open = self.ends.values().filter_map(|end| {
             Some((end.packets, end.heading.flow, end.window_log.as_ref()?, true))
         });
@@ -221,7 +217,7 @@ impl Host {
         let circuit = Circuit { end: key, ..incoming.circuit };
         let role = incoming.purpose.as_deref().and_then(|purpose| match *purpose {
             Purpose::Transfer => self
-                .transfers
+                .arrivals
                 .expected(from.flow)
                 .map(|transfer| Role::Receiving { bytes: transfer.bytes }),
             Purpose::Socket => self.listeners.has(circuit.port).then_some(Role::Unaccepted),

@@ -13,12 +13,12 @@ use crate::packet::parcel::FlowKey;
 pub(super) const MOST_WINDOWS: usize = 8;
 
 #[derive(Clone, Copy, Default)]
-pub(in crate::packet) struct Tally {
-    pub(in crate::packet) packets: u64,
-    pub(in crate::packet) retransmissions: u64,
-    pub(in crate::packet) timeouts: u64,
-    pub(in crate::packet) drops: u64,
-    pub(in crate::packet) deepest_queue: u32,
+pub(crate) struct Tally {
+    pub(crate) packets: u64,
+    pub(crate) retransmissions: u64,
+    pub(crate) timeouts: u64,
+    pub(crate) drops: u64,
+    pub(crate) deepest_queue: u32,
 }
 
 impl AddAssign for Tally {
@@ -32,11 +32,11 @@ impl AddAssign for Tally {
 }
 
 #[derive(Default)]
-pub(in crate::packet) struct Ledger {
+pub(crate) struct Ledger {
     is_kept: bool,
     /// The flows that began here.
-    pub(in crate::packet) begun: Vec<(FlowKey, FlowKind, Time)>,
-    pub(in crate::packet) tallies: FxHashMap<FlowKey, Tally>,
+    pub(crate) begun: Vec<(FlowKey, FlowKind, Time)>,
+    pub(crate) tallies: FxHashMap<FlowKey, Tally>,
     /// With the packets that each sent.
     pub(super) windows: Vec<(u64, FlowKey, WindowLog)>,
 }

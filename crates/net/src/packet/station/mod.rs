@@ -46,7 +46,8 @@ pub(super) struct Host {
     node: NodeId,
     serial: u32,
     ends: FxHashMap<EndKey, Box<ends::End>>,
-    pub(super) transfers: transfers::Transfers,
+    departures: transfers::Departures,
+    arrivals: transfers::Arrivals,
     plain: plain::Senders,
     listeners: streams::Listeners,
     datagrams: datagrams::Sockets,
@@ -103,7 +104,8 @@ impl Host {
             node,
             serial: 0,
             ends: FxHashMap::default(),
-            transfers: transfers::Transfers::default(),
+            departures: transfers::Departures::default(),
+            arrivals: transfers::Arrivals::default(),
             plain: plain::Senders::default(),
             listeners: streams::Listeners::default(),
             datagrams: datagrams::Sockets::default(),
@@ -134,7 +136,7 @@ impl Host {
             }
             Body::Plain(bytes) => {
                 relay.ledger.note_depth(heading.flow, deepest_queue);
-                self.transfers.add_plain(heading.flow, bytes.into(), ctx);
+                self.arrivals.add_plain(heading.flow, bytes.into(), ctx);
             }
             Body::Tcp(..) | Body::Rip(_) => {}
         }

@@ -12,23 +12,25 @@ use crate::packet::Forwarding;
 use crate::packet::layout::Way;
 use crate::packet::parcel::{Body, FlowKey, Heading};
 use crate::packet::port::sending_time;
-use crate::topology::Hop;
+use crate::topology::{Duplex, Hop};
 
 /// Under flooding no drop is final, so a receiver waits this long for what is missing.
 const FLOOD_PATIENCE: Span = Span::from_mins(15);
 
 struct Sender {
     heading: Heading,
+    /// Where routers choose, only a guess.
     first: Hop,
     mtu: u32,
     crossing: Span,
     max_rate: Bandwidth,
-    /// Nothing, once the last packet has gone.
-    left: Option<u64>,
+    left: u64,
     /// Whether it has a turn on the link, rather than waiting for its data.
     has_turn: bool,
     /// When the data of the packet in hand is there.
     ready: Time,
+    /// Until when it has the use of a fat pipe, where it takes no turns with others.
+    sent_until: Time,
     alarm: Alarm,
 }
 
@@ -42,8 +44,8 @@ pub(super) struct Senders {
 struct PlainDue(FlowKey);
 
 impl Senders {
-    pub(super) fn has_sent_all(&self, flow: FlowKey) -> bool {
-        self.senders.get(&flow).is_some_and(|sender| sender.left.is_none())
+    pub(super) fn is_sending(&self, flow: FlowKey) -> bool {
+        self.senders.contains_key(&flow)
     }
 
     pub(super) fn stop(&mut self, flow: FlowKey, ctx: &mut Ctx<'_>) {
@@ -55,7 +57,7 @@ impl Senders {
 
 impl Sender {
     fn payload(&self) -> u32 {
-        self.left.unwrap_or(0).min(self.mtu.into()) as u32
+        self.left.min(self.mtu.into()) as u32
     }
 
     fn await_data(&mut self, now: Time) {
@@ -80,9 +82,10 @@ impl Host {
             mtu: way.mtu,
             crossing: way.crossing,
             max_rate: transfer.max_rate,
-            left: Some(transfer.bytes.map_or(u64::MAX, Bytes::get)),
+            left: transfer.bytes.map_or(u64::MAX, Bytes::get),
             has_turn: false,
             ready: Time::ZERO,
+            sent_until: Time::ZERO,
             alarm: Alarm::default(),
         };
         sender.await_data(ctx.now());
@@ -94,18 +97,15 @@ impl Host {
         let Some(sender) = self.plain.senders.get_mut(&flow) else { return };
         let now = ctx.now();
         sender.alarm.clear(ctx);
-        let due = loop {
-            let Some(left) = sender.left else {
-                self.transfers.forget(flow, ctx);
-                return self.plain.stop(flow, ctx);
-            };
+        while sender.ready <= now {
             let payload = sender.payload();
-            if sender.ready > now {
-                break sender.ready;
-            }
             if !sender.has_turn {
-                let link = relay.layout.topology.link(sender.first.link());
-                let booked = self.plain.booked.entry(sender.first).or_default();
+                let first = relay.routed_hop(sender.heading.dst).unwrap_or(sender.first);
+                let link = relay.layout.topology.link(first.link());
+                let booked = match link.duplex() {
+                    Duplex::FatPipe => &mut sender.sent_until,
+                    Duplex::Full | Duplex::Shared => self.plain.booked.entry(first).or_default(),
+                };
                 (sender.ready, sender.has_turn) = (now.max(*booked), true);
                 *booked = sender.ready
                     + sending_time(payload.max(1), link.condition_at(sender.ready).bandwidth);
@@ -113,19 +113,17 @@ impl Host {
             }
             relay.ledger.note_packet(flow);
             relay.send(sender.heading.parcel(payload.max(1), Body::Plain(payload)), ctx);
-            sender.left = Some(left - u64::from(payload)).filter(|&left| left > 0);
-            if sender.left.is_none() {
+            sender.left -= u64::from(payload);
+            if sender.left == 0 {
                 if relay.layout.model.forwarding == Forwarding::Flooding {
                     let patience = FLOOD_PATIENCE.max(sender.crossing * 8);
-                    self.transfers.tell(flow, Ultimatum(flow, patience), relay, ctx);
+                    self.departures.tell(flow, Ultimatum(flow, patience), relay, ctx);
                 }
-                // It can still be cancelled while its last packet is on the way.
-                break now + sender.crossing;
+                return self.plain.stop(flow, ctx);
             }
             sender.await_data(now);
-        };
-        let is_background = sender.heading.is_background || sender.left.is_none();
-        sender.alarm.ring_by(due, PlainDue(flow), is_background, ctx);
+        }
+        sender.alarm.ring_by(sender.ready, PlainDue(flow), sender.heading.is_background, ctx);
     }
 }
 

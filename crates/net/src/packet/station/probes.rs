@@ -10,7 +10,7 @@ use crate::packet::socket::{Echo, Probe, SocketError};
 type Answer = Result<Echo, SocketError>;
 
 /// With the class of its packets.
-pub(in crate::packet) struct SendProbe(pub(in crate::packet) Probe, pub(in crate::packet) u8);
+pub(crate) struct SendProbe(pub(crate) Probe, pub(crate) u8);
 
 impl Query for SendProbe {
     type Answer = Answer;

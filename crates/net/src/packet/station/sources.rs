@@ -13,9 +13,11 @@ use crate::packet::{FlowKind, Traffic, TrafficError, TrafficId, TrafficReport};
 use crate::topology::Route;
 
 const WEB_PORT: u16 = 80;
+/// A heavy tail can give on periods a fair mean although nearly all of them are no time at all.
+const MOST_DRAWS_PER_PACKET: u64 = 100_000;
 
 /// The generator with this index begins after a delay.
-pub(in crate::packet) struct Begin(pub(in crate::packet) u32, pub(in crate::packet) Span);
+pub(crate) struct Begin(pub(crate) u32, pub(crate) Span);
 
 /// The generator's next datagram or request is due.
 struct Tick(u32);
@@ -32,23 +34,23 @@ pub(super) struct Fetch {
     pub(super) gives_up: Time,
 }
 
-pub(in crate::packet) struct Source {
+pub(crate) struct Source {
     traffic: Traffic,
     /// For a web client, without a route.
-    pub(in crate::packet) heading: Heading,
+    pub(crate) heading: Heading,
     size: u32,
     random: Stream,
     until: Time,
     /// What is left of the present on period.
     on_left: Span,
-    pub(in crate::packet) report: TrafficReport,
+    pub(crate) report: TrafficReport,
 }
 
 #[derive(Default)]
-pub(in crate::packet) struct Sources {
-    pub(in crate::packet) own: Vec<Source>,
+pub(crate) struct Sources {
+    pub(crate) own: Vec<Source>,
     /// What has come from other nodes' generators.
-    pub(in crate::packet) received: FxHashMap<FlowKey, TrafficReport>,
+    pub(crate) received: FxHashMap<FlowKey, TrafficReport>,
 }
 
 impl Source {
@@ -66,10 +68,11 @@ impl Source {
             Spacing::OnOff { on, off } => {
                 // Only time that is on counts towards the gap, which keeps the mean rate exact.
                 let (mut owed, mut paused) = (gap, Span::ZERO);
+                let least = (gap / MOST_DRAWS_PER_PACKET).max(Span::PICOSECOND);
                 while owed >= self.on_left {
                     owed -= self.on_left;
                     paused += off.sample_span(&mut self.random);
-                    self.on_left = on.sample_span(&mut self.random);
+                    self.on_left = on.sample_span(&mut self.random).max(least);
                 }
                 self.on_left -= owed;
                 gap + paused
@@ -131,29 +134,21 @@ impl Sources {
 }
 
 impl Host {
-    /// Takes on a generator, which then waits for its [`Begin`].
-    pub(in crate::packet) fn add_source(
+    /// Takes on a generator whose nodes are connected. It then waits for its [`Begin`].
+    pub(crate) fn add_source(
         &mut self,
         traffic: &Traffic,
         random: Stream,
         relay: &Relay,
     ) -> Result<TrafficId, TrafficError> {
         let (layout, src, flow) = (&relay.layout, self.node, self.new_key());
-        let (dsts, is_web) = match &traffic.pattern {
-            Pattern::Datagrams { dst, .. } => (std::slice::from_ref(dst), false),
+        let (dst, way) = match &traffic.pattern {
+            Pattern::Datagrams { dst, .. } => (*dst, layout.way(src, *dst, flow)),
             Pattern::Web { think, .. } if think.mean() < 1e-9 => {
                 return Err(TrafficError::NoThinking);
             }
-            Pattern::Web { servers, .. } => (&**servers, true),
+            Pattern::Web { servers, .. } => (*servers.first().ok_or(TrafficError::NoServer)?, None),
         };
-        for &dst in dsts {
-            if !layout.has_node(dst) {
-                return Err(TrafficError::ForeignNode);
-            }
-            layout.topology.connects(src, dst)?;
-        }
-        let &dst = dsts.first().ok_or(TrafficError::NoServer)?;
-        let way = if is_web { None } else { layout.way(src, dst, flow) };
         let size = way.as_ref().map_or(Ok(0), |way| traffic.checked_size(way.mtu))?;
         let route = way.map_or_else(Route::default, |way| way.route);
         let is_background = traffic.duration.is_none();

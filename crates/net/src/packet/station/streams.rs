@@ -18,27 +18,27 @@ use crate::packet::tcp::Ending;
 #[derive(Default)]
 pub(super) struct Listeners(FxHashMap<u16, VecDeque<EndKey>>);
 
-pub(in crate::packet) struct Listen(pub(in crate::packet) u16);
-pub(in crate::packet) struct Unlisten(pub(in crate::packet) u16);
-pub(in crate::packet) struct Accept(pub(in crate::packet) u16);
+pub(crate) struct Listen(pub(crate) u16);
+pub(crate) struct Unlisten(pub(crate) u16);
+pub(crate) struct Accept(pub(crate) u16);
 /// With the class of its packets.
-pub(in crate::packet) struct Connect(pub(in crate::packet) Endpoint, pub(in crate::packet) u8);
+pub(crate) struct Connect(pub(crate) Endpoint, pub(crate) u8);
 
-pub(in crate::packet) struct Write {
-    pub(in crate::packet) key: EndKey,
-    pub(in crate::packet) len: u64,
-    pub(in crate::packet) content: Option<Box<[u8]>>,
+pub(crate) struct Write {
+    pub(crate) key: EndKey,
+    pub(crate) len: u64,
+    pub(crate) content: Option<Box<[u8]>>,
 }
 
-pub(in crate::packet) struct Read {
-    pub(in crate::packet) key: EndKey,
-    pub(in crate::packet) most: u64,
-    pub(in crate::packet) wants_content: bool,
+pub(crate) struct Read {
+    pub(crate) key: EndKey,
+    pub(crate) most: u64,
+    pub(crate) wants_content: bool,
 }
 
-pub(in crate::packet) struct Close {
-    pub(in crate::packet) key: EndKey,
-    pub(in crate::packet) goes_on_reading: bool,
+pub(crate) struct Close {
+    pub(crate) key: EndKey,
+    pub(crate) goes_on_reading: bool,
 }
 
 impl Query for Listen {

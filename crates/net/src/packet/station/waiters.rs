@@ -12,7 +12,7 @@ use super::{Ctx, Station};
 use crate::packet::parcel::EndKey;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(in crate::packet) enum Interest {
+pub(crate) enum Interest {
     Accept(u16),
     Datagram(u16),
     Read(EndKey),
@@ -20,10 +20,7 @@ pub(in crate::packet) enum Interest {
 }
 
 /// It is answered once trying would bring data or an error.
-pub(in crate::packet) struct SocketReady(
-    pub(in crate::packet) Interest,
-    pub(in crate::packet) EntityId,
-);
+pub(crate) struct SocketReady(pub(crate) Interest, pub(crate) EntityId);
 
 impl Query for SocketReady {
     type Answer = ();

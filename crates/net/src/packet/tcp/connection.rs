@@ -10,7 +10,7 @@ use super::sender::Sender;
 use super::{Cargo, HEADERS, Kind, Segment, Tcp};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::packet) enum Ending {
+pub(crate) enum Ending {
     Closed,
     Refused,
     Reset,
@@ -25,7 +25,7 @@ enum State {
     Ended(Ending),
 }
 
-pub(in crate::packet) struct Connection {
+pub(crate) struct Connection {
     state: State,
     /// A segment without data that has to go out first.
     owed: Option<Kind>,
@@ -43,13 +43,7 @@ pub(in crate::packet) struct Connection {
 impl Connection {
     /// An end that sends a SYN or, if it is not the client, answers one. `crossing` is the time
     /// that a packet of `mtu` bytes takes over the idle route.
-    pub(in crate::packet) fn new(
-        tcp: &Tcp,
-        is_client: bool,
-        mtu: u32,
-        crossing: Span,
-        now: Time,
-    ) -> Self {
+    pub(crate) fn new(tcp: &Tcp, is_client: bool, mtu: u32, crossing: Span, now: Time) -> Self {
         let greeting = if is_client { Kind::Syn } else { Kind::SynAck };
         let mut sender = Sender::new(tcp, mtu - HEADERS, crossing);
         sender.retry.start_if_idle(now, &sender.round_trip);
@@ -66,9 +60,14 @@ impl Connection {
     }
 
     #[inline]
-    pub(in crate::packet) fn hear(&mut self, segment: Segment, now: Time) {
+    pub(crate) fn hear(&mut self, segment: Segment, now: Time) {
         match (self.state, segment.kind) {
-            (State::Ended(_), _) | (State::Open, Kind::Syn) => {}
+            (State::Ended(_), Kind::Reset) | (State::Open, Kind::Syn) => {}
+            // Its process has yet to let go of it, and the peer must not be left to time out.
+            (State::Ended(Ending::Closed), Kind::Ack | Kind::Fin | Kind::Probe) => {
+                self.owed = (segment.kind != Kind::Ack || segment.len > 0).then_some(Kind::Ack);
+            }
+            (State::Ended(_), _) => self.owed = Some(Kind::Reset),
             (State::Greeting(Kind::Syn), Kind::Reset) => self.state = State::Ended(Ending::Refused),
             (_, Kind::Reset) => self.state = State::Ended(Ending::Reset),
             (State::Greeting(greeting), Kind::Syn) => self.greet_again(greeting),
@@ -89,7 +88,7 @@ impl Connection {
     }
 
     /// Acts on the timeouts that are due.
-    pub(in crate::packet) fn wake(&mut self, now: Time) {
+    pub(crate) fn wake(&mut self, now: Time) {
         let Sender { retry, round_trip, .. } = &mut self.sender;
         let (is_due, must_probe) = (retry.due <= now, self.reopening.due <= now);
         let gives_up = (is_due && !retry.miss(now, round_trip, self.retries))
@@ -109,7 +108,7 @@ impl Connection {
 
     /// The next segment to send. Call it until there is none, after anything has been done.
     #[inline]
-    pub(in crate::packet) fn next_segment(&mut self, now: Time) -> Option<Segment> {
+    pub(crate) fn next_segment(&mut self, now: Time) -> Option<Segment> {
         if let Some(kind) = self.owed.take() {
             return Some(self.bare(kind));
         }
@@ -141,7 +140,7 @@ impl Connection {
 
     /// When to [`wake`](Self::wake) it.
     #[inline]
-    pub(in crate::packet) fn deadline(&self) -> Time {
+    pub(crate) fn deadline(&self) -> Time {
         if self.ending().is_some() {
             return Time::NEVER;
         }
@@ -149,34 +148,34 @@ impl Connection {
     }
 
     /// Adds to the data to send. Without `content` it is blank.
-    pub(in crate::packet) fn write(&mut self, len: u64, content: Option<Box<[u8]>>) {
+    pub(crate) fn write(&mut self, len: u64, content: Option<Box<[u8]>>) {
         self.sender.write(len, content);
     }
 
-    pub(in crate::packet) fn limit_rate(&mut self, rate: Bandwidth, now: Time) {
+    pub(crate) fn limit_rate(&mut self, rate: Bandwidth, now: Time) {
         self.sender.limit_rate(rate, now);
     }
 
     /// Sends a FIN after all that has been written.
-    pub(in crate::packet) fn close(&mut self) {
+    pub(crate) fn close(&mut self) {
         self.sender.close();
     }
 
     /// Sends a reset, and ends.
-    pub(in crate::packet) fn abort(&mut self) {
+    pub(crate) fn abort(&mut self) {
         if self.ending().is_none() {
             (self.state, self.owed) = (State::Ended(Ending::Reset), Some(Kind::Reset));
         }
     }
 
     /// The next `len` of the unread bytes.
-    pub(in crate::packet) fn peek(&self, len: u64) -> Vec<u8> {
+    pub(crate) fn peek(&self, len: u64) -> Vec<u8> {
         self.receiver.peek(len).map_or_else(|| vec![0; len as usize], Vec::from)
     }
 
     /// Takes up to `most` unread bytes, and returns how many.
     #[inline]
-    pub(in crate::packet) fn consume(&mut self, most: u64, now: Time) -> u64 {
+    pub(crate) fn consume(&mut self, most: u64, now: Time) -> u64 {
         let len = most.min(self.unread());
         if len > 0 {
             self.receiver.consume(len, self.sender.largest, now);
@@ -185,68 +184,68 @@ impl Connection {
     }
 
     #[inline]
-    pub(in crate::packet) fn is_greeting(&self) -> bool {
+    pub(crate) fn is_greeting(&self) -> bool {
         matches!(self.state, State::Greeting(_))
     }
 
     #[inline]
-    pub(in crate::packet) fn is_open(&self) -> bool {
+    pub(crate) fn is_open(&self) -> bool {
         self.state == State::Open
     }
 
     #[inline]
-    pub(in crate::packet) fn ending(&self) -> Option<Ending> {
+    pub(crate) fn ending(&self) -> Option<Ending> {
         if let State::Ended(ending) = self.state { Some(ending) } else { None }
     }
 
     #[inline]
-    pub(in crate::packet) fn is_closing(&self) -> bool {
+    pub(crate) fn is_closing(&self) -> bool {
         self.sender.is_closing()
     }
 
     /// Whether all that the peer will send has arrived.
     #[inline]
-    pub(in crate::packet) fn has_peer_closed(&self) -> bool {
+    pub(crate) fn has_peer_closed(&self) -> bool {
         self.receiver.is_closed()
     }
 
     /// The bytes that have arrived in order.
     #[inline]
-    pub(in crate::packet) fn arrived(&self) -> u64 {
+    pub(crate) fn arrived(&self) -> u64 {
         self.receiver.arrived()
     }
 
     #[inline]
-    pub(in crate::packet) fn unread(&self) -> u64 {
+    pub(crate) fn unread(&self) -> u64 {
         self.receiver.unread()
     }
 
     /// The bytes that are written and not acknowledged.
     #[inline]
-    pub(in crate::packet) fn backlog(&self) -> u64 {
+    pub(crate) fn backlog(&self) -> u64 {
         self.sender.backlog()
     }
 
-    pub(in crate::packet) fn has_sent_all(&self) -> bool {
+    pub(crate) fn has_sent_all(&self) -> bool {
         !self.is_greeting() && self.sender.has_sent_all()
     }
 
     /// The congestion window, in bytes.
     #[inline]
-    pub(in crate::packet) fn window(&self) -> f64 {
+    pub(crate) fn window(&self) -> f64 {
         self.sender.window_bytes()
     }
 
     /// The silence after which a peer with data to send will have given up.
-    pub(in crate::packet) fn patience(&self) -> Span {
+    pub(crate) fn patience(&self) -> Span {
         self.sender.round_trip.longest_timeout() * (u64::from(self.retries) + 1)
     }
 
-    pub(in crate::packet) fn retransmissions(&self) -> u64 {
+    pub(crate) fn retransmissions(&self) -> u64 {
         self.sender.retransmissions
     }
 
-    pub(in crate::packet) fn timeouts(&self) -> u64 {
+    pub(crate) fn timeouts(&self) -> u64 {
         self.sender.timeouts
     }
 

@@ -85,9 +85,9 @@ impl Tcp {
     }
 
     /// Sets how long an acknowledgement waits for a second segment. The default is 40 ms. With
-    /// zero, every segment is acknowledged.
+    /// zero, every segment is acknowledged. More than the RFC's 500 ms counts as that.
     pub fn with_ack_delay(self, ack_delay: Span) -> Self {
-        Self { ack_delay, ..self }
+        Self { ack_delay: ack_delay.min(Span::from_millis(500)), ..self }
     }
 
     /// Sets the least time by which the timeout exceeds the smoothed round trip. The default is

@@ -12,12 +12,11 @@ pub(super) struct RoundTrip {
     least: Span,
     margin: Span,
     timeout: Span,
-    longest: Span,
+    crossing: Span,
 }
 
 impl RoundTrip {
-    /// `crossing` is the time that a full segment takes over the idle route. On a very slow route
-    /// the usual bound on the timeout would be less than a round trip.
+    /// `crossing` is the time that a full segment takes over the idle route.
     pub(super) fn new(margin: Span, crossing: Span) -> Self {
         Self {
             smoothed: 0,
@@ -25,7 +24,7 @@ impl RoundTrip {
             least: Span::FOREVER,
             margin,
             timeout: FIRST_TIMEOUT,
-            longest: LONGEST_TIMEOUT.max(crossing * 8),
+            crossing,
         }
     }
 
@@ -44,7 +43,7 @@ impl RoundTrip {
 
     /// Doubles the timeout, until the next sample.
     pub(super) fn back_off(&mut self) {
-        self.timeout = (self.timeout * 2).min(self.longest).max(self.timeout);
+        self.timeout = (self.timeout * 2).min(self.longest_timeout());
     }
 
     #[inline]
@@ -52,8 +51,9 @@ impl RoundTrip {
         Span::from_picos(self.smoothed)
     }
 
+    /// On a very slow route the usual bound would be less than a round trip.
     pub(super) fn longest_timeout(&self) -> Span {
-        self.longest.max(self.timeout)
+        LONGEST_TIMEOUT.max(self.crossing * 8).max(self.timeout)
     }
 
     /// Zero before the first sample.
@@ -89,11 +89,13 @@ impl Retry {
         }
     }
 
-    /// Sets a later deadline. Returns false if `retries` have been made in vain.
+    /// Sets a later deadline. Returns false if `retries` have been made in vain, and the last had
+    /// the time for an answer.
     pub(super) fn miss(&mut self, now: Time, round_trip: &mut RoundTrip, retries: u32) -> bool {
+        let was_hasty = round_trip.timeout < round_trip.crossing * 2;
         round_trip.back_off();
         self.due = now + round_trip.timeout();
         self.misses = self.misses.saturating_add(1);
-        self.misses <= retries
+        self.misses <= retries || was_hasty
     }
 }

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 /// The bytes of the TCP and IP headers, without options.
-pub(in crate::packet) const HEADERS: u32 = 40;
+pub(crate) const HEADERS: u32 = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::packet) enum Kind {
+pub(crate) enum Kind {
     Syn,
     SynAck,
     /// Data, or a bare acknowledgement.
@@ -19,7 +19,7 @@ pub(in crate::packet) enum Kind {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::packet) enum Cargo {
+pub(crate) enum Cargo {
     /// Any data is all zeros.
     #[default]
     None,
@@ -31,26 +31,26 @@ pub(in crate::packet) enum Cargo {
 
 /// Positions count from 0 at a stream's first byte, and never wrap.
 #[derive(Clone, Debug)]
-pub(in crate::packet) struct Segment {
-    pub(in crate::packet) kind: Kind,
+pub(crate) struct Segment {
+    pub(crate) kind: Kind,
     /// Whether it has been sent before. Only statistics look at this.
-    pub(in crate::packet) is_repeat: bool,
+    pub(crate) is_repeat: bool,
     /// The bits by which a header's window would be shifted. Only captures look at this.
-    pub(in crate::packet) scale: u8,
-    pub(in crate::packet) start: u64,
-    pub(in crate::packet) len: u32,
-    pub(in crate::packet) ack: u64,
+    pub(crate) scale: u8,
+    pub(crate) start: u64,
+    pub(crate) len: u32,
+    pub(crate) ack: u64,
     /// The position at which the window ends.
-    pub(in crate::packet) limit: u64,
+    pub(crate) limit: u64,
     /// The highest `limit` that its sender has heard of.
-    pub(in crate::packet) heard_limit: u64,
-    pub(in crate::packet) cargo: Cargo,
+    pub(crate) heard_limit: u64,
+    pub(crate) cargo: Cargo,
 }
 
 impl Segment {
     /// With its TCP and IP headers.
     #[inline]
-    pub(in crate::packet) fn size(&self) -> u32 {
+    pub(crate) fn size(&self) -> u32 {
         let options = match &self.cargo {
             Cargo::None | Cargo::Content(_) => 0,
             Cargo::Sacks(blocks) => 4 + 8 * blocks.len() as u32,
@@ -60,7 +60,7 @@ impl Segment {
     }
 
     /// The answer of a node that knows nothing of this segment's connection.
-    pub(in crate::packet) fn refusal(&self) -> Option<Self> {
+    pub(crate) fn refusal(&self) -> Option<Self> {
         (self.kind != Kind::Reset).then_some(Self {
             kind: Kind::Reset,
             is_repeat: false,

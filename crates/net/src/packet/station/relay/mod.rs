@@ -8,9 +8,8 @@ use gridweave_kernel::{Handle, Span, Time};
 use routing::Router;
 
 use super::ledger::Ledger;
-use super::transfers::Verdict;
+use super::transfers::Lost;
 use super::{Arrive, Ctx, Station, post};
-use crate::Reason;
 use crate::packet::layout::{Gate, Layout};
 use crate::packet::parcel::{Body, FlowKey, Parcel};
 use crate::packet::port::{Fate, Port, Settled};
@@ -24,29 +23,29 @@ struct Enter(Box<Parcel>, Hop);
 struct Serve(u32);
 
 #[derive(Clone, Copy, Default)]
-pub(in crate::packet) struct Counts {
+pub(crate) struct Counts {
     /// Packets that were made here.
-    pub(in crate::packet) made: u64,
-    pub(in crate::packet) delivered: u64,
+    pub(crate) made: u64,
+    pub(crate) delivered: u64,
     /// Packets that were posted to a station, and those that came from one.
-    pub(in crate::packet) posted: u64,
-    pub(in crate::packet) taken: u64,
-    pub(in crate::packet) retransmissions: u64,
-    pub(in crate::packet) drops: Drops,
+    pub(crate) posted: u64,
+    pub(crate) taken: u64,
+    pub(crate) retransmissions: u64,
+    pub(crate) drops: Drops,
 }
 
-pub(in crate::packet) struct Relay {
+pub(crate) struct Relay {
     index: u32,
     pub(super) node: Option<NodeId>,
-    pub(in crate::packet) layout: Arc<Layout>,
-    pub(in crate::packet) ports: Vec<Port>,
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) ports: Vec<Port>,
     router: Router,
-    pub(in crate::packet) counts: Counts,
+    pub(crate) counts: Counts,
     /// When it made its first packet.
-    pub(in crate::packet) first_use: Time,
-    pub(in crate::packet) ledger: Ledger,
+    pub(crate) first_use: Time,
+    pub(crate) ledger: Ledger,
     settled: Settled,
-    /// The plain transfer whose receiver was last told of a loss.
+    /// The plain transfer whose sender was last told of a loss.
     last_mourned: Option<FlowKey>,
 }
 
@@ -190,18 +189,16 @@ impl Relay {
         }
     }
 
-    /// Nothing in a plain transfer would tell its receiver to stop waiting, so the station does.
+    /// Nothing in a plain transfer would tell its ends of a loss, so the station tells the sender.
     fn mourn(&self, parcel: &Parcel, ctx: &mut Ctx<'_>) {
         let (layout, heading) = (&self.layout, &parcel.heading);
-        let latency =
-            if let Some(rest @ [_, ..]) = heading.route.hops().get(parcel.crossed as usize..) {
-                layout.least_latency_over(rest) + heading.route.extra_latency()
-            } else {
-                let way = self.node.and_then(|node| layout.way(node, heading.dst, heading.flow));
-                way.map_or(Span::ZERO, |way| way.least_latency)
-            };
-        let verdict = Verdict { flow: heading.flow, reason: Some(Reason::PacketLost) };
-        ctx.send(layout.station(heading.dst), verdict, latency);
+        let latency = if let Some(behind) = heading.route.hops().get(..parcel.crossed as usize) {
+            layout.least_latency_over(behind)
+        } else {
+            let way = self.node.and_then(|node| layout.way(node, heading.src, heading.flow));
+            way.map_or(Span::ZERO, |way| way.least_latency)
+        };
+        ctx.send(layout.station(heading.src), Lost(heading.flow), latency);
     }
 }
 

@@ -13,8 +13,6 @@ use crate::topology::{Hop, NodeId, Route};
 
 /// It ends the loops that RIP can form while it converges.
 const RIP_TTL: u8 = 64;
-const RIP_HEADER: u32 = 4;
-const RIP_ENTRY: u32 = 20;
 /// Its own headers, and those of the packet that expired.
 const TIME_EXCEEDED_SIZE: u32 = FRAMING + 2 * (IP_HEADER + UDP_HEADER);
 
@@ -30,7 +28,7 @@ pub(super) enum Router {
 struct RipDue;
 
 impl Relay {
-    pub(in crate::packet::station) fn start(&mut self, ctx: &mut Ctx<'_>) {
+    pub(crate) fn start(&mut self, ctx: &mut Ctx<'_>) {
         let layout = &self.layout;
         if self.index == 0
             && let Err(unsuited) = layout.model.check(&layout.topology)
@@ -56,6 +54,11 @@ impl Relay {
             ),
         };
         self.set_rip_alarm(ctx);
+    }
+
+    /// The link that this node's table has for `dst`, if it has a table.
+    pub(crate) fn routed_hop(&self, dst: NodeId) -> Option<Hop> {
+        if let Router::Rip(rip) = &self.router { rip.0.route_to(dst) } else { None }
     }
 
     pub(super) fn choose_first_hop(&mut self, mut parcel: Box<Parcel>, ctx: &mut Ctx<'_>) {
@@ -122,6 +125,10 @@ impl Relay {
         {
             let heading = Heading { src: node, ..asked.back(way.route) };
             self.send(heading.parcel(TIME_EXCEEDED_SIZE, Body::Icmp(Icmp::TimeExceeded)), ctx);
+        } else if let Router::Rip(rip) = &mut self.router {
+            // Lost updates can leave a loop behind.
+            rip.0.stir(ctx.now());
+            self.set_rip_alarm(ctx);
         }
     }
 
@@ -161,7 +168,8 @@ impl Relay {
         }
     }
 
-    fn send_update(&mut self, src: NodeId, Update { edge, entries }: Update, ctx: &mut Ctx<'_>) {
+    fn send_update(&mut self, src: NodeId, update: Update, ctx: &mut Ctx<'_>) {
+        let (size, Update { edge, entries }) = (FRAMING + update.size(), update);
         let heading = Heading {
             route: Route::default(),
             src,
@@ -170,7 +178,6 @@ impl Relay {
             class: 0,
             is_background: true,
         };
-        let size = FRAMING + IP_HEADER + UDP_HEADER + RIP_HEADER + RIP_ENTRY * entries.len() as u32;
         self.counts.made += 1;
         self.first_use = self.first_use.min(ctx.now());
         self.enter(heading.parcel(size, Body::Rip(entries)), edge.hop, ctx);
