@@ -16,6 +16,7 @@ const CONFORMANCE_PATTERNS: &[&str] = &[
     "^logs",
     "^timeshared",
     "^flow",
+    "^packet",
     "^scenario",
     "^files/(swf|sacct|batsim|simgrid|topology/(zoo|brite))",
     "^files/workflows",

@@ -1,5 +1,6 @@
 //! Tests that run other programs. A missing program fails its suite, so none is skipped unseen.
 
+mod captures;
 mod examples;
 mod reports;
 
@@ -16,6 +17,7 @@ struct Suite {
 }
 
 const SUITES: &[Suite] = &[
+    Suite { name: "captures", programs: &[captures::READER], run: captures::run },
     Suite { name: "examples", programs: &[], run: examples::run },
     Suite { name: "reports", programs: &[reports::BROWSER], run: reports::run },
 ];
