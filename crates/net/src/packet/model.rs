@@ -18,6 +18,7 @@ pub enum Transport {
     Tcp,
     /// As in GridSim: packets of the MTU's size, with no headers and no acknowledgements, as fast
     /// as the first link takes them. A transfer that loses one fails, so queues have to be long.
+    /// Its sender then stops, as soon as news of the loss could have reached it.
     Plain,
 }
 

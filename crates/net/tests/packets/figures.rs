@@ -12,7 +12,8 @@ use crate::tcp::{dropping, using};
 
 #[test]
 fn the_flows_add_up_to_the_totals() {
-    let topology = line([link(10.0, 1), link(1.0, 5).with_queue(8).with_loss(0.01).unwrap()]);
+    let topology =
+        line([link(10.0, 1).with_queue(8), link(1.0, 5).with_queue(8).with_loss(0.01).unwrap()]);
     let mut rig = Rig::new(&topology, &PacketModel::new().keeping_flows(true));
     let noise =
         rig.generate(&Traffic::poisson(rig.node(0), rig.node(2), rate(0.2)).lasting(secs(2)));

@@ -21,7 +21,8 @@ pub use super::parcel::Packet;
 /// Holds the packets that wait for one direction of one link.
 ///
 /// Every packet passes through it, even if the link is idle. Each must come out of
-/// [`dequeue`](Self::dequeue) or be [discarded](Outlet::discard), or else the run fails.
+/// [`dequeue`](Self::dequeue) or be [discarded](Outlet::discard), or else the run fails. The run
+/// waits for a transfer's packets, so it never ends if endless traffic is always let past one.
 ///
 /// ```
 /// use gridweave_net::packet::PacketModel;
