@@ -116,6 +116,9 @@ impl PacketNetwork {
 impl fmt::Debug for PacketNetwork {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Layout { topology, model, .. } = &*self.layout;
-        f.debug_struct("PacketNetwork").field("topology", topology).field("model", model).finish()
+        f.debug_struct("PacketNetwork")
+            .field("topology", topology)
+            .field("model", model)
+            .finish_non_exhaustive()
     }
 }
