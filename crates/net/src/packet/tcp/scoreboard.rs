@@ -26,6 +26,8 @@ struct Sent {
 #[derive(Default)]
 pub(super) struct News {
     pub(super) segments: usize,
+    /// Those of them that were not known to have arrived.
+    pub(super) fresh: usize,
     /// When a segment was sent whose round trip this measures.
     pub(super) sent_at: Option<Time>,
 }
@@ -91,6 +93,7 @@ impl Scoreboard {
             } else {
                 self.lost -= usize::from(was_judged);
                 self.resent -= usize::from(sent.is_resent);
+                news.fresh += 1;
                 is_ambiguous |= sent.was_ever_resent;
                 news.sent_at.get_or_insert(sent.at);
             }

@@ -55,6 +55,8 @@ pub(super) struct Sender {
     phase: Phase,
     /// Recovery ends when this position is acknowledged.
     recovered_at: u64,
+    /// The position for which the timer last went off.
+    timed_out_at: Option<u64>,
     /// The first retransmission of a recovery does not wait for room in the window.
     must_resend: bool,
 }
@@ -83,6 +85,7 @@ impl Sender {
             most_used: 0,
             phase: Phase::Open,
             recovered_at: 0,
+            timed_out_at: None,
             must_resend: false,
         }
     }
@@ -159,7 +162,7 @@ impl Sender {
             self.round_trip.measure(now - sent_at);
         }
         if acked.segments > 0 {
-            self.advance(acked.segments, now);
+            self.advance(acked.fresh, now);
         }
         if self.phase == Phase::Open && self.board.has_losses() {
             self.back_down(Loss::Gap);
@@ -170,7 +173,7 @@ impl Sender {
 
     pub(super) fn time_out(&mut self) {
         // A segment that times out again says nothing new about the path.
-        if self.phase != Phase::AfterTimeout || self.retry.misses == 1 {
+        if self.timed_out_at.replace(self.board.acked()) != Some(self.board.acked()) {
             self.back_down(Loss::Timeout);
         }
         self.timeouts += 1;
@@ -198,9 +201,6 @@ impl Sender {
             },
         };
         self.retransmissions += 1;
-        if again.start == self.board.acked() {
-            self.retry.due = now + self.round_trip.timeout();
-        }
         Some(again)
     }
 
