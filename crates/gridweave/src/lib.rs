@@ -7,7 +7,7 @@
 //! | --- | --- | --- |
 //! | `kernel` | always | Time, units, entities, processes, random streams, statistics |
 //! | `resource` | `resource` | Machines, jobs, schedulers, reservations, outages, energy |
-//! | `net` | `net` | Topologies, routes, transfers and bandwidth sharing |
+//! | `net` | `net` | Topologies, routes, transfers, bandwidth sharing, packets and sockets |
 //! | `grid` | `grid` | Information service, brokers, Gridlets and workflows |
 //! | `formats` | `formats` | Reading logs, platforms and tables |
 //! | `scenario` | `scenario` | Running scenario files into result tables |
@@ -49,6 +49,10 @@ pub mod prelude {
         Address, Context, Entity, EntityRef, Handle, Process, Query, Request, Simulation, Span,
         Status, Time,
     };
+    #[cfg(feature = "net")]
+    pub use crate::net::packet::socket::{Endpoint, Host, Probe, SocketError};
+    #[cfg(feature = "net")]
+    pub use crate::net::packet::{PacketModel, PacketNetwork, Traffic};
     #[cfg(feature = "net")]
     pub use crate::net::topology::{Link, NodeId, Topology};
     #[cfg(feature = "net")]

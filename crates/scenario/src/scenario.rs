@@ -85,7 +85,9 @@ impl Loader {
         let none = || Problem::At(0..0, "the scenario has no `[platform]`".to_owned());
         let network = ScenarioSpec::parse(&source)
             .and_then(|spec| NetworkPlan::new(&spec, &source, &self.registry)?.ok_or_else(none));
-        network.map(NetworkSetup).map_err(|problem| source.explain(problem))
+        let mut network = network.map_err(|problem| source.explain(problem))?;
+        network.warnings.extend(network.ignoring(&[]));
+        Ok(NetworkSetup(network))
     }
 }
 
@@ -190,6 +192,9 @@ impl Scenario {
             nodes: topology.map_or(0, |topology| topology.nodes().len()),
             links: topology.map_or(0, |topology| topology.links().len()),
             transfers: self.plan.expected_transfers(),
+            generators: self.plan.activity.traffic.iter().map(|it| it.pairs.len()).sum(),
+            pings: self.plan.activity.pings.iter().map(|it| u64::from(it.count)).sum(),
+            processes: self.plan.activity.processes.iter().map(|it| it.hosts.len()).sum(),
         }
     }
 }
@@ -220,6 +225,12 @@ pub struct Contents {
     pub links: usize,
     /// How many transfers, counted as jobs are.
     pub transfers: u64,
+    /// How many generators of traffic: one for each pair of hosts, and each web client.
+    pub generators: usize,
+    /// How many pings and traceroutes.
+    pub pings: u64,
+    /// How many processes.
+    pub processes: usize,
 }
 
 impl fmt::Debug for Scenario {

@@ -11,7 +11,9 @@ use crate::table::{Cells, Column, Header, Layout, StrictTable};
 use crate::text::Text;
 
 const NEEDED: [&str; 4] = ["from", "to", "bandwidth", "latency"];
-const OPTIONAL: [&str; 5] = ["name", "queue", "sharing", "service", "queueing_delay"];
+const OPTIONAL: [&str; 7] =
+    ["name", "queue", "sharing", "service", "queueing_delay", "loss", "mtu"];
+const CHANCE: &str = "a chance from 0 to 1";
 
 const SHARINGS: [(&str, Duplex); 3] =
     [("full-duplex", Duplex::Full), ("shared", Duplex::Shared), ("fat-pipe", Duplex::FatPipe)];
@@ -58,14 +60,28 @@ struct Columns {
     sharing: Option<Column>,
     service: Option<Column>,
     queueing_delay: Option<Column>,
+    loss: Option<Column>,
+    mtu: Option<Column>,
 }
 
 impl Columns {
     fn new(header: &Header) -> Result<Self, Problem> {
         let [from, to, bandwidth, latency] = header.needed("a links table", NEEDED)?;
-        let [name, queue, sharing, service, queueing_delay] =
+        let [name, queue, sharing, service, queueing_delay, loss, mtu] =
             OPTIONAL.map(|name| header.column(name));
-        Ok(Self { from, to, bandwidth, latency, name, queue, sharing, service, queueing_delay })
+        Ok(Self {
+            from,
+            to,
+            bandwidth,
+            latency,
+            name,
+            queue,
+            sharing,
+            service,
+            queueing_delay,
+            loss,
+            mtu,
+        })
     }
 
     fn ends<'a>(&self, cells: &Cells<'a>) -> Result<[&'a str; 2], Problem> {
@@ -83,8 +99,15 @@ impl Columns {
     fn link(&self, cells: &mut Cells<'_>) -> Result<Link, Problem> {
         let bandwidth = cells.needed_quantity(self.bandwidth, "a rate such as 10MB/s or 1Gbps")?;
         let latency = cells.needed_quantity(self.latency, "a time such as 0 or 45ms")?;
-        let link = Link::new(bandwidth, latency)
+        let mut link = Link::new(bandwidth, latency)
             .map_err(|_| cells.unexpected(self.bandwidth, POSSIBLE_BANDWIDTH))?;
+        if let Some((column, loss)) = self.loss.zip(cells.real(self.loss, 0.0..=1.0, CHANCE)?) {
+            link = link.with_loss(loss).map_err(|_| cells.unexpected(column, CHANCE))?;
+        }
+        if let Some((column, mtu)) = self.mtu.zip(cells.quantity(self.mtu)?) {
+            let expected = "a size from 128 to 65535 bytes";
+            link = link.with_mtu(mtu).map_err(|_| cells.unexpected(column, expected))?;
+        }
         let queue = cells.count(self.queue)?.unwrap_or(link.queue());
         Ok(link
             .with_queue(queue)

@@ -55,10 +55,11 @@ struct Entry {
 struct Terms {
     priority: f64,
     max_rate: Option<Bandwidth>,
+    class: Option<u8>,
 }
 
 impl Terms {
-    const USUAL: Self = Self { priority: 1.0, max_rate: None };
+    const USUAL: Self = Self { priority: 1.0, max_rate: None, class: None };
 }
 
 impl Transfers {

@@ -72,6 +72,12 @@ impl<'a> TransferRecord<'a> {
         self.terms().max_rate
     }
 
+    /// The class by which queues treat its packets, if the row gives one.
+    #[inline]
+    pub fn class(self) -> Option<u8> {
+        self.terms().class
+    }
+
     #[inline]
     fn terms(self) -> Terms {
         self.transfers.terms.get(self.index).copied().unwrap_or(Terms::USUAL)
@@ -89,6 +95,7 @@ impl fmt::Debug for TransferRecord<'_> {
             .field("bytes", &self.bytes())
             .field("priority", &self.priority())
             .field("max_rate", &self.max_rate())
+            .field("class", &self.class())
             .finish()
     }
 }

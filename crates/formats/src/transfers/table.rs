@@ -10,7 +10,8 @@ use crate::input::File;
 use crate::table::{Cells, Column, Header, Layout, StrictTable};
 
 const NEEDED: [&str; 5] = ["id", "start", "src", "dst", "bytes"];
-const OPTIONAL: [&str; 2] = ["priority", "max_rate"];
+const OPTIONAL: [&str; 3] = ["priority", "max_rate", "class"];
+const CLASSES: &str = "a whole number from 0 to 255";
 
 pub(crate) fn find_header(head: &str) -> Option<Header> {
     Header::find(head, &Layout::OF_OUR_TABLES, &NEEDED)
@@ -90,7 +91,7 @@ impl Reader {
     }
 
     fn terms(&self, cells: &mut Cells<'_>) -> Result<Terms, Problem> {
-        let [priority, rate_column] = self.optional;
+        let [priority, rate_column, class_column] = self.optional;
         let priority = cells.real(priority, 1e-6..=1e6, "a weight from 1e-6 to 1e6")?;
         let max_rate = cells.quantity::<Bandwidth>(rate_column)?;
         if let Some((column, rate)) = rate_column.zip(max_rate)
@@ -99,7 +100,12 @@ impl Reader {
             let expected = "a rate above zero, from 1e-9 to 1e30 B/s, or nothing for no limit";
             return Err(cells.unexpected(column, expected));
         }
-        Ok(Terms { priority: priority.unwrap_or(Terms::USUAL.priority), max_rate })
+        let class = cells.real(class_column, 0.0..=255.0, CLASSES)?;
+        if let Some(column) = class_column.filter(|_| class.is_some_and(|it| it.fract() != 0.0)) {
+            return Err(cells.unexpected(column, CLASSES));
+        }
+        let class = class.map(|class| class as u8);
+        Ok(Terms { priority: priority.unwrap_or(Terms::USUAL.priority), max_rate, class })
     }
 }
 

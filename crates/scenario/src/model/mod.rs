@@ -1,5 +1,6 @@
 //! The entities that play a plan.
 
+mod activity;
 mod bags;
 mod booker;
 mod feeder;
@@ -10,15 +11,17 @@ mod recorder;
 
 use std::sync::Arc;
 
+pub(crate) use activity::{ActivityModel, Echoes};
 use feeder::Feeder;
 use feeds::{JobFeed, TransferFeed};
 pub(crate) use grid::GridModel;
 use gridweave_kernel::{EntityRef, Simulation, Time};
 use gridweave_net::Network;
+use gridweave_net::packet::PacketModel;
 use gridweave_resource::Resource;
 use operator::Operator;
-use recorder::Outcome;
 pub(crate) use recorder::{Booking, BookingState, Other, Recorder, Turned};
+use recorder::{KeepAlive, Outcome};
 
 use crate::plan::{Destination, Plan};
 use crate::{Error, ErrorKind};
@@ -28,15 +31,18 @@ pub(crate) struct Model {
     pub(crate) resources: Vec<EntityRef<Resource>>,
     pub(crate) grid: Option<GridModel>,
     pub(crate) network: Option<Network>,
+    /// Nothing, unless the network moves packets.
+    pub(crate) activity: Option<ActivityModel>,
     pub(crate) recorder: EntityRef<Recorder>,
 }
 
 impl Model {
     /// Entities are named by kind, so that no name in a scenario can clash with one of ours.
-    /// An error from `pause` ends the work.
+    /// An error from `pause` ends the work. What only files would hold is kept if `is_written`.
     pub(crate) fn new(
         plan: &Arc<Plan>,
         seed: u64,
+        is_written: bool,
         pause: &mut dyn FnMut() -> Result<(), Error>,
     ) -> Result<Self, Error> {
         let bags = bags::bags(plan, seed, pause)?;
@@ -58,7 +64,13 @@ impl Model {
             let feed = JobFeed { plan: plan.clone(), stream, resource, booker, recorder };
             sim.add(&jobs.label, Feeder::new(feed));
         }
-        let network = add_network(&mut sim, plan, recorder);
+        let network = add_network(&mut sim, plan, is_written, recorder);
+        let packets = network.as_ref().and_then(Network::packets);
+        let activity = packets.map(|packets| ActivityModel::new(&mut sim, plan, packets));
+        let activity = activity.transpose().map_err(|fault| Error::new(ErrorKind::Input, fault))?;
+        if activity.is_some() && plan.until != Time::NEVER {
+            sim.send(recorder, KeepAlive, plan.until - Time::ZERO);
+        }
         let grid = plan.grid.as_ref().map(|planned| {
             GridModel::new(&mut sim, (plan, planned), bags, &resources, network.as_ref(), recorder)
         });
@@ -72,7 +84,7 @@ impl Model {
         };
         let actions = plan.clone();
         sim.spawn("actions", move |p| operator.run(p, actions));
-        Ok(Self { sim, resources, grid, network, recorder })
+        Ok(Self { sim, resources, grid, network, activity, recorder })
     }
 }
 
@@ -80,15 +92,25 @@ impl Model {
 fn add_network(
     sim: &mut Simulation,
     plan: &Arc<Plan>,
+    is_written: bool,
     recorder: EntityRef<Recorder>,
 ) -> Option<Network> {
     let planned = plan.network.as_ref().filter(|_| plan.has_traffic())?;
-    let network = Network::new(sim, "network", &planned.topology, &planned.model);
+    let network = match planned.packet_model().filter(|_| is_written) {
+        Some(model) => {
+            let model = model.clone().keeping_flows(plan.output.has_flows());
+            let captured = plan.activity.captures.iter().map(|capture| capture.link);
+            let model = captured.fold(model, PacketModel::capturing);
+            Network::new(sim, "network", &planned.topology, &model)
+        }
+        None => Network::new(sim, "network", &planned.topology, &planned.model),
+    };
     for stream in 0..plan.transfers.len() {
         let feed = TransferFeed { plan: plan.clone(), stream, network: network.clone(), recorder };
         sim.add(&format!("transfers {stream}"), Feeder::new(feed));
     }
-    for background in &plan.background {
+    let traffic = network.packets().is_none().then(|| plan.traffic_as_flows());
+    for background in plan.background.iter().copied().chain(traffic.into_iter().flatten()) {
         network.start(sim, background.flow, recorder, background.start - Time::ZERO);
         network.cancel(
             sim,

@@ -39,11 +39,10 @@ impl Operator {
                     }
                 }
                 Target::Transfer(key, src) => {
+                    p.send(self.recorder, CancelSent(position, key.into()), Span::ZERO);
                     if let Some(network) = &self.network {
                         network.cancel(&mut p, src, key.into(), Span::ZERO);
                     }
-                    p.end_of_instant().await;
-                    p.send(self.recorder, CancelSent(position, key.into()), Span::ZERO);
                 }
             }
         }

@@ -4,6 +4,7 @@ use gridweave_grid::GridletReport;
 use gridweave_kernel::{Context, Entity, Handle, Span, Time};
 use gridweave_net::{Reason, TransferId, TransferReport};
 use gridweave_resource::{BookingError, JobId, JobReport, Slot};
+use rustc_hash::FxHashMap;
 
 use crate::plan::Plan;
 
@@ -26,8 +27,12 @@ pub(crate) struct Seen {
     pub(crate) cpu_time: Span,
 }
 
-/// The action at this position asked to cancel this transfer, and the network has had its turn.
+/// The action at this position is asking to cancel this transfer.
 pub(crate) struct CancelSent(pub(crate) usize, pub(crate) TransferId);
+
+/// Keeps a run going until it comes. Packets in the background go on until `until` in any case, and
+/// this lets the run pause among them, to write captures or to be stopped.
+pub(super) struct KeepAlive;
 
 /// The latest news of a reservation.
 #[derive(Clone, Copy)]
@@ -58,8 +63,8 @@ pub(crate) struct Recorder {
     /// The jobs that no resource reported on, each with how many of `reports` came before it.
     pub(crate) others: Vec<(usize, Other)>,
     pub(crate) transfers: Vec<TransferReport>,
-    /// The latest transfer that was cancelled, until its action is told.
-    cancelled: Option<TransferId>,
+    /// The times and positions of the actions that have asked to cancel each transfer.
+    cancels: FxHashMap<TransferId, Vec<(Time, usize)>>,
     /// One for each action, once it is known.
     pub(crate) outcomes: Vec<Option<Result<Option<Seen>, String>>>,
     pub(crate) bookings: Vec<Booking>,
@@ -84,10 +89,25 @@ impl Recorder {
             reports: Vec::new(),
             others: Vec::new(),
             transfers: Vec::new(),
-            cancelled: None,
+            cancels: FxHashMap::default(),
             outcomes: vec![None; plan.actions.len()],
             bookings,
         }
+    }
+
+    /// Leaves without an outcome the actions that were cancelling these transfers as the run ended.
+    pub(crate) fn leave_unanswered(&mut self, under_way: &[TransferReport]) {
+        for report in under_way {
+            if let Some(position) = self.canceller(report) {
+                self.outcomes[position] = None;
+            }
+        }
+    }
+
+    /// The first action that asked to cancel a transfer once it had started.
+    fn canceller(&self, report: &TransferReport) -> Option<usize> {
+        let asked = self.cancels.get(&report.transfer.id()?)?;
+        asked.iter().find(|(time, _)| *time >= report.started).map(|&(_, position)| position)
     }
 }
 
@@ -103,20 +123,25 @@ impl Handle<JobReport> for Recorder {
 impl Handle<TransferReport> for Recorder {
     #[inline]
     fn handle(&mut self, report: TransferReport, _: &mut Context<'_, Self>) {
-        if report.reason == Some(Reason::Cancelled) {
-            self.cancelled = report.transfer.id();
+        if report.reason == Some(Reason::Cancelled)
+            && let Some(position) = self.canceller(&report)
+        {
+            self.outcomes[position] = Some(Ok(None));
         }
         self.transfers.push(report);
     }
 }
 
 impl Handle<CancelSent> for Recorder {
-    fn handle(&mut self, CancelSent(position, id): CancelSent, _: &mut Context<'_, Self>) {
-        let has_worked = self.cancelled.take() == Some(id);
-        let outcome =
-            has_worked.then_some(None).ok_or_else(|| "the transfer is not under way".to_owned());
-        self.outcomes[position] = Some(outcome);
+    /// It has failed until a report says otherwise, which among packets takes the route's latency.
+    fn handle(&mut self, CancelSent(position, id): CancelSent, ctx: &mut Context<'_, Self>) {
+        self.cancels.entry(id).or_default().push((ctx.now(), position));
+        self.outcomes[position] = Some(Err("the transfer is not under way".to_owned()));
     }
+}
+
+impl Handle<KeepAlive> for Recorder {
+    fn handle(&mut self, _: KeepAlive, _: &mut Context<'_, Self>) {}
 }
 
 impl Handle<Turned> for Recorder {

@@ -32,7 +32,7 @@ impl Plan {
     }
 
     /// The run lasts until about then, or longer.
-    fn horizon(&self) -> Time {
+    pub(super) fn horizon(&self) -> Time {
         if self.until != Time::NEVER {
             return self.until;
         }

@@ -1,8 +1,10 @@
 //! A scenario with its names resolved, its files read and its meaning checked.
 
 mod actions;
+mod activity;
 mod arrivals;
 mod configured;
+mod fit;
 mod generator;
 mod grid;
 mod horizon;
@@ -20,6 +22,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use actions::{Action, Target};
+pub(crate) use activity::{Activity, CapturePlan, PingPlan, ProcessPlan, TrafficPlan};
 pub(crate) use arrivals::Arrivals;
 pub(crate) use generator::Generator;
 pub(crate) use grid::{GridPlan, Place};
@@ -60,6 +63,8 @@ pub(crate) struct Plan {
     pub(crate) transfers: Vec<Arc<TransferStream>>,
     /// Their keys are in the stream after the last of `transfers`.
     pub(crate) background: Vec<Background>,
+    /// In a flow model, each `[[traffic]]` has a stream of keys after that of `background`.
+    pub(crate) activity: Activity,
     pub(crate) actions: Vec<Action>,
     pub(crate) output: OutputSpec,
     pub(crate) inputs: Vec<PathBuf>,
@@ -103,18 +108,20 @@ impl Plan {
             grid.take_in(&spec, &resources, &mut streams, epoch)?;
         }
         ids::check_distinct(&streams, |position| streams[position].place.clone())?;
-        let (transfers, background) = network
-            .as_ref()
-            .map(|network| network.traffic(&spec, source, until))
-            .transpose()?
-            .unwrap_or_default();
+        let transfers = network.as_ref().map(|network| network.transfers(&spec, source, until));
+        let transfers = transfers.transpose()?.unwrap_or_default();
 
-        let firsts = streams
-            .iter()
-            .filter_map(JobStream::first_submit)
-            .chain(transfers.iter().filter_map(TransferStream::first_start));
-        let start =
-            firsts.min().or(background.iter().map(|flow| flow.start).min()).unwrap_or(Time::ZERO);
+        let first_work = (streams.iter().filter_map(JobStream::first_submit))
+            .chain(transfers.iter().filter_map(TransferStream::first_start))
+            .min();
+        // Not time zero, which for work in Unix time would be decades too soon.
+        let first = first_work.unwrap_or(Time::ZERO);
+        let (background, activity) = match &network {
+            Some(it) => (it.background(&spec, first)?, Activity::new(&spec, it, registry, first)?),
+            None => Default::default(),
+        };
+        let other_starts = background.iter().map(|flow| flow.start).chain(activity.starts());
+        let start = first_work.or(other_starts.min()).unwrap_or(Time::ZERO);
         if let Some(until) = spec.until.as_ref().filter(|_| until < start) {
             let message = format!(
                 "the run would end before the first job or transfer comes, at {start} s; \
@@ -127,12 +134,6 @@ impl Plan {
             resource.check(&spec.resource[resource.table], spec.epoch.as_ref())?;
         }
 
-        let mut warnings =
-            network.as_ref().map(|network| network.warnings.clone()).unwrap_or_default();
-        warnings.extend(stream::warnings(&streams, &resources));
-        warnings.extend(grid.iter().flat_map(|grid| grid.warnings.clone()));
-        warnings
-            .extend((0..).zip(&transfers).flat_map(|(position, stream)| stream.warnings(position)));
         let files = streams
             .iter()
             .filter_map(JobStream::input)
@@ -147,7 +148,7 @@ impl Plan {
         let actions = actions::resolve(&spec.action, &streams, &transfers, &resource_names)?;
         let transfers = transfers.into_iter().map(Arc::new).collect();
         let seed = seed.or(spec.seed).unwrap_or(DEFAULT_SEED);
-        let plan = Self {
+        let mut plan = Self {
             default_seed: seed,
             start,
             until,
@@ -158,17 +159,48 @@ impl Plan {
             network,
             transfers,
             background,
+            activity,
             actions,
             output: spec.output,
             inputs,
-            warnings,
+            warnings: Vec::new(),
         };
         plan.check_failures(&spec)?;
+        plan.warnings = plan.gather_warnings(&spec);
         Ok(plan)
     }
 
+    fn gather_warnings(&self, spec: &ScenarioSpec) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if let Some(network) = &self.network {
+            warnings.extend(network.warnings.iter().chain(&self.activity.warnings).cloned());
+            warnings.extend(self.warnings_of_model(spec, network));
+        }
+        warnings.extend(stream::warnings(&self.streams, &self.resources));
+        warnings.extend(self.grid.iter().flat_map(|grid| grid.warnings.clone()));
+        let transfers = self.transfers.iter().enumerate();
+        warnings.extend(transfers.flat_map(|(position, stream)| stream.warnings(position)));
+        warnings
+    }
+
+    /// The position of the `[[traffic]]` that a flow stands for, if it does.
+    pub(crate) fn traffic_of(&self, key: Key) -> Option<usize> {
+        key.stream.checked_sub(self.transfers.len() + 1)
+    }
+
+    /// What stands for `[[traffic]]` in a flow model.
+    pub(crate) fn traffic_as_flows(&self) -> impl Iterator<Item = Background> {
+        let streams = self.transfers.len() + 1..;
+        self.activity
+            .traffic
+            .iter()
+            .zip(streams)
+            .flat_map(|(traffic, stream)| traffic.flows(stream))
+    }
+
     pub(crate) fn has_traffic(&self) -> bool {
-        !self.transfers.is_empty() || !self.background.is_empty() || self.grid.is_some()
+        let is_idle = self.transfers.is_empty() && self.background.is_empty();
+        !is_idle || !self.activity.is_empty() || self.grid.is_some()
     }
 
     pub(crate) fn expected_jobs(&self) -> u64 {
@@ -187,14 +219,28 @@ impl Plan {
 }
 
 fn check_has_work(spec: &ScenarioSpec) -> Result<(), Problem> {
-    let lack = match (spec.jobs.is_empty() && spec.workflow.is_empty(), spec.resource.is_empty()) {
-        (false, true) => "`[[resource]]`",
-        (true, _) if spec.transfers.is_empty() && spec.background.is_empty() => {
+    let has_jobs = !(spec.jobs.is_empty() && spec.workflow.is_empty());
+    let has_sends = !(spec.transfers.is_empty() && spec.ping.is_empty() && spec.process.is_empty());
+    let lack = match (has_jobs, spec.traffic.first()) {
+        (true, _) if spec.resource.is_empty() => "`[[resource]]`",
+        (false, None) if !has_sends && spec.background.is_empty() => {
             "`[[jobs]]`, `[[workflow]]` or `[[transfers]]`"
+        }
+        (false, Some(traffic)) if !has_sends && !has_set_end(spec) => {
+            return Err(Problem::at(
+                traffic,
+                "nothing would end this traffic; expected an `end`, or the scenario's `until`",
+            ));
         }
         _ => return Ok(()),
     };
     Err(Problem::At(0..0, format!("the scenario has no {lack}; expected at least one")))
+}
+
+fn has_set_end(spec: &ScenarioSpec) -> bool {
+    spec.until.is_some()
+        || spec.traffic.iter().any(|table| table.get_ref().end.is_some())
+        || spec.background.iter().any(|table| table.get_ref().duration.is_some())
 }
 
 fn resources_of(

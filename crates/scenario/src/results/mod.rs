@@ -6,6 +6,7 @@ mod folder;
 mod grid;
 mod jobs;
 mod kind;
+pub(crate) mod packets;
 mod side_tables;
 mod summary;
 mod table;
@@ -18,6 +19,7 @@ pub use grid::{GridSummary, UserSummary, WorkflowSummary};
 pub(crate) use grid::{MOVES_HEADER, users_table, write_move};
 pub(crate) use jobs::JobRow;
 pub(crate) use kind::{JOURNALS, Kind};
+pub use packets::{PacketSummary, PingSummary, QueueSummary, RecordSummary, TrafficSummary};
 pub(crate) use side_tables::{actions_table, reservations_table};
 pub(crate) use summary::FORMAT_VERSION;
 pub use summary::{

@@ -5,7 +5,7 @@ use crate::model::{Booking, BookingState, Recorder};
 use crate::plan::{Named, Plan, Target};
 
 const TOO_LATE: &str = "the run ended before its time";
-const NO_ANSWER: &str = "the run ended before the answer came";
+pub(super) const NO_ANSWER: &str = "the run ended before the answer came";
 
 impl BookingState {
     /// The status and the reason for it.

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::GridSummary;
 use super::details::Attached;
+use super::{GridSummary, PacketSummary, TrafficSummary};
 
 /// The version of `summary.json` and of the tables beside it.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -142,6 +142,10 @@ pub struct NetworkSummary {
     pub duration: Option<Spread>,
     /// The few links of the highest utilisation, the highest first.
     pub busiest_links: Vec<LinkSummary>,
+    /// Each `[[traffic]]`, in the scenario's order.
+    pub traffic: Vec<TrafficSummary>,
+    /// Its packets, under the packet model.
+    pub packets: Option<PacketSummary>,
 }
 
 /// What one link carried, background flows included.

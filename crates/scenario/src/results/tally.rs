@@ -26,11 +26,18 @@ impl Series {
     }
 
     pub(crate) fn spread(&self) -> Option<Spread> {
-        let at = |share| self.quantiles.quantile(share);
-        let count = self.quantiles.count();
-        Some(Spread {
+        Spread::of(self.sum, &self.quantiles)
+    }
+}
+
+impl Spread {
+    /// Nothing, if there are no values.
+    pub(crate) fn of(sum: f64, quantiles: &Quantiles) -> Option<Self> {
+        let at = |share| quantiles.quantile(share);
+        let count = quantiles.count();
+        Some(Self {
             count,
-            mean: self.sum / count as f64,
+            mean: sum / count as f64,
             p50: at(0.5)?,
             p90: at(0.9)?,
             p99: at(0.99)?,

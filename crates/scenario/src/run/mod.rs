@@ -1,7 +1,9 @@
 //! One run of a plan, from its first event to its summary.
 
+mod captures;
 mod grid;
 mod jobs;
+mod packets;
 mod transfers;
 
 use std::ops::ControlFlow;
@@ -10,6 +12,7 @@ use std::sync::Arc;
 use grid::GridRows;
 use gridweave_kernel::{Progress as Pause, RunError, Time};
 use jobs::JobRows;
+use packets::PacketRows;
 use transfers::TransferRows;
 
 use crate::events::Narrator;
@@ -23,6 +26,7 @@ use crate::{Error, ErrorKind, ResultsFolder};
 /// scheduler still lets the caller stop the run promptly.
 const EVENTS_BETWEEN_PAUSES: u64 = 1_024;
 const RESERVATIONS_FILE: &str = "reservations.csv";
+const TRAFFIC_FILE: &str = "traffic.csv";
 const ACTIONS_FILE: &str = "actions.csv";
 
 /// How far a run has come.
@@ -43,14 +47,18 @@ pub(crate) fn run(
     mut folder: Option<&mut ResultsFolder>,
     watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Summary, Error> {
-    let side_tables =
-        [(RESERVATIONS_FILE, plan.reservations.len()), (ACTIONS_FILE, plan.actions.len())];
+    let side_tables = [
+        (RESERVATIONS_FILE, plan.reservations.len()),
+        (ACTIONS_FILE, plan.actions.len()),
+        (TRAFFIC_FILE, plan.activity.traffic.len()),
+    ];
     for (name, _) in side_tables.into_iter().filter(|&(_, rows)| rows > 0) {
         folder.as_deref().map_or(Ok(()), |folder| folder.check_free(name))?;
     }
     let mut jobs = JobRows::new(plan, folder.as_deref_mut())?;
     let mut transfers = TransferRows::new(plan, folder.as_deref_mut())?;
     let mut grid = GridRows::new(plan, folder.as_deref_mut())?;
+    let mut packets = PacketRows::new(plan, folder.as_deref_mut())?;
     let expected = plan.expected_jobs().saturating_add(plan.expected_transfers());
     let mut tell = |now, done| match watch(Progress { now, done, expected }) {
         ControlFlow::Continue(()) => Ok(()),
@@ -58,7 +66,7 @@ pub(crate) fn run(
             Err(Error::new(ErrorKind::Interrupted, "interrupted; no results were written"))
         }
     };
-    let mut model = Model::new(plan, seed, &mut || tell(Time::ZERO, 0))?;
+    let mut model = Model::new(plan, seed, folder.is_some(), &mut || tell(Time::ZERO, 0))?;
     let mut meters = folder.as_ref().and_then(|_| Meters::new(plan, &model));
     if let (Some(details), Some(_)) = (&mut jobs.details, &meters) {
         details.leave_busy_to_meters();
@@ -74,6 +82,7 @@ pub(crate) fn run(
         jobs.add_recorded(&mut model)?;
         narrator.as_mut().map_or(Ok(()), |narrator| narrator.add_noted(&mut model))?;
         grid.as_mut().map_or(Ok(()), |grid| grid.add_recorded(&mut model))?;
+        packets.as_mut().map_or(Ok(()), |packets| packets.add_captured(&mut model))?;
         if let Some(transfers) = &mut transfers {
             let reports = &mut model.sim[model.recorder].transfers;
             transfers.add_all(reports)?;
@@ -92,6 +101,10 @@ pub(crate) fn run(
 
     let end = if plan.until == Time::NEVER { model.sim.now().max(plan.start) } else { plan.until };
     model.sim.run_until(end)?;
+    if let Some(network) = model.network.as_ref().filter(|_| !plan.actions.is_empty()) {
+        let under_way = network.unfinished(&model.sim);
+        model.sim[model.recorder].leave_unanswered(&under_way);
+    }
     let readings = meters.map(|meters| meters.finish(&mut model, end));
     let mut summary = jobs.finish(&mut model, end)?;
     if let Some(details) = summary.details_mut() {
@@ -106,19 +119,33 @@ pub(crate) fn run(
         summary.network =
             Some(transfers.finish(&network, &mut model, folder.as_deref_mut(), &mut summary)?);
     }
+    packets.map_or(Ok(()), |it| it.finish(&mut model, folder.as_deref_mut(), &mut summary))?;
     if let Some(folder) = folder {
         narrator.map_or(Ok(()), |it| it.finish(&mut model, end, folder, &mut summary))?;
-        let recorder = &model.sim[model.recorder];
-        if !plan.reservations.is_empty() {
-            folder
-                .write(RESERVATIONS_FILE, &results::reservations_table(plan, &recorder.bookings))?;
-        }
-        if !plan.actions.is_empty() {
-            folder.write(ACTIONS_FILE, &results::actions_table(plan, recorder))?;
-        }
+        write_side_tables(plan, &model, &summary, folder)?;
         folder.set_summary(
             serde_json::to_value(&summary).map_err(|error| Error::new(ErrorKind::Output, error))?,
         );
     }
     Ok(summary)
+}
+
+fn write_side_tables(
+    plan: &Plan,
+    model: &Model,
+    summary: &Summary,
+    folder: &mut ResultsFolder,
+) -> Result<(), Error> {
+    let recorder = &model.sim[model.recorder];
+    if !plan.reservations.is_empty() {
+        folder.write(RESERVATIONS_FILE, &results::reservations_table(plan, &recorder.bookings))?;
+    }
+    if !plan.actions.is_empty() {
+        folder.write(ACTIONS_FILE, &results::actions_table(plan, recorder))?;
+    }
+    if let Some(network) = summary.network.as_ref().filter(|it| !it.traffic.is_empty()) {
+        let table = results::packets::traffic_table(&plan.activity.traffic, &network.traffic);
+        folder.write(TRAFFIC_FILE, &table)?;
+    }
+    Ok(())
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use gridweave_grid::Grid;
+use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Status, Time};
 use gridweave_net::{LinkUsage, Network, TransferReport};
 use gridweave_resource::JobId;
@@ -13,7 +14,7 @@ use crate::results::details::TransferCollector;
 use crate::results::{
     self, LinkSummary, NetworkSummary, Series, Setbacks, Summary, Table, TransferRow,
 };
-use crate::{Error, ResultsFolder};
+use crate::{Error, ResultsFolder, TrafficSummary};
 
 const LINKS_FILE: &str = "links.csv";
 const BACKGROUND_FILE: &str = "background.csv";
@@ -32,6 +33,9 @@ pub(super) struct TransferRows<'a> {
     delivered: f64,
     /// By their position in the scenario.
     background: BTreeMap<u64, TransferRow>,
+    /// What the flows that stand for each `[[traffic]]` delivered.
+    traffic: Vec<Bytes>,
+    failed_traffic: u64,
 }
 
 impl<'a> TransferRows<'a> {
@@ -60,6 +64,8 @@ impl<'a> TransferRows<'a> {
             durations: Series::default(),
             delivered: 0.0,
             background: BTreeMap::new(),
+            traffic: vec![Bytes::ZERO; plan.activity.traffic.len()],
+            failed_traffic: 0,
         };
         let listed = plan.transfers.iter().enumerate().flat_map(|(stream, transfers)| {
             (0..).map_while(move |index| transfers.listed(Key { stream, index }))
@@ -82,7 +88,12 @@ impl<'a> TransferRows<'a> {
     fn add(&mut self, row: TransferRow) -> Result<(), Error> {
         let key = Key::from(row.transfer.id().expect("a plan gives every transfer an id"));
         let Some(stream) = self.plan.transfers.get(key.stream) else {
-            self.background.insert(key.index, row);
+            if let Some(position) = self.plan.traffic_of(key) {
+                self.traffic[position] = self.traffic[position] + row.delivered;
+                self.failed_traffic += u64::from(row.status == Status::Failed);
+            } else {
+                self.background.insert(key.index, row);
+            }
             return Ok(());
         };
         self.rows += 1;
@@ -122,6 +133,9 @@ impl<'a> TransferRows<'a> {
                 background.len()
             )
         }));
+        summary.warnings.extend((self.failed_traffic > 0).then(|| {
+            format!("{} flows of `[[traffic]]` ended early, as a link failed", self.failed_traffic)
+        }));
         self.table.as_mut().map_or(Ok(()), Table::flush)?;
         if let Some(folder) = folder {
             folder.write(LINKS_FILE, &results::links_table(&usage, topology))?;
@@ -142,6 +156,10 @@ impl<'a> TransferRows<'a> {
             bytes: self.delivered,
             duration: self.durations.spread(),
             busiest_links: self.busiest(usage),
+            traffic: (self.plan.activity.traffic.iter().zip(&self.traffic))
+                .map(|(traffic, &bytes)| TrafficSummary::of_flows(traffic, bytes))
+                .collect(),
+            packets: None,
         })
     }
 

@@ -34,9 +34,11 @@ impl Schema {
             .with_transform(RecursiveTransform(for_toml));
         let mut root = settings.into_generator().into_root_schema_for::<ScenarioSpec>().to_value();
         root["title"] = "A gridweave scenario".into();
-        for (table, key, names) in registry.names() {
-            let table = &mut root["properties"][table];
-            let table = if table["type"] == "array" { &mut table["items"] } else { table };
+        for (path, key, names) in registry.names().into_iter().filter(|it| !it.2.is_empty()) {
+            let table = path.split('.').fold(&mut root, |outer, step| {
+                let table = &mut outer["properties"][step];
+                if table["type"] == "array" { &mut table["items"] } else { table }
+            });
             table["properties"][key]["enum"] = names.into();
         }
         Self(root)

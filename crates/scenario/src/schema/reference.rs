@@ -12,8 +12,8 @@ const OPENING: &str = "\
 # Scenario reference
 
 This lists every key. [Scenarios](scenarios.md) has the units of [quantities](scenarios.md#quantities),
-and [Resources](resources.md), [Networks](networks.md), [Grids](grids.md), [Workflows](workflows.md),
-[Sweeps](studies.md) and [Events](events.md) say how things behave.
+and [Resources](resources.md), [Networks](networks.md), [Packets](packets.md), [Traffic](traffic.md),
+[Grids](grids.md), [Workflows](workflows.md), [Sweeps](studies.md) and [Events](events.md) say how things behave.
 ";
 const DISTRIBUTIONS: &str = "Distributions";
 

@@ -1,5 +1,6 @@
 //! The keys of a scenario file, as written. What they mean together is checked in `plan`.
 
+mod activity;
 mod distribution;
 mod grid;
 mod jobs;
@@ -8,6 +9,7 @@ mod kinds;
 mod network;
 mod output;
 mod overrides;
+mod packets;
 mod places;
 mod resource;
 mod sweep;
@@ -16,13 +18,13 @@ mod traffic;
 mod values;
 mod wording;
 
+pub(crate) use activity::{CaptureSpec, PingSpec, ProcessSpec, SourcesSpec, TrafficKind};
 pub(crate) use grid::{BrokerSpec, RegionSpec, WorkflowSpec};
 pub(crate) use jobs::{ActionSpec, GenerateSpec, ItemName, JobsSpec, ReservationSpec, Verb};
 use keys::keys;
-pub(crate) use network::{
-    LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec, Variant,
-};
+pub(crate) use network::{LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec};
 pub(crate) use output::OutputSpec;
+pub(crate) use packets::{QueueSpec, TcpSpec};
 pub(crate) use places::Places;
 pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec, Split};
 use serde::Deserialize;
@@ -107,6 +109,18 @@ keys! {
         /// Flows with no size, which compete with transfers.
         #[serde(default)]
         pub(crate) background: Vec<Spanned<BackgroundSpec>>,
+        /// Generators of datagrams and of web requests, which load the network.
+        #[serde(default)]
+        pub(crate) traffic: Vec<Spanned<SourcesSpec>>,
+        /// Pings and traceroutes, under the packet model.
+        #[serde(default)]
+        pub(crate) ping: Vec<Spanned<PingSpec>>,
+        /// Links whose packets are written as pcap files, under the packet model.
+        #[serde(default)]
+        pub(crate) capture: Vec<Spanned<CaptureSpec>>,
+        /// Protocols of your own, which run on hosts' sockets under the packet model.
+        #[serde(default)]
+        pub(crate) process: Vec<Spanned<ProcessSpec>>,
         /// What a run writes besides its tables.
         #[serde(default)]
         pub(crate) output: OutputSpec,

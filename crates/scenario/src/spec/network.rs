@@ -7,14 +7,15 @@ use std::str::FromStr;
 use gridweave_kernel::units::{Bandwidth, Bytes, ParseQuantityError};
 use gridweave_kernel::{Span, Time};
 use gridweave_net::Weights;
+use gridweave_net::packet::{Forwarding, Transport};
 use gridweave_net::topology::{Duplex, Metric, Service};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::Quantity;
 use super::keys::{Settings, keys};
 use super::table::from_tables_only;
+use super::{Quantity, QueueSpec, TcpSpec};
 
 from_tables_only! {
     PlatformSpec => "a table with a `file`, `generate`, `link` or `baud`",
@@ -24,7 +25,6 @@ from_tables_only! {
     LatencyTrace => "a table with `times` and `values`",
     StateTrace => "a table with `times` and `values`",
     NetworkSpec => "a table with a `model`",
-    TcpSpec => "a table with a `window`",
 }
 
 keys! {
@@ -103,6 +103,14 @@ keys! {
         ///
         /// Default: `100`.
         pub(crate) queue: Option<Spanned<u32>>,
+        /// The chance that a packet is lost on it. Flow models have no use for it.
+        ///
+        /// Default: `0`.
+        pub(crate) loss: Option<Spanned<f64>>,
+        /// Its largest IP packet, from 128 to 65,535 bytes. Flow models have no use for it.
+        ///
+        /// Default: `1500`.
+        pub(crate) mtu: Option<Spanned<Quantity<Bytes>>>,
         /// What its queues add to a round trip, for `weights = "rtt"`.
         ///
         /// Default: `0`.
@@ -180,6 +188,8 @@ words! {
     Serving => Service { Together => Together, InOrder => InOrder, OutOfOrder => OutOfOrder }
     Routing => Metric { Latency => Latency, Hops => Hops }
     Weighing => Weights { Equal => Equal, Latency => Latency, Rtt => Rtt }
+    Carrying => Transport { Tcp => Tcp, Plain => Plain }
+    Relaying => Forwarding { Shortest => Shortest, Ecmp => Ecmp, Rip => Rip, Flooding => Flooding }
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
@@ -241,7 +251,7 @@ keys! {
     #[derive(Debug, Default, Deserialize)]
     #[serde(deny_unknown_fields, remote = "Self")]
     pub(crate) struct NetworkSpec {
-        /// The rule that gives each flow its rate.
+        /// The rule that gives each flow its rate, or `packet` to simulate every packet.
         ///
         /// Default: `"tcp-fair"`.
         pub(crate) model: Option<Spanned<String>>,
@@ -264,30 +274,23 @@ keys! {
         ///
         /// Default: `true` for `tcp-fair`, else `false`.
         pub(crate) capped: Option<bool>,
+        /// Whether `packet` carries each transfer over `tcp`, or as `plain` packets with no headers
+        /// and no acknowledgements.
+        ///
+        /// Default: `"tcp"`.
+        pub(crate) transport: Option<Carrying>,
+        /// How packets find their way: by fixed `shortest` routes, over equal-cost paths, by
+        /// distance vectors, or by flooding.
+        ///
+        /// Default: `"shortest"`.
+        pub(crate) forwarding: Option<Spanned<Relaying>>,
         /// The settings of TCP.
         #[serde(default)]
         pub(crate) tcp: TcpSpec,
-    }
-}
-
-keys! {
-    #[derive(Debug, Default, Deserialize)]
-    #[serde(deny_unknown_fields, remote = "Self")]
-    pub(crate) struct TcpSpec {
-        /// The window that caps a flow's rate.
+        /// The disciplines of links' queues, under `packet`. A later table wins.
         ///
-        /// Default: `"4MiB"`.
-        pub(crate) window: Option<Spanned<Quantity<Bytes>>>,
-        /// The congestion control. Flow models are the same under both.
-        ///
-        /// Default: `"cubic"`.
-        pub(crate) variant: Option<Variant>,
+        /// Default: `fifo` on every link.
+        #[serde(default)]
+        pub(crate) queue: Vec<Spanned<QueueSpec>>,
     }
-}
-
-#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Variant {
-    Cubic,
-    Newreno,
 }

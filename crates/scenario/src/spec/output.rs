@@ -17,5 +17,16 @@ keys! {
         /// Whether to write that log and `timeline.json`, which Perfetto opens.
         #[serde(default)]
         pub(crate) timeline: bool,
+        /// Whether the packet model keeps figures on each flow, for `flows.csv` and the chart of
+        /// congestion windows. They take about 300 bytes a flow.
+        ///
+        /// Default: `true`.
+        flows: Option<bool>,
+    }
+}
+
+impl OutputSpec {
+    pub(crate) fn has_flows(self) -> bool {
+        self.flows.unwrap_or(true)
     }
 }

@@ -31,6 +31,10 @@ keys! {
         ///
         /// Default: `1`.
         pub(crate) priority: Option<Spanned<f64>>,
+        /// The class by which queues treat the packets of each transfer that has none of its own.
+        ///
+        /// Default: `0`.
+        pub(crate) class: Option<u8>,
         /// Put before each id, since ids must differ across all `[[transfers]]`.
         #[serde(default)]
         pub(crate) prefix: String,
@@ -78,7 +82,7 @@ keys! {
         pub(crate) dst: Spanned<String>,
         /// When it starts.
         ///
-        /// Default: with the first transfer.
+        /// Default: with the first job or transfer.
         pub(crate) start: Option<Quantity<Time>>,
         /// How long it lasts.
         ///
@@ -88,6 +92,10 @@ keys! {
         ///
         /// Default: `1`.
         pub(crate) priority: Option<Spanned<f64>>,
+        /// The class by which queues treat its packets.
+        ///
+        /// Default: `0`.
+        pub(crate) class: Option<u8>,
         /// A rate that it never exceeds.
         ///
         /// Default: no limit.

@@ -1,6 +1,6 @@
 //! The single numbers of a run's summary, by the names that a study's tables give them.
 
-use crate::{GridSummary, NetworkSummary, Summary};
+use crate::{GridSummary, NetworkSummary, PacketSummary, Spread, Summary};
 
 /// One number that a run yields, such as its mean wait.
 #[derive(Clone, Copy, Debug)]
@@ -73,6 +73,10 @@ pub(super) const FIGURES: &[Figure] = figures! { run;
     wait_mean, "Mean wait", Seconds, Some(run.wait?.mean);
     slowdown_mean, "Mean bounded slowdown", Number, Some(run.bounded_slowdown?.mean);
     duration_mean, "Mean transfer time", Seconds, Some(transfers(run)?.duration?.mean);
+    traffic_delay_mean, "Mean delay of traffic", Seconds,
+        mean_of(run.network.as_ref()?.traffic.iter().filter_map(|it| it.delay));
+    ping_mean, "Mean round trip of pings", Seconds,
+        mean_of(packets(run)?.pings.iter().filter_map(|it| it.round_trip));
     makespan, "Makespan", Seconds, Some(run.makespan);
     utilisation, "Utilisation", Share, Some(computing(run)?.utilisation);
     link_utilisation, "Utilisation of the busiest link", Share,
@@ -108,7 +112,25 @@ pub(super) const FIGURES: &[Figure] = figures! { run;
     transfers_unfinished, "Transfers unfinished", Number, transfers_that_are(run, "unfinished");
     bytes_delivered, "Data delivered", Bytes, Some(transfers(run)?.bytes);
     bytes_staged, "Data staged", Bytes, Some(run.grid.as_ref()?.bytes);
+    traffic_bytes, "Traffic delivered", Bytes,
+        run.network.as_ref()?.traffic.iter().map(|it| it.bytes as f64).reduce(|a, b| a + b);
+    packets_sent, "Packets sent", Number, Some(packets(run)?.sent as f64);
+    packets_dropped, "Packets dropped", Number, Some(packets(run)?.dropped as f64);
+    drop_share, "Share of packets dropped", Share,
+        packets(run).map(|it| it.dropped as f64 / it.sent as f64);
+    retransmissions, "Retransmissions", Number, Some(packets(run)?.retransmissions as f64);
+    deepest_queue, "Deepest queue", Number, Some(packets(run)?.deepest_queue.into());
 };
+
+fn packets(run: &Summary) -> Option<&PacketSummary> {
+    run.network.as_ref()?.packets.as_ref()
+}
+
+/// The mean of all their values together.
+fn mean_of(spreads: impl Iterator<Item = Spread>) -> Option<f64> {
+    let sums = spreads.map(|it| (it.mean * it.count as f64, it.count));
+    sums.reduce(|a, b| (a.0 + b.0, a.1 + b.1)).map(|(sum, count)| sum / count as f64)
+}
 
 fn computing(run: &Summary) -> Option<&Summary> {
     (!run.resources.is_empty()).then_some(run)

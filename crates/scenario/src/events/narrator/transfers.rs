@@ -41,9 +41,13 @@ impl<'a> Cargo<'a> {
     }
 
     fn of_scenario(plan: &Plan, key: Key) -> Self {
-        let (subject, name) = match plan.transfers.get(key.stream) {
-            Some(stream) => ("transfer", stream.name(key.index)),
-            None => ("background", key.index.to_string()),
+        let (subject, name) = match (plan.transfers.get(key.stream), plan.traffic_of(key)) {
+            (Some(stream), _) => ("transfer", stream.name(key.index)),
+            (None, Some(position)) => (
+                "background",
+                format!("{}-{}", plan.activity.traffic[position].name, key.index + 1),
+            ),
+            (None, None) => ("background", key.index.to_string()),
         };
         Self { subject, name, site: None, user: "" }
     }

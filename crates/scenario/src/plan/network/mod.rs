@@ -1,28 +1,30 @@
 //! A scenario's platform, and the model of its network.
 
+mod background;
 mod links;
+mod model;
+mod packets;
 mod platform;
 mod shapes;
 mod transfers;
 
 use std::path::PathBuf;
 
+pub(crate) use background::Background;
 use gridweave_formats::Host;
 use gridweave_kernel::Time;
-use gridweave_kernel::units::Bytes;
-use gridweave_net::packet::PacketModel;
-use gridweave_net::packet::tcp::Tcp;
+use gridweave_net::Model;
+use gridweave_net::packet::{PacketModel, Transport};
 use gridweave_net::topology::{NodeId, Topology};
-use gridweave_net::{FlowModel, Model};
+pub(super) use links::link_named;
 use toml::Spanned;
-pub(crate) use transfers::{Background, TransferStream};
+pub(crate) use transfers::TransferStream;
 use wildmatch::WildMatch;
 
-use super::configured::Configured;
 use super::{Key, ids};
 use crate::Registry;
 use crate::source::{Blame, Problem, Source, unknown};
-use crate::spec::{NetworkSpec, OneOrMany, ScenarioSpec, Variant};
+use crate::spec::{NetworkSpec, OneOrMany, ScenarioSpec};
 
 const DEFAULT_MODEL: &str = "tcp-fair";
 
@@ -30,6 +32,9 @@ pub(crate) struct NetworkPlan {
     pub(crate) topology: Topology,
     pub(crate) model: Model,
     pub(crate) model_name: String,
+    pub(crate) is_plain: bool,
+    /// The keys of the platform and of `[network]` that only the other kind of model reads.
+    ignored: Vec<&'static str>,
     /// Those that can run jobs.
     pub(super) hosts: Vec<Host>,
     pub(super) inputs: Vec<PathBuf>,
@@ -47,6 +52,10 @@ impl NetworkPlan {
             let users = [
                 spec.transfers.first().map(Spanned::span),
                 spec.background.first().map(Spanned::span),
+                spec.traffic.first().map(Spanned::span),
+                spec.ping.first().map(Spanned::span),
+                spec.capture.first().map(Spanned::span),
+                spec.process.first().map(Spanned::span),
                 spec.network.as_ref().map(Spanned::span),
             ];
             let lacking = |span| {
@@ -61,27 +70,8 @@ impl NetworkPlan {
         let network = spec.network.as_ref().map_or(&default, Spanned::get_ref);
         let default_name = Spanned::new(platform.span(), DEFAULT_MODEL.to_owned());
         let name = network.model.as_ref().unwrap_or(&default_name);
-        let (model, unused) = if name.get_ref() == "packet" {
-            let tcp = match network.tcp.variant {
-                Some(Variant::Newreno) => Tcp::new_reno(),
-                _ => Tcp::cubic(),
-            };
-            let window = network.tcp.window.iter().map(|window| window.get_ref().0);
-            (
-                Model::Packet(
-                    PacketModel::new()
-                        .with_tcp(window.fold(tcp, Tcp::with_window))
-                        .keeping_flows(true),
-                ),
-                None,
-            )
-        } else {
-            model(name, network, registry).map(|(model, unused)| (Model::Flow(model), unused))?
-        };
-
         let platform::Built { mut topology, hosts, inputs, mut warnings } =
             platform::build(platform, source)?;
-        warnings.extend(unused);
         match (network.routing, topology.metric()) {
             (Some(metric), Some(_)) => topology = topology.routed_by(metric.into()),
             (Some(_), None) => warnings.push(
@@ -89,90 +79,62 @@ impl NetworkPlan {
             ),
             (None, _) => {}
         }
+        let (model, ignored) = model::choose(name, network, &topology, registry, &mut warnings)?;
         Ok(Some(Self {
             topology,
             model,
             model_name: name.get_ref().clone(),
+            is_plain: network.transport.map(Into::into) == Some(Transport::Plain),
+            ignored,
             hosts,
             inputs,
             warnings,
         }))
     }
 
-    /// All that is to cross the network.
-    pub(super) fn traffic(
+    pub(crate) fn packet_model(&self) -> Option<&PacketModel> {
+        if let Model::Packet(model) = &self.model { Some(model) } else { None }
+    }
+
+    /// The one warning of all keys that the model has no use for, with `others` among them.
+    pub(crate) fn ignoring(&self, others: &[&str]) -> Option<String> {
+        let (name, keys) = (&self.model_name, [&self.ignored, others].concat());
+        let why = if self.packet_model().is_some() { "is no flow model" } else { "has no packets" };
+        (!keys.is_empty()).then(|| format!("`{name}` {why}, and ignores `{}`", keys.join("`, `")))
+    }
+
+    pub(super) fn transfers(
         &self,
         spec: &ScenarioSpec,
         source: &Source,
         until: Time,
-    ) -> Result<(Vec<TransferStream>, Vec<Background>), Problem> {
+    ) -> Result<Vec<TransferStream>, Problem> {
         let transfers = spec
             .transfers
             .iter()
             .map(|table| TransferStream::new(table, &self.topology, source, until));
         let transfers: Vec<_> = transfers.collect::<Result<_, _>>()?;
         ids::check_distinct(&transfers, |position| spec.transfers[position].span())?;
-        let stream = transfers.len();
-        // Not time zero, which for transfers in Unix time would be decades too soon.
-        let first =
-            transfers.iter().filter_map(TransferStream::first_start).min().unwrap_or(Time::ZERO);
+        Ok(transfers)
+    }
+
+    /// A flow that has no `start` of its own starts at `first`.
+    pub(super) fn background(
+        &self,
+        spec: &ScenarioSpec,
+        first: Time,
+    ) -> Result<Vec<Background>, Problem> {
+        let stream = spec.transfers.len();
         let background = (0..).zip(&spec.background).map(|(index, table)| {
             Background::new(Key { stream, index }, table, &self.topology, first)
         });
-        Ok((transfers, background.collect::<Result<_, _>>()?))
+        background.collect()
     }
 }
 
-/// The model, and a warning if it has no use for some of the keys. They are not refused, so that
-/// changing the model's name is all that a comparison takes.
-fn model(
-    name: &Spanned<String>,
-    spec: &NetworkSpec,
-    registry: &Registry,
-) -> Result<(FlowModel, Option<String>), Problem> {
-    let make = registry.model(name.get_ref()).at(name)?;
-    let mut model = Configured::new("model", name, make, spec.settings.as_ref())?.1;
-    if let Some(factor) =
-        spec.latency_factor.as_ref().filter(|factor| !(0.0..=1e6).contains(factor.get_ref()))
-    {
-        return Err(Problem::at(
-            factor,
-            format_args!("found {:?}; expected a factor from 0 to 1e6", factor.get_ref()),
-        ));
-    }
-    if let Some(window) =
-        spec.tcp.window.as_ref().filter(|window| window.get_ref().0 == Bytes::ZERO)
-    {
-        return Err(Problem::at(window, "a window cannot be empty; expected a size such as 64KiB"));
-    }
-    let (factor, window) = (spec.latency_factor.as_ref(), spec.tcp.window.as_ref());
-    if name.get_ref().starts_with("simgrid-") {
-        let keys = [
-            ("latency_factor", factor.is_some()),
-            ("weights", spec.weights.is_some()),
-            ("capped", spec.capped.is_some()),
-            ("window", window.is_some()),
-        ];
-        let unused: Vec<_> = keys.iter().filter(|key| key.1).map(|key| key.0).collect();
-        let warning = format!(
-            "`{}` has its own values, and ignores `{}`",
-            name.get_ref(),
-            unused.join("`, `")
-        );
-        return Ok((model, (!unused.is_empty()).then_some(warning)));
-    }
-    model = spec.weights.map(Into::into).into_iter().fold(model, FlowModel::with_weights);
-    model = spec.capped.into_iter().fold(model, FlowModel::capped);
-    model = factor
-        .map(|factor| *factor.get_ref())
-        .into_iter()
-        .fold(model, FlowModel::with_latency_factor);
-    model = window.map(|window| window.get_ref().0).into_iter().fold(model, FlowModel::with_window);
-    let is_unused = window.is_some() && !model.is_capped();
-    Ok((
-        model,
-        is_unused.then(|| "`window` has no effect, since the model is not `capped`".to_owned()),
-    ))
+/// Those of `keys` that are there.
+pub(super) fn given<const N: usize>(keys: [(&'static str, bool); N]) -> Vec<&'static str> {
+    keys.into_iter().filter_map(|(key, is_given)| is_given.then_some(key)).collect()
 }
 
 /// The node of that name, or a message that suggests another.

@@ -1,11 +1,11 @@
-//! `[[transfers]]` and `[[background]]`, with their nodes found.
+//! `[[transfers]]`, with their nodes found.
 
 use std::sync::Arc;
 
 use gridweave_formats::{TransferRecord, Transfers};
+use gridweave_kernel::Time;
 use gridweave_kernel::random::{Distribution, Stream};
 use gridweave_kernel::units::Bytes;
-use gridweave_kernel::{Span, Time};
 use gridweave_net::Transfer;
 use gridweave_net::topology::{NodeId, Topology};
 use toml::Spanned;
@@ -14,7 +14,7 @@ use super::{node_named, nodes_matching};
 use crate::plan::arrivals::ArrivalKeys;
 use crate::plan::{Arrivals, Key, Named, Supply, in_time_order};
 use crate::source::{Blame, InputFile, Problem, Source};
-use crate::spec::{BackgroundSpec, TrafficSpec, TransfersSpec};
+use crate::spec::{TrafficSpec, TransfersSpec};
 
 const PRIORITIES: &str = "expected a priority from 1e-6 to 1e6";
 
@@ -22,6 +22,7 @@ pub(crate) struct TransferStream {
     origin: Origin,
     prefix: String,
     priority: f64,
+    class: u8,
 }
 
 enum Origin {
@@ -68,7 +69,7 @@ impl TransferStream {
                 ));
             }
         };
-        Ok(Self { origin, prefix: spec.prefix.clone(), priority })
+        Ok(Self { origin, prefix: spec.prefix.clone(), priority, class: spec.class.unwrap_or(0) })
     }
 
     pub(in crate::plan) fn input(&self) -> Option<&InputFile> {
@@ -98,12 +99,45 @@ impl TransferStream {
         }
     }
 
+    /// For generated transfers, on average.
+    pub(in crate::plan) fn last_start(&self) -> Option<Time> {
+        match &self.origin {
+            Origin::File(table) => {
+                Some(table.transfers.get(*table.by_start.last()? as usize).start())
+            }
+            Origin::Generated(traffic) => traffic.arrivals.last(),
+        }
+    }
+
+    /// The bytes of those that start by `until`. Sizes that have no mean count as nothing.
+    pub(in crate::plan) fn expected_bytes(&self, until: Time) -> f64 {
+        let Origin::Generated(traffic) = &self.origin else {
+            let crossing = self.records().filter(|it| it.start() <= until && it.src() != it.dst());
+            return crossing.map(|record| record.bytes().get() as f64).sum();
+        };
+        let bytes = traffic.bytes.mean() * self.expected_count() as f64;
+        if bytes.is_finite() { bytes } else { 0.0 }
+    }
+
+    pub(in crate::plan) fn has_priority(&self) -> bool {
+        self.priority != 1.0 || self.records().any(|record| record.priority() != 1.0)
+    }
+
+    pub(in crate::plan) fn has_class(&self) -> bool {
+        self.class != 0 || self.records().any(|record| record.class() > Some(0))
+    }
+
+    fn records(&self) -> impl Iterator<Item = TransferRecord<'_>> {
+        self.table().into_iter().flat_map(|table| table.transfers.iter())
+    }
+
     /// A file's transfer, with its start.
     #[inline]
     pub(crate) fn listed(&self, key: Key) -> Option<(Time, Transfer)> {
         let table = self.table().filter(|table| key.index < table.transfers.len() as u64)?;
         let (start, transfer) = table.get(key.index as usize, self.priority);
-        Some((start, transfer.with_id(key.into())))
+        let class = table.transfers.get(key.index as usize).class().unwrap_or(self.class);
+        Some((start, transfer.with_id(key.into()).with_class(class)))
     }
 
     /// The transfers of stream number `stream`, in order of their starts.
@@ -122,10 +156,8 @@ impl TransferStream {
             let Origin::Generated(traffic) = &self.origin else { return None };
             let (src, dst) = traffic.pair(&mut pairs)?;
             let bytes = Bytes::new(traffic.bytes.sample(&mut sizes).round() as u64);
-            Some((
-                start,
-                Transfer::new(src, dst, bytes).with_id(key.into()).with_priority(self.priority),
-            ))
+            let transfer = Transfer::new(src, dst, bytes).with_id(key.into());
+            Some((start, transfer.with_priority(self.priority).with_class(self.class)))
         }))
     }
 
@@ -246,53 +278,7 @@ impl Traffic {
     }
 }
 
-/// A flow with no size, from `start` to `end`.
-#[derive(Clone, Copy)]
-pub(crate) struct Background {
-    pub(crate) flow: Transfer,
-    pub(crate) start: Time,
-    pub(crate) end: Time,
-}
-
-impl Background {
-    pub(in crate::plan) fn new(
-        key: Key,
-        table: &Spanned<BackgroundSpec>,
-        topology: &Topology,
-        first_transfer: Time,
-    ) -> Result<Self, Problem> {
-        let spec = table.get_ref();
-        let [src, dst] =
-            [&spec.src, &spec.dst].map(|name| node_named(topology, name.get_ref()).at(name));
-        let (src, dst) = (src?, dst?);
-        if topology.route(src, dst).at(table)?.hops().is_empty() {
-            return Err(Problem::at(
-                table,
-                "this flow would cross no link; expected two different hosts",
-            ));
-        }
-        let mut flow = Transfer::background(src, dst)
-            .with_id(key.into())
-            .with_priority(priority(spec.priority.as_ref())?);
-        if let Some(rate) = &spec.max_rate {
-            flow = Some(flow.with_max_rate(rate.get_ref().0))
-                .filter(Transfer::is_valid)
-                .ok_or_else(|| {
-                    let found = rate.get_ref().0.as_bytes_per_sec();
-                    format!("found {found:?} B/s; expected a rate of 1e-9 B/s or more")
-                })
-                .at(rate)?;
-        }
-        let start = spec.start.map_or(first_transfer, |start| start.0);
-        Ok(Self {
-            flow,
-            start,
-            end: start + spec.duration.map_or(Span::FOREVER, |duration| duration.0),
-        })
-    }
-}
-
-fn priority(written: Option<&Spanned<f64>>) -> Result<f64, Problem> {
+pub(super) fn priority(written: Option<&Spanned<f64>>) -> Result<f64, Problem> {
     let Some(written) = written else { return Ok(1.0) };
     let priority = *written.get_ref();
     (1e-6..=1e6)

@@ -5,6 +5,7 @@
 mod distribution;
 mod jobs;
 mod meters;
+mod packets;
 mod stays;
 mod timeline;
 mod transfers;
@@ -17,6 +18,7 @@ pub(crate) use jobs::JobCollector;
 pub use jobs::JobDetails;
 pub(crate) use meters::Meters;
 pub use meters::Readings;
+pub use packets::{Line, PacketDetails};
 pub use stays::{Stay, Stays};
 pub use timeline::Curve;
 pub use transfers::NetworkDetails;
@@ -32,6 +34,8 @@ pub struct Details {
     pub readings: Option<Readings>,
     /// What the transfers' rows and the links tell.
     pub network: Option<NetworkDetails>,
+    /// What the packets tell, under the packet model.
+    pub packets: Option<PacketDetails>,
 }
 
 /// Details that travel with a summary. They are no figure of it, so they never make two differ.
@@ -40,7 +44,11 @@ pub(crate) struct Attached(Option<Arc<Details>>);
 
 impl Attached {
     pub(crate) fn new(jobs: Option<JobDetails>) -> Self {
-        Self(jobs.map(|jobs| Arc::new(Details { jobs, readings: None, network: None })))
+        Self(
+            jobs.map(|jobs| {
+                Arc::new(Details { jobs, readings: None, network: None, packets: None })
+            }),
+        )
     }
 }
 
@@ -65,7 +73,7 @@ impl super::Summary {
 
 /// Cheaper than `Span::as_secs_f64`, and at most a last bit off.
 #[inline]
-fn seconds_since(start: Time, time: Time) -> f64 {
+pub(super) fn seconds_since(start: Time, time: Time) -> f64 {
     const HIGH: f64 = (1_u128 << 64) as f64;
     let picos = (time.max(start) - start).as_picos();
     ((picos >> 64) as u64 as f64 * HIGH + picos as u64 as f64) / 1e12

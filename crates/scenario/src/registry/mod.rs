@@ -1,5 +1,7 @@
 //! The policies that a scenario can name.
 
+mod packets;
+
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
@@ -8,8 +10,10 @@ use gridweave_grid::policy::{self as broker, Policy as BrokerPolicy};
 use gridweave_grid::workflow::{Greedy, Heft, Mapper};
 use gridweave_kernel::Span;
 use gridweave_net::FlowModel;
+use gridweave_net::packet::tcp::{Cubic, NewReno, Tcp};
 use gridweave_resource::ResourceBuilder;
 use gridweave_resource::schedule::{Conservative, Easy, Fcfs, Scheduler, ShortestFirst};
+pub(crate) use packets::{Body, Discipline, Ending};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
@@ -23,8 +27,8 @@ pub(crate) type Policy =
 /// Makes something from the scenario's settings for it.
 pub(crate) type Maker<T> = Arc<dyn Fn(toml::Table) -> Result<T, String> + Send + Sync>;
 
-/// The schedulers, brokers, workflow mappers and network models that a scenario can name: the
-/// built-in ones, and any that you add.
+/// The schedulers, brokers, workflow mappers, network models, congestion controls, queue
+/// disciplines and processes that a scenario can name: the built-in ones, and any that you add.
 ///
 /// ```
 /// use gridweave_resource::schedule::{Decision, Scheduler};
@@ -50,7 +54,11 @@ pub(crate) type Maker<T> = Arc<dyn Fn(toml::Table) -> Result<T, String> + Send +
 #[derive(Clone)]
 pub struct Registry {
     policies: BTreeMap<String, Policy>,
-    models: BTreeMap<String, Maker<FlowModel>>,
+    /// Nothing stands for the packet model.
+    models: BTreeMap<String, Option<Maker<FlowModel>>>,
+    variants: BTreeMap<String, Maker<Tcp>>,
+    disciplines: BTreeMap<String, Discipline>,
+    processes: BTreeMap<String, Maker<Body>>,
     brokers: BTreeMap<String, Maker<Box<dyn BrokerPolicy>>>,
     mappers: BTreeMap<String, Maker<Box<dyn Mapper>>>,
 }
@@ -70,14 +78,16 @@ struct LeastLoadedSettings {
 impl Registry {
     /// The built-in ones.
     pub fn new() -> Self {
-        let empty = Self {
+        let bare = Self {
             policies: BTreeMap::new(),
-            models: BTreeMap::new(),
+            models: [("packet".to_owned(), None)].into(),
+            variants: BTreeMap::new(),
+            disciplines: Discipline::BUILT_IN.map(|(name, it)| (name.to_owned(), it)).into(),
+            processes: BTreeMap::new(),
             brokers: BTreeMap::new(),
             mappers: BTreeMap::new(),
         };
-        empty
-            .with_policy("time-shared", |resource, _: NoSettings| resource.time_shared())
+        bare.with_policy("time-shared", |resource, _: NoSettings| resource.time_shared())
             .scheduler("fcfs", |_: NoSettings| Fcfs::new())
             .scheduler("sjf", |_: NoSettings| ShortestFirst::new())
             .scheduler("easy", |_: NoSettings| Easy::new())
@@ -89,6 +99,9 @@ impl Registry {
             .flow_model("min-delay", |_: NoSettings| FlowModel::min_delay())
             .flow_model("simgrid-cm02", |_: NoSettings| FlowModel::simgrid_cm02())
             .flow_model("simgrid-lv08", |_: NoSettings| FlowModel::simgrid_lv08())
+            .congestion_control("cubic", |_: NoSettings| Cubic::new())
+            .congestion_control("cubic-reno-friendly", |_: NoSettings| Cubic::reno_friendly())
+            .congestion_control("newreno", |_: NoSettings| NewReno::new())
             .broker("cost", |_: NoSettings| broker::Cost::new())
             .broker("time", |_: NoSettings| broker::LeastTime::new())
             .broker("cost-time", |_: NoSettings| broker::CostTime::new())
@@ -126,7 +139,7 @@ impl Registry {
         name: &str,
         make: impl Fn(T) -> FlowModel + Send + Sync + 'static,
     ) -> Self {
-        self.models.insert(name.to_owned(), maker(make));
+        self.models.insert(name.to_owned(), Some(maker(make)));
         self
     }
 
@@ -167,10 +180,13 @@ impl Registry {
     }
 
     /// Each table and key of a scenario that names something here, with the names that it can have.
-    pub(crate) fn names(&self) -> [(&'static str, &'static str, Vec<String>); 4] {
+    pub(crate) fn names(&self) -> [(&'static str, &'static str, Vec<String>); 7] {
         [
             ("resource", "policy", self.policies.keys().cloned().collect()),
             ("network", "model", self.models.keys().cloned().collect()),
+            ("network.tcp", "variant", self.variants.keys().cloned().collect()),
+            ("network.queue", "discipline", self.disciplines.keys().cloned().collect()),
+            ("process", "kind", self.processes.keys().cloned().collect()),
             ("broker", "policy", self.brokers.keys().cloned().collect()),
             ("workflow", "policy", self.mappers.keys().cloned().collect()),
         ]
@@ -180,8 +196,9 @@ impl Registry {
         find("policy", name, &self.policies)
     }
 
-    pub(crate) fn model(&self, name: &str) -> Result<&Maker<FlowModel>, String> {
-        find("model", name, &self.models)
+    /// Nothing, if it is the packet model.
+    pub(crate) fn flow_model_named(&self, name: &str) -> Result<Option<&Maker<FlowModel>>, String> {
+        find("model", name, &self.models).map(Option::as_ref)
     }
 
     pub(crate) fn broker_policy(
@@ -216,7 +233,6 @@ impl Default for Registry {
 
 impl fmt::Debug for Registry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = self.policies.keys().chain(self.models.keys());
-        f.debug_list().entries(names.chain(self.brokers.keys()).chain(self.mappers.keys())).finish()
+        f.debug_list().entries(self.names().into_iter().flat_map(|(.., names)| names)).finish()
     }
 }
