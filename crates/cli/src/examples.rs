@@ -36,6 +36,8 @@ pub(crate) const EXAMPLES: &[Example] = &[
     example!("fat-tree"),
     example!("flaky-wan"),
     example!("baud", "transfers.csv"),
+    example!("congestion", "links.csv", "transfers.csv"),
+    example!("failover", "links.csv"),
     example!("broker"),
     example!("competition"),
     example!("gridlet-dogbone", "links.csv"),

@@ -18,6 +18,7 @@
 //! }
 //! ```
 
+mod alone;
 mod arguments;
 mod check;
 mod completions;

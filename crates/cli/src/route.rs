@@ -2,13 +2,13 @@
 
 use gridweave::formats;
 use gridweave::kernel::units::Bytes;
-use gridweave::kernel::{Process, Simulation};
+use gridweave::net::Transfer;
 use gridweave::net::topology::{Direction, Hop, Route, Topology};
-use gridweave::net::{Network, Transfer};
 use gridweave::report;
 use gridweave::scenario::{NetworkSetup, Registry, Scenario};
 use serde_json::{Value, json};
 
+use crate::alone::{self, Alone};
 use crate::arguments::RouteArguments;
 use crate::check::is_scenario;
 use crate::console;
@@ -20,20 +20,22 @@ pub(crate) fn route(arguments: &RouteArguments, registry: Registry) -> Result<()
     let topology = setup.topology();
     let (src, dst) = (setup.node(&arguments.src)?, setup.node(&arguments.dst)?);
     let route = topology.route(src, dst).map_err(Failure::input)?;
-    let alone =
-        arguments.bytes.map(|bytes| alone(&setup, Transfer::new(src, dst, bytes))).transpose()?;
+    let alone = arguments
+        .bytes
+        .map(|bytes| alone::time(&setup, Transfer::new(src, dst, bytes)))
+        .transpose()?;
     if arguments.json {
-        return console::print(&format!(
-            "{:#}",
-            as_json(topology, &route, alone.and_then(Result::ok))
-        ));
+        return console::print(&format!("{:#}", as_json(topology, &route, alone.as_ref())));
     }
     let mut text = report::route(topology, &route);
     if let (Some(bytes), Some(alone)) = (arguments.bytes.map(Bytes::get), alone) {
-        let outcome = alone.map_or_else(
-            |why| format!("would not arrive: {why}"),
-            |seconds| format!("would take {seconds} s"),
-        );
+        let outcome = match alone {
+            Alone::Takes(seconds) => format!("would take {seconds} s"),
+            Alone::TakesAbout(seconds) => {
+                format!("would take about {seconds:.1} s, going by the first packets")
+            }
+            Alone::Fails(why) => format!("would not arrive: {why}"),
+        };
         let model = setup.model_name();
         text = format!("{text}\nAlone from time 0 under {model}, {bytes} bytes {outcome}");
     }
@@ -58,21 +60,7 @@ fn load(arguments: &RouteArguments, registry: Registry) -> Result<NetworkSetup, 
     Ok(loader.parse_network(format!("[platform]\nfile = {file}"), "route")?)
 }
 
-/// The seconds that a transfer takes on an idle network, or why it does not end.
-fn alone(setup: &NetworkSetup, transfer: Transfer) -> Result<Result<f64, String>, Failure> {
-    let mut sim = Simulation::new(0);
-    let network = Network::new(&mut sim, "network", setup.topology(), setup.model());
-    let sender =
-        sim.spawn("sender", move |p: Process| async move { network.transfer(&p, transfer).await });
-    sim.run().map_err(Failure::other)?;
-    let report =
-        sim[sender].take_output().ok_or_else(|| Failure::other("the transfer has no report"))?;
-    Ok(report
-        .reason
-        .map_or(Ok(sim.now().as_secs_f64()), |reason| Err(reason.describe(setup.topology()))))
-}
-
-fn as_json(topology: &Topology, route: &Route, alone: Option<f64>) -> Value {
+fn as_json(topology: &Topology, route: &Route, alone: Option<&Alone>) -> Value {
     let hop = |hop: &Hop| {
         let link = topology.link(hop.link());
         json!({
@@ -83,11 +71,16 @@ fn as_json(topology: &Topology, route: &Route, alone: Option<f64>) -> Value {
         })
     };
     let bottleneck = topology.bottleneck_of(route);
+    let duration = match alone {
+        Some(&(Alone::Takes(seconds) | Alone::TakesAbout(seconds))) => Some(seconds),
+        _ => None,
+    };
     json!({
         "links": route.hops().iter().map(hop).collect::<Vec<_>>(),
         "latency": topology.latency_of(route).as_secs_f64(),
         "bottleneck": bottleneck.map(|link| topology.link_name(link)),
         "bandwidth": bottleneck.map(|link| topology.link(link).bandwidth().as_bytes_per_sec()),
-        "duration": alone,
+        "duration": duration,
+        "estimated": matches!(alone, Some(Alone::TakesAbout(_))),
     })
 }

@@ -34,9 +34,7 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
         loader.load(&arguments.scenario).map_err(|error| not_loaded(&arguments.scenario, error))?;
     console::warn(scenario.warnings());
     if arguments.threads.is_some_and(|threads| threads.get() > 1) {
-        console::tell(
-            "note: this runs on one thread, since resources and flow networks cannot be split",
-        );
+        console::tell("note: this runs on one thread, since a run cannot be split");
     }
     if let Some(level) = arguments.trace {
         // A program that embeds this one may have a subscriber already, and then keeps it.

@@ -54,6 +54,7 @@ fn notes(link: &Link) -> String {
         (link.service() != Service::Together, "one at a time"),
         (link.bandwidth_trace().is_some() || link.latency_trace().is_some(), "varies"),
         (link.state_trace().is_some(), "can fail"),
+        (link.loss() > 0.0, "loses packets"),
     ];
     notes.iter().filter(|note| note.0).map(|note| note.1).collect::<Vec<_>>().join(", ")
 }

@@ -27,6 +27,7 @@ fn json_follows_the_scenario_and_its_overrides() {
             "bottleneck": "c-b",
             "bandwidth": 50.0,
             "duration": 8.0,
+            "estimated": false,
         })
     );
 }
@@ -38,6 +39,17 @@ fn a_failure_counts_only_if_it_comes_before_the_end() {
     let desk = Desk::new().with("net.toml", text);
     assert_says(&desk.succeeds("route net.toml a b --bytes 100").out, "would take 2 s");
     assert_says(&desk.succeeds("route net.toml a b --bytes 1kB").out, "would not arrive");
+}
+
+#[test]
+fn packets_are_timed_to_the_last_byte_and_a_long_transfer_is_estimated() {
+    let text = "platform.link = [{ from = 'a', to = 'b', bandwidth = 1500, latency = 2 }]\n\
+                network = { model = 'packet', transport = 'plain' }";
+    let desk = Desk::new().with("net.toml", text);
+    assert_says(&desk.succeeds("route net.toml a b --bytes 15kB").out, "would take 12 s");
+    let json: Value = desk.succeeds("route net.toml a b --bytes 1.5TB --json").out.parse().unwrap();
+    assert_eq!(json["estimated"], true);
+    assert!((json["duration"].as_f64().unwrap() / 1e9 - 1.0).abs() < 1e-3, "{json}");
 }
 
 #[test]

@@ -16,6 +16,22 @@ fn charts(desk: &Desk, folder: &str) -> usize {
 }
 
 #[test]
+fn packets_are_swept_and_compared_with_flows() {
+    let text = "platform.link = [{ from = 'a', to = 'b', bandwidth = 1500, latency = 2 }]\n\
+        network = { model = 'packet', transport = 'plain' }\ncapture = [{ link = 'a-b' }]\n\
+        transfers = [{ generate = { count = 1, interval = 0, bytes = 15000, src = 'a' } }]";
+    let desk = Desk::new().with("net.toml", text);
+    desk.succeeds("sweep net.toml --vary platform.link.mtu=500,1500");
+    for row in ["500,packets_sent,1,30,", "1500,packets_sent,1,10,", "500,makespan,1,12,"] {
+        assert_says(&desk.read("sweep/means.csv"), row);
+    }
+    let told = desk.succeeds("compare net.toml --vary network.model=max-min,packet").err;
+    assert_says(&told, "`max-min` has no packets, and ignores `transport`, `[[capture]]`");
+    let has = |name| desk.path(&format!("comparison/{name}")).exists();
+    assert!(has("2-capture-a-b.pcap") && has("2-queues.csv") && !has("1-queues.csv"));
+}
+
+#[test]
 fn a_sweep_prints_its_means_and_draws_only_what_varies() {
     let desk = Desk::new();
     let printed = desk.succeeds(SWEEP).out;

@@ -36,6 +36,16 @@ fn every_column_is_read() {
 }
 
 #[test]
+fn loss_and_mtu_are_read_and_checked() {
+    let table = "from,to,bandwidth,latency,loss,mtu\na,b,1,0,0.25,9kB\nb,c,1,0,,\n";
+    let platform = platform(table);
+    let links = platform.topology().links().map(|link| platform.topology().link(link));
+    assert!(links.map(|link| (link.loss(), link.mtu().get())).eq([(0.25, 9000), (0.0, 1500)]));
+    assert_refused(format!("{table}c,d,1,0,5,\n"), "in:4", &["loss is `5`", "from 0 to 1"]);
+    assert_refused(format!("{table}c,d,1,0,,64\n"), "in:4", &["mtu is `64`", "128 to 65535"]);
+}
+
+#[test]
 fn a_spreadsheet_may_have_saved_it() {
     let saved = "Our network;;;\nLatency;From;To;Bandwidth\n0,5 ms; 東京 ;\"a;b\";2,5 Gbps\n;;;\n";
     assert_eq!(links_of(&platform(saved)), ["東京-a;b 2500 0.0005"]);

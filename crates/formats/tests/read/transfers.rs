@@ -1,6 +1,6 @@
 //! Our own table of transfers.
 
-use gridweave_formats::Transfers;
+use gridweave_formats::{TransferRecord, Transfers};
 
 use crate::{assert_refused, assert_warned};
 
@@ -39,6 +39,16 @@ fn rows_and_names_keep_the_order_of_the_file() {
 fn optional_columns_and_rows_may_be_absent() {
     assert_eq!(rows("Bytes\tDst\tSrc\tStart\tID\n\n9\tb\ta\t1\tx\n"), ["x 3 1 a b 9 B 1 -"]);
     assert!(Transfers::from_bytes("in", b"id,start,src,dst,bytes").unwrap().is_empty());
+}
+
+#[test]
+fn a_class_is_a_small_whole_number() {
+    let table = "id,start,src,dst,bytes,class\n1,0,a,b,1,0\n2,0,a,b,1,\n3,0,a,b,1,255\n";
+    let transfers = Transfers::from_bytes("in", table.as_bytes()).unwrap();
+    assert!(transfers.iter().map(TransferRecord::class).eq([Some(0), None, Some(255)]));
+    for class in ["256", "1.5", "-1", "gold"] {
+        assert_refused(format!("{table}4,0,a,b,1,{class}\n"), "in:5", &["from 0 to 255"]);
+    }
 }
 
 #[test]

@@ -10,6 +10,8 @@ use super::palette;
 const HEIGHT: f64 = 220.0;
 /// More markers than this would hide their line.
 const MOST_MARKERS: usize = 60;
+/// Traces tell their values at so many even steps.
+const TRACE_STEPS: u8 = 100;
 
 pub(crate) struct Curves {
     pub(crate) x: Axis,
@@ -24,6 +26,8 @@ pub(crate) enum Style {
     Lines,
     /// Lines with markers, and intervals as bands.
     Bands,
+    /// Lines alone, of many points each, on a linear x axis.
+    Traces,
     /// Markers and error bars side by side with no lines, for categories.
     Markers,
     /// Areas on top of each other, whose series all have the same x. Each value holds until the next
@@ -72,6 +76,7 @@ impl Curves {
             (self.x.fit(points().map(|point| point.x), X_TICKS), self.y.fit(heights, Y_TICKS));
         let key = match self.style {
             Style::Lines | Style::Bands => Key::MarkedLine,
+            Style::Traces => Key::Line,
             Style::Markers => Key::Marker,
             Style::Stacked => Key::Patch,
         };
@@ -81,10 +86,16 @@ impl Curves {
         for (index, series) in self.series.iter().enumerate() {
             match self.style {
                 Style::Stacked => area(&mut canvas, &frame, index, series, &tops[index..]),
+                Style::Traces => {
+                    let points = series.points.iter().map(|point| frame.at(point.x, point.y));
+                    canvas.path(&Path::through(points), palette::stroke(index), "");
+                }
                 _ => self.line(&mut canvas, &frame, index, series),
             }
         }
-        canvas.hover_layer(|canvas| self.strips(canvas, &frame));
+        let sampled = (self.style == Style::Traces).then(|| sampled(&self.series));
+        let told = sampled.as_ref().unwrap_or(&self.series);
+        canvas.hover_layer(|canvas| self.strips(canvas, &frame, told));
         Some(canvas.finish(frame.area.bottom + BELOW))
     }
 
@@ -142,8 +153,8 @@ impl Curves {
     }
 
     /// A strip for each x, which tells the value of every series there.
-    fn strips(&self, canvas: &mut Canvas, frame: &Frame) {
-        let mut points: Vec<_> = (self.series.iter())
+    fn strips(&self, canvas: &mut Canvas, frame: &Frame, series: &[Series]) {
+        let mut points: Vec<_> = (series.iter())
             .flat_map(|series| series.points.iter().map(move |point| (point, &series.name)))
             .filter(|(point, _)| point.x.is_finite())
             .collect();
@@ -170,6 +181,27 @@ impl Curves {
             canvas.rect(Area::new(span, (frame.area.top, frame.area.bottom)), "", &tip);
         }
     }
+}
+
+/// The lines' values at even steps that they all share.
+fn sampled(all: &[Series]) -> Vec<Series> {
+    let xs = || all.iter().flat_map(|series| &series.points).map(|point| point.x);
+    let (first, last) = (xs().fold(f64::INFINITY, f64::min), xs().fold(f64::MIN, f64::max));
+    let sample = |series: &Series| {
+        let at = |step: u8| {
+            let x = (first + (last - first) * f64::from(step) / f64::from(TRACE_STEPS)).min(last);
+            let next = series.points.partition_point(|point| point.x < x);
+            let after = series.points.get(next)?;
+            if after.x == x {
+                return Some(*after);
+            }
+            let before = series.points[next.checked_sub(1)?];
+            let share = (x - before.x) / (after.x - before.x);
+            Some(Point::new(x, before.y + (after.y - before.y) * share))
+        };
+        Series { name: series.name.clone(), points: (0..=TRACE_STEPS).filter_map(at).collect() }
+    };
+    all.iter().map(sample).collect()
 }
 
 /// Fills between the first two of `levels`.

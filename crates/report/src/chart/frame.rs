@@ -18,6 +18,7 @@ const LEGEND_ROW: f64 = 18.0;
 pub(super) enum Key {
     Patch,
     Marker,
+    Line,
     MarkedLine,
 }
 
@@ -29,7 +30,8 @@ pub(super) fn legend<'a>(
     names: impl IntoIterator<Item = &'a str>,
 ) -> f64 {
     let (mut x, mut y, mut top) = (left, 12.0, 12.0);
-    let key_width = if matches!(key, Key::MarkedLine) { 26.0 } else { 11.0 };
+    let has_line = matches!(key, Key::Line | Key::MarkedLine);
+    let key_width = if has_line { 26.0 } else { 11.0 };
     for (series, name) in names.into_iter().enumerate().filter(|(_, name)| !name.is_empty()) {
         let name = shorten(name, 280.0);
         let width = key_width + 5.0 + text_width(&name);
@@ -40,7 +42,7 @@ pub(super) fn legend<'a>(
             let fill = format!(r#"fill="{}""#, palette::colour(series));
             canvas.rect(Area::new((x, x + key_width), (y - 5.5, y + 5.5)), fill, "");
         }
-        if matches!(key, Key::MarkedLine) {
+        if has_line {
             let line = super::canvas::Path::through([(x, y), (x + key_width, y)]);
             canvas.path(&line, palette::stroke(series), "");
         }

@@ -5,6 +5,7 @@ mod clock;
 mod gantt;
 mod grid;
 mod network;
+mod packets;
 mod packing;
 mod resources;
 mod routes;
@@ -34,6 +35,11 @@ const PANELS: &[fn(&mut Page, &Run)] = &[
     network::under_way,
     network::throughput,
     network::durations,
+    packets::windows,
+    packets::drops,
+    packets::queues,
+    packets::traffic_delays,
+    packets::round_trips,
     resources::cost,
     resources::energy,
 ];

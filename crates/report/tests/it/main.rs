@@ -2,6 +2,7 @@
 
 mod grid;
 mod network;
+mod packets;
 mod page;
 mod panels;
 mod text;

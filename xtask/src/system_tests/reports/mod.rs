@@ -5,6 +5,7 @@
 mod browser;
 mod checks;
 mod numbers;
+mod packets;
 mod studies;
 
 use std::fs;
@@ -55,6 +56,7 @@ const CASES: &[Case] = &[
     example("broker", "new broker example --run", &[numbers::jobs, numbers::utilisation]),
     example("workflow", "new workflow example --run", &[numbers::jobs, numbers::utilisation]),
     example("fat-tree", "new fat-tree example --run", &[numbers::transfers]),
+    example("congestion", "new congestion example --run", &[numbers::transfers, packets::queues]),
     HOSTILE,
     studies::CURVES,
     studies::HEAT_MAP,

@@ -1,10 +1,13 @@
 //! What a report says, apart from how it looks. Only what has data appears.
 
+mod packets;
+
 use std::collections::BTreeMap;
 
 use gridweave_scenario::{
     GridSummary, NetworkSummary, ReasonCount, ResourceSummary, Spread, Summary,
 };
+pub(crate) use packets::way_of;
 use serde::Serialize;
 
 use crate::words::{bytes, bytes_per_second, count, joules, number, percent, seconds};
@@ -44,16 +47,25 @@ fn money(cost: f64) -> Option<String> {
 
 pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
     let (network, has_resources) = (summary.network.as_ref(), !summary.resources.is_empty());
-    let (grid, transfers) =
-        (summary.grid.as_ref(), network.filter(|it| has_transfers(summary, it)));
+    let (grid, transfers) = (summary.grid.as_ref(), network.filter(|it| it.transfers > 0));
     let share = |pick: fn(&GridSummary) -> Option<f64>| grid.and_then(pick).map(percent);
+    let packets = network.and_then(|network| network.packets.as_ref());
+    let has_work = has_resources || transfers.is_some();
+    let moved = |network: &NetworkSummary| network.bytes + grid.map_or(0.0, |grid| grid.bytes);
     let headlines = [
         ("Jobs", has_resources.then(|| count(summary.jobs))),
         ("Transfers", transfers.map(|network| count(network.transfers))),
-        ("Makespan", Some(seconds(summary.makespan))),
+        ("Makespan", has_work.then(|| seconds(summary.makespan))),
+        ("Simulated", (!has_work).then(|| seconds(summary.end - summary.start))),
         ("Utilisation", has_resources.then(|| percent(summary.utilisation))),
-        ("Data moved", network.map(|it| bytes(it.bytes + grid.map_or(0.0, |grid| grid.bytes)))),
+        (
+            "Data moved",
+            network.filter(|_| transfers.is_some() || grid.is_some()).map(moved).map(bytes),
+        ),
         ("Model", network.map(|network| network.model.clone())),
+        ("Packets", packets.map(|packets| count(packets.sent))),
+        ("Dropped", packets.map(|packets| count(packets.dropped))),
+        ("Retransmitted", packets.map(|packets| count(packets.retransmissions))),
         ("Cost", money(summary.cost)),
         ("Completed", share(|grid| grid.completed)),
         ("Deadline used", share(|grid| grid.deadline_used)),
@@ -76,7 +88,7 @@ pub(crate) fn tables(summary: &Summary) -> Vec<Table> {
     if let Some(grid) = &summary.grid {
         tables.extend([users(grid), workflows(grid)]);
     }
-    if let Some(network) = summary.network.as_ref().filter(|it| has_transfers(summary, it)) {
+    if let Some(network) = summary.network.as_ref().filter(|it| it.transfers > 0) {
         tables.push(statuses(
             ("Transfers by status", "transfers"),
             &network.transfers_by_status,
@@ -84,13 +96,9 @@ pub(crate) fn tables(summary: &Summary) -> Vec<Table> {
         ));
     }
     tables.extend(summary.network.as_ref().map(links));
+    tables.extend(summary.network.iter().flat_map(packets::tables));
     tables.retain(|table| !table.columns.is_empty());
     tables
-}
-
-/// A grid's network may carry nothing but its jobs' data.
-fn has_transfers(summary: &Summary, network: &NetworkSummary) -> bool {
-    network.transfers > 0 || summary.grid.is_none()
 }
 
 fn users(grid: &GridSummary) -> Table {
