@@ -6,7 +6,7 @@ use gridweave_scenario::{
 
 use super::{Table, figures, labels, or_blank};
 use crate::chart::Unit;
-use crate::words::{bytes, count, number, seconds};
+use crate::words::{bytes, count, seconds};
 
 pub(super) fn tables(network: &NetworkSummary) -> Vec<Table> {
     let mut tables = vec![traffic(&network.traffic)];
@@ -49,7 +49,9 @@ fn fates(packets: &PacketSummary) -> Table {
     let columns = [
         labels("Fate", &rows, |row| row.0.to_owned()),
         figures("packets", &rows, |row| count(row.1)),
-        figures("share", &rows, |row| Unit::Share.words(row.1 as f64 / packets.sent as f64)),
+        figures("share", &rows, |row| {
+            format!("{:.3}%", 100.0 * row.1 as f64 / packets.sent as f64)
+        }),
     ];
     Table::new("Packets by fate", columns)
 }
@@ -61,7 +63,7 @@ fn queues(rows: &[QueueSummary]) -> Table {
         labels("towards", rows, to),
         figures("packets", rows, |row| count(row.packets)),
         figures("drops", rows, |row| count(row.drops)),
-        figures("mean depth", rows, |row| number(row.mean_queue)),
+        figures("mean depth", rows, |row| format!("{:.2}", row.mean_queue)),
         figures("deepest", rows, |row| count(row.deepest_queue.into())),
     ];
     Table::new("Worst queues", columns)

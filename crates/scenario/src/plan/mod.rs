@@ -175,6 +175,8 @@ impl Plan {
         if let Some(network) = &self.network {
             warnings.extend(network.warnings.iter().chain(&self.activity.warnings).cloned());
             warnings.extend(self.warnings_of_model(spec, network));
+        } else if spec.network.is_some() {
+            warnings.push("`[network]` has no effect, since there is no `[platform]`".to_owned());
         }
         warnings.extend(stream::warnings(&self.streams, &self.resources));
         warnings.extend(self.grid.iter().flat_map(|grid| grid.warnings.clone()));

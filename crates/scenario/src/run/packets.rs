@@ -98,7 +98,7 @@ impl<'a> PacketRows<'a> {
             folder.write(PINGS_FILE, &Pings::table(&pings))?;
         }
         if let Some(details) = summary.details_mut() {
-            let series = pings.iter().filter(|it| it.ping.count > 1 || !it.ping.is_traceroute);
+            let series = pings.iter().filter(|it| !it.ping.is_traceroute);
             details.packets = Some(PacketDetails {
                 windows: packets::longest_windows(&flows, &names),
                 most_drops: packets::worst_queues(&queues, topology, MOST_QUEUES, |it| {

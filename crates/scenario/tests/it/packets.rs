@@ -134,6 +134,17 @@ fn keys_of_the_other_kind_of_model_get_one_warning() {
 }
 
 #[test]
+fn a_scenario_with_no_platform_takes_any_model() {
+    let results =
+        Case::cluster("pes = 1", "id,submit,runtime\n1,0,7").run_with("network.model", "packet");
+    assert_eq!(results.summary.makespan, 7.0);
+    assert_eq!(
+        results.summary.warnings,
+        ["`[network]` has no effect, since there is no `[platform]`"]
+    );
+}
+
+#[test]
 fn a_run_of_too_many_packets_is_warned_of() {
     let since_1970 = "background = [{ src = 'a', dst = 'b', start = 0 }]";
     for (rest, transfer, warning) in [

@@ -49,6 +49,9 @@ impl NetworkPlan {
         registry: &Registry,
     ) -> Result<Option<Self>, Problem> {
         let Some(platform) = &spec.platform else {
+            if let Some(name) = spec.network.as_ref().and_then(|it| it.get_ref().model.as_ref()) {
+                registry.flow_model_named(name.get_ref()).at(name)?;
+            }
             let users = [
                 spec.transfers.first().map(Spanned::span),
                 spec.background.first().map(Spanned::span),
@@ -56,7 +59,6 @@ impl NetworkPlan {
                 spec.ping.first().map(Spanned::span),
                 spec.capture.first().map(Spanned::span),
                 spec.process.first().map(Spanned::span),
-                spec.network.as_ref().map(Spanned::span),
             ];
             let lacking = |span| {
                 Err(Problem::At(

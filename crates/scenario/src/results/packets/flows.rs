@@ -14,6 +14,8 @@ use crate::results::Csv;
 use crate::results::details::{Line, seconds_since};
 
 const MOST_WINDOWS: usize = 4;
+/// A window that grows is noted far more often than this in its flow's life.
+const PAUSES_IN_LIFE: f64 = 32.0;
 
 /// What flows are to the user.
 pub(crate) struct FlowNames<'a> {
@@ -89,7 +91,22 @@ pub(crate) fn longest_windows(flows: &[FlowStats], names: &FlowNames<'_>) -> Vec
         let title = if kind == "transfer" { id } else { format!("{kind} {id}") };
         let points = (flow.window.iter())
             .map(|&(time, window)| (seconds_since(names.plan.start, time), window.get() as f64));
-        Line { name: format!("{}: {src} → {dst}", title.trim_end()), points: points.collect() }
+        Line {
+            name: format!("{}: {src} → {dst}", title.trim_end()),
+            points: held(&points.collect::<Vec<_>>()),
+        }
     };
     longest.into_iter().map(line).collect()
+}
+
+/// Keeps a window level through a long pause, where a straight line would have it grow.
+fn held(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
+    let life = points.first().zip(points.last()).map_or(0.0, |(first, last)| last.0 - first.0);
+    let mut line = Vec::<(f64, f64)>::new();
+    for &(time, window) in points {
+        let before = line.last().filter(|before| time - before.0 > life / PAUSES_IN_LIFE);
+        let level = before.map(|before| (time, before.1));
+        line.extend(level.into_iter().chain([(time, window)]));
+    }
+    line
 }
