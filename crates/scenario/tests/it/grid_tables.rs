@@ -85,10 +85,12 @@ proptest! {
         half_seconds in 0..200_u32,
         seed in 0..100_u32,
         policy in select(POLICIES),
+        model in select(&["tcp-fair", "packet"][..]),
     ) {
         let until = f64::from(half_seconds) / 2.0;
         let loader =
             Scenario::loader().set("until", until.to_string()).set("seed", seed.to_string());
+        let loader = loader.set("network.model", model);
         let text = include_str!("busy_grid.toml").replace("'time'", &format!("'{policy}'"));
         let scenario = busy_grid().with("scenario.toml", &text).load(loader).unwrap();
         let results = Results::of(&scenario);

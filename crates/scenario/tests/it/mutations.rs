@@ -14,6 +14,7 @@ use crate::harness::{BUSY_LOG, Case, POLICIES, Results, busy_grid, busy_network,
 const SCENARIO: &str = include_str!("busy.toml");
 const NETWORK: &str = include_str!("busy_network.toml");
 const GRID: &str = include_str!("busy_grid.toml");
+const PACKETS: &str = include_str!("busy_packets.toml");
 const NUMBERS: &[&str] = &["0", "1", "3", "0.5", "0.999", "1e-12", "1e-300", "1e4", "1e16", "1e30"];
 const OTHERS: &[&str] = &[
     "-1",
@@ -152,6 +153,25 @@ proptest! {
         failure_persistence: None,
         ..ProptestConfig::default()
     })]
+
+    #[test]
+    fn slips_among_packets_are_refused_or_simulated(text in mutated(PACKETS)) {
+        let case = busy_network().with("scenario.toml", &text);
+        match case.load(Scenario::loader()) {
+            Err(error) => {
+                let excerpt = format!("{error:#}");
+                let places = ["scenario.toml:", "transfers.csv:"];
+                prop_assert!(places.iter().any(|place| excerpt.contains(place)), "{}", excerpt);
+            }
+            Ok(scenario) => if let Some(results) = run_briefly(&scenario, &case) {
+                if scenario.contents().transfers > 0 {
+                    assert_every_transfer_has_one_row(&scenario, &results);
+                }
+                let written = serde_json::from_str::<Summary>(&results.files["summary.json"]);
+                prop_assert_eq!(written.unwrap(), results.summary);
+            }
+        }
+    }
 
     #[test]
     fn slips_in_a_grid_are_refused_or_simulated(text in mutated(GRID)) {

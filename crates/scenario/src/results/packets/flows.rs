@@ -101,10 +101,10 @@ pub(crate) fn longest_windows(flows: &[FlowStats], names: &FlowNames<'_>) -> Vec
 
 /// Keeps a window level through a long pause, where a straight line would have it grow.
 fn held(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
-    let life = points.first().zip(points.last()).map_or(0.0, |(first, last)| last.0 - first.0);
+    let duration = points.first().zip(points.last()).map_or(0.0, |(first, last)| last.0 - first.0);
     let mut line = Vec::<(f64, f64)>::new();
     for &(time, window) in points {
-        let before = line.last().filter(|before| time - before.0 > life / PAUSES_IN_LIFE);
+        let before = line.last().filter(|before| time - before.0 > duration / PAUSES_IN_LIFE);
         let level = before.map(|before| (time, before.1));
         line.extend(level.into_iter().chain([(time, window)]));
     }

@@ -34,7 +34,9 @@ impl Pings<'_> {
         let (mut round_trips, mut sent) = (Series::default(), 0);
         for (_, round_trip) in self.sent() {
             sent += 1;
-            round_trip.into_iter().for_each(|seconds| round_trips.add(seconds));
+            if let Some(seconds) = round_trip {
+                round_trips.add(seconds);
+            }
         }
         let round_trip = round_trips.spread();
         PingSummary {
