@@ -11,6 +11,10 @@ use crate::process::{Ticket, Wake};
 pub trait Query: Send + 'static {
     /// What comes back.
     type Answer: Send + 'static;
+
+    /// Whether the answer is news that may never come, as a connection to a port is. A run may then
+    /// end while a [daemon](crate::Process::daemonize) waits for it.
+    const MAY_STAY_OPEN: bool = false;
 }
 
 /// A [`Query`] on its way to whoever answers it.

@@ -5,7 +5,6 @@ mod scope;
 mod task;
 mod waits;
 
-use std::any::type_name;
 use std::error::Error;
 use std::future::poll_fn;
 use std::pin::pin;
@@ -16,7 +15,7 @@ use mailbox::Mailbox;
 use scope::Owner;
 use task::ByMailbox;
 pub use task::Task;
-use waits::Woken;
+use waits::{Question, Woken};
 pub(crate) use waits::{Ticket, Wake};
 
 use crate::address::{Address, EntityRef};
@@ -173,7 +172,7 @@ impl<M: Send + 'static> Process<M> {
     ) -> impl Future<Output = Q::Answer> + Send + use<M, Q, T> {
         let to = to.into();
         self.owner.with(|scope| {
-            let ticket = scope.waits.open(Some(type_name::<Q>()));
+            let ticket = scope.waits.open(Some(Question::of::<Q>()));
             let reply = Reply::to_process(self.wake, ticket);
             scope.turn.send(to, Request { query, reply }, delay);
             Woken::new(self.owner, ticket, None)
@@ -185,7 +184,8 @@ impl<M: Send + 'static> Process<M> {
         self.owner.with(|scope| reply.send(answer, delay, &mut scope.turn));
     }
 
-    /// Says that this process serves for ever, so the run may end while it waits for a message.
+    /// Says that this process serves for ever, so the run may end while it waits for a message,
+    /// or for an answer that [may never come](Query::MAY_STAY_OPEN).
     pub fn daemonize(&self) {
         self.owner.with(|scope| scope.waits.is_daemon = true);
     }

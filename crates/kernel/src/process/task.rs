@@ -125,11 +125,15 @@ impl<M: Send + 'static, R: Send + 'static> Entity for Task<M, R> {
 
     fn waiting_for(&self) -> Option<String> {
         let State::Running(_) = self.state else { return None };
-        if let Some(query) = self.waits.unanswered_query() {
-            return Some(format!("the answer to `{query}`"));
+        let is_daemon = self.waits.is_daemon;
+        if let Some(query) =
+            self.waits.unanswered().find(|query| !(is_daemon && query.may_stay_open))
+        {
+            return Some(format!("the answer to `{}`", (query.name)()));
         }
         match (self.mailbox.is_awaited, self.mailbox.len()) {
-            (true, _) if self.waits.is_daemon => None,
+            (false, _) if self.waits.unanswered().next().is_some() => None,
+            (true, _) if is_daemon => None,
             (true, 0) => Some(format!("a message of type `{}`", type_name::<M>())),
             (true, unread) => {
                 Some(format!("a `{}` that matches ({unread} do not)", type_name::<M>()))

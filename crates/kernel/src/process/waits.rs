@@ -1,6 +1,8 @@
 //! Waiting for a time or for an answer.
 
-use std::any::Any;
+use std::any::{Any, type_name};
+
+use crate::Query;
 use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{self, Poll};
@@ -25,10 +27,22 @@ impl Wake {
     }
 }
 
+/// What is known of a [`Query`] once its type is gone.
+pub(super) struct Question {
+    pub(super) name: fn() -> &'static str,
+    pub(super) may_stay_open: bool,
+}
+
+impl Question {
+    pub(super) fn of<Q: Query>() -> &'static Self {
+        const { &Self { name: type_name::<Q>, may_stay_open: Q::MAY_STAY_OPEN } }
+    }
+}
+
 struct Wait {
     ticket: Ticket,
-    /// The type of the question, if this is not a hold.
-    query: Option<&'static str>,
+    /// Nothing, if this is a hold.
+    query: Option<&'static Question>,
     value: Option<Box<dyn Any + Send>>,
 }
 
@@ -42,7 +56,7 @@ pub(super) struct Waits {
 
 impl Waits {
     #[inline]
-    pub(super) fn open(&mut self, query: Option<&'static str>) -> Ticket {
+    pub(super) fn open(&mut self, query: Option<&'static Question>) -> Ticket {
         self.last.0 += 1;
         self.open.push(Wait { ticket: self.last, query, value: None });
         self.last
@@ -54,8 +68,8 @@ impl Waits {
         self.position(wake.ticket).map(|index| self.open[index].value = Some(wake.value)).is_some()
     }
 
-    pub(super) fn unanswered_query(&self) -> Option<&'static str> {
-        self.open.iter().filter(|wait| wait.value.is_none()).find_map(|wait| wait.query)
+    pub(super) fn unanswered(&self) -> impl Iterator<Item = &'static Question> {
+        self.open.iter().filter(|wait| wait.value.is_none()).filter_map(|wait| wait.query)
     }
 
     #[inline]

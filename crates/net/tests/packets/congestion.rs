@@ -1,5 +1,7 @@
 //! How the congestion window moves.
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use gridweave_kernel::units::Bytes;
@@ -111,4 +113,35 @@ fn a_control_that_talks_nonsense_stops_no_transfer() {
         let model = using(Tcp::new(move || Stubborn(answer, Arc::default())));
         assert_eq!(Rig::new(&topology, &model).send(0, 1, 300_000).only_report().reason, None);
     }
+}
+
+/// Segments 1 and 2 bring four more, and two duplicate acknowledgements one each.
+const FAST_RETRANSMISSION_OF_3: u64 = 17;
+
+#[test]
+fn slow_start_after_a_timeout_counts_no_segment_twice() {
+    let points = window(Tcp::new_reno(), |n| n == 3 || n == FAST_RETRANSMISSION_OF_3, 2);
+    let timeout = points.iter().position(|point| point.1 == 1.0).unwrap();
+    // The acknowledgement of segment 3 also covers dozens that had been acknowledged selectively.
+    assert_eq!(points[timeout + 1].1, 2.0);
+}
+
+#[test]
+fn a_segment_that_times_out_again_lowers_the_threshold_no_further() {
+    static THIRD_DROP: AtomicU64 = AtomicU64::new(0);
+    let is_dropped = |n| [3, FAST_RETRANSMISSION_OF_3, THIRD_DROP.load(Relaxed)].contains(&n);
+    let mut most_timeouts = 0;
+    // One of these is the retransmission after the timeout.
+    for third in FAST_RETRANSMISSION_OF_3 + 1..60 {
+        THIRD_DROP.store(third, Relaxed);
+        let losses = Arc::new(Mutex::default());
+        let shared = Arc::clone(&losses);
+        let tcp = Tcp::new(move || Stubborn(7.0, Arc::clone(&shared))).with_ack_delay(Span::ZERO);
+        let mut rig = Rig::new(&line([wire(50)]), &dropping(tcp, is_dropped));
+        rig.send(0, 1, 200 * MSS).duration();
+        most_timeouts = most_timeouts.max(rig.packets.flows(&rig.sim)[0].timeouts);
+        let heard = losses.lock().unwrap().iter().filter(|&&loss| loss == Loss::Timeout).count();
+        assert_eq!(heard, 1, "with packet {third} dropped");
+    }
+    assert_eq!(most_timeouts, 2);
 }

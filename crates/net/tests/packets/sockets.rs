@@ -217,3 +217,50 @@ fn a_node_can_connect_to_itself() {
     let ((), read) = converse(&mut rig, 0, write, async |p, stream| stream.read_to_end(&p).await);
     assert_eq!(read, Ok(vec![5; 50_000]));
 }
+
+#[test]
+fn a_run_ends_while_daemons_listen() {
+    let mut rig = Rig::new(&line([wire(10)]), &PacketModel::new());
+    let host = rig.host(1);
+    rig.sim.spawn("stream server", move |p: Process| async move {
+        p.daemonize();
+        host.listen(&p, 7).await.unwrap().accept(&p).await
+    });
+    rig.sim.spawn("datagram server", move |p: Process| async move {
+        p.daemonize();
+        host.bind(&p, 7).await.unwrap().receive(&p).await
+    });
+    assert!(rig.sim.run().is_ok());
+
+    rig.sim.spawn("reader", move |p: Process| async move {
+        host.bind(&p, 8).await.unwrap().receive(&p).await
+    });
+    let Err(RunError::Stuck { waiting, .. }) = rig.sim.run() else { panic!("nobody is stuck") };
+    assert_eq!(waiting.iter().map(|waiter| &*waiter.entity).collect::<Vec<_>>(), ["reader"]);
+}
+
+#[test]
+fn a_stream_starts_slowly_again_after_a_rest() {
+    // Flights of 10, 20 and 40 segments.
+    const SIZE: Bytes = Bytes::new(70 * MSS);
+    let time_after = |rest| {
+        let mut rig =
+            Rig::new(&line([wire(50)]), &using(Tcp::new_reno().with_ack_delay(Span::ZERO)));
+        let ask = move |p: Process, stream: TcpStream| async move {
+            stream.write_zeros(&p, SIZE).await.unwrap();
+            p.hold(millis(300) + rest).await;
+            stream.write_zeros(&p, SIZE).await.unwrap();
+            stream.close(&p);
+            p.now()
+        };
+        let answer = |p: Process, stream: TcpStream| async move {
+            stream.skip(&p, SIZE + SIZE).await.unwrap();
+            stream.close(&p);
+            p.now()
+        };
+        let (written, read) = converse(&mut rig, 1, ask, answer);
+        read - written
+    };
+    assert_span(time_after(millis(10)), millis(50));
+    assert_span(time_after(secs(1)), millis(250));
+}

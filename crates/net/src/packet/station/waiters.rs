@@ -24,6 +24,7 @@ pub(crate) struct SocketReady(pub(crate) Interest, pub(crate) EntityId);
 
 impl Query for SocketReady {
     type Answer = ();
+    const MAY_STAY_OPEN: bool = true;
 }
 
 type Waiter = (EntityId, Reply<()>);

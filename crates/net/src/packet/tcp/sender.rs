@@ -55,6 +55,9 @@ pub(super) struct Sender {
     phase: Phase,
     /// Recovery ends when this position is acknowledged.
     recovered_at: u64,
+    initial_window: f64,
+    /// When new data last went out.
+    last_sent: Time,
     /// The position for which the timer last went off.
     timed_out_at: Option<u64>,
     /// The first retransmission of a recovery does not wait for room in the window.
@@ -85,6 +88,8 @@ impl Sender {
             most_used: 0,
             phase: Phase::Open,
             recovered_at: 0,
+            initial_window: tcp.initial_window.into(),
+            last_sent: Time::NEVER,
             timed_out_at: None,
             must_resend: false,
         }
@@ -225,6 +230,11 @@ impl Sender {
         } else {
             return None;
         };
+        // After a rest the path may have changed, and no acknowledgements would pace a burst.
+        if is_idle && now - self.last_sent > self.round_trip.timeout() {
+            self.window = self.window.min(self.initial_window);
+        }
+        self.last_sent = now;
         let start = self.next;
         self.next += len;
         self.board.push(self.next, now);
