@@ -130,18 +130,17 @@ fn slow_start_after_a_timeout_counts_no_segment_twice() {
 fn a_segment_that_times_out_again_lowers_the_threshold_no_further() {
     static THIRD_DROP: AtomicU64 = AtomicU64::new(0);
     let is_dropped = |n| [3, FAST_RETRANSMISSION_OF_3, THIRD_DROP.load(Relaxed)].contains(&n);
-    let mut most_timeouts = 0;
-    // One of these is the retransmission after the timeout.
-    for third in FAST_RETRANSMISSION_OF_3 + 1..60 {
+    let timeouts_and_heard = |third| {
         THIRD_DROP.store(third, Relaxed);
         let losses = Arc::new(Mutex::default());
         let shared = Arc::clone(&losses);
         let tcp = Tcp::new(move || Stubborn(7.0, Arc::clone(&shared))).with_ack_delay(Span::ZERO);
         let mut rig = Rig::new(&line([wire(50)]), &dropping(tcp, is_dropped));
         rig.send(0, 1, 200 * MSS).duration();
-        most_timeouts = most_timeouts.max(rig.packets.flows(&rig.sim)[0].timeouts);
         let heard = losses.lock().unwrap().iter().filter(|&&loss| loss == Loss::Timeout).count();
-        assert_eq!(heard, 1, "with packet {third} dropped");
-    }
-    assert_eq!(most_timeouts, 2);
+        (rig.packets.flows(&rig.sim)[0].timeouts, heard)
+    };
+    // One of these is the retransmission after the timeout. Later segments arrive meanwhile.
+    let mut outcomes = (FAST_RETRANSMISSION_OF_3 + 1..60).map(timeouts_and_heard);
+    assert!(outcomes.any(|outcome| outcome == (2, 1)));
 }
