@@ -71,6 +71,7 @@ impl Heading {
             hop: None,
             crossed: 0,
             ttl: None,
+            is_repeat: false,
             deepest_queue: 0,
             flood_serial: 0,
             body,
@@ -83,9 +84,10 @@ impl Heading {
     }
 }
 
+/// What routers read comes first, to lie in few cache lines.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub(super) struct Parcel {
-    pub(super) heading: Heading,
     /// On the link.
     pub(super) size: u32,
     /// The link that it waits for, is on, or has just come by.
@@ -93,9 +95,11 @@ pub(super) struct Parcel {
     pub(super) crossed: u32,
     /// How many more nodes it may reach. A fixed route needs no limit.
     pub(super) ttl: Option<u8>,
+    pub(super) is_repeat: bool,
     /// The most packets that it has found waiting.
     pub(super) deepest_queue: u32,
     pub(super) flood_serial: u64,
+    pub(super) heading: Heading,
     pub(super) body: Body,
 }
 

@@ -5,7 +5,7 @@ use gridweave_kernel::units::Bandwidth;
 use gridweave_kernel::{Span, Time};
 
 use super::{Fate, direction_of};
-use crate::packet::parcel::{Body, Parcel};
+use crate::packet::parcel::Parcel;
 use crate::packet::{Cause, Frame};
 use crate::topology::{Link, Trace};
 
@@ -14,14 +14,19 @@ const PICOS_PER_SEC: f64 = 1e12;
 pub(super) struct Line {
     latency: Span,
     picos_per_byte: f64,
-    loss: f64,
-    traced: Option<Box<Traced>>,
+    quirks: Option<Box<Quirks>>,
     pub(super) packets: u64,
     pub(super) retransmissions: u64,
     /// By direction, since a shared link has one line for both.
     pub(super) bytes: [u64; 2],
+}
+
+/// What few links have. It is kept apart, so that the others are small and quick.
+struct Quirks {
+    loss: f64,
+    traced: Option<Traced>,
     /// Nothing, unless it is captured.
-    pub(super) frames: Option<Vec<Frame>>,
+    frames: Option<Vec<Frame>>,
 }
 
 struct Traced {
@@ -32,22 +37,29 @@ struct Traced {
 
 impl Line {
     pub(super) fn new(link: &Link, is_captured: bool) -> Self {
-        let traced = || Box::new(Traced { link: link.clone(), last_arrival: Time::ZERO });
+        let quirks = || {
+            Box::new(Quirks {
+                loss: link.loss(),
+                traced: link
+                    .has_traces()
+                    .then(|| Traced { link: link.clone(), last_arrival: Time::ZERO }),
+                frames: is_captured.then(Vec::new),
+            })
+        };
         Self {
             latency: link.latency(),
             picos_per_byte: PICOS_PER_SEC / link.bandwidth().as_bytes_per_sec(),
-            loss: link.loss(),
-            traced: link.has_traces().then(traced),
+            quirks: (link.loss() > 0.0 || link.has_traces() || is_captured).then(quirks),
             packets: 0,
             retransmissions: 0,
             bytes: [0; 2],
-            frames: is_captured.then(Vec::new),
         }
     }
 
     pub(super) fn bandwidth(&self, now: Time) -> Bandwidth {
         let fixed = Bandwidth::from_bytes_per_sec(PICOS_PER_SEC / self.picos_per_byte);
-        self.traced.as_ref().map_or(fixed, |traced| traced.link.condition_at(now).bandwidth)
+        let traced = self.quirks.as_ref().and_then(|quirks| quirks.traced.as_ref());
+        traced.map_or(fixed, |traced| traced.link.condition_at(now).bandwidth)
     }
 
     /// Sends from `start` on a packet that has waited since `now`. Also returns when the line is
@@ -60,25 +72,58 @@ impl Line {
         start: Time,
         random: &mut Stream,
     ) -> (Time, Fate) {
-        let (free_at, fate) = if let Some(traced) = &mut self.traced {
-            let Some(sent) = traced.send(parcel.size, now, start) else {
-                return (start, Fate::Dropped(Cause::LinkDown));
+        if self.quirks.is_some() {
+            return self.send_with_quirks(parcel, now, start, random);
+        }
+        self.count(parcel);
+        self.send_steadily(parcel.size, start)
+    }
+
+    /// The captured packets whose sending began before `until`.
+    pub(super) fn take_frames(&mut self, until: Time) -> impl Iterator<Item = Frame> {
+        let frames = self.quirks.iter_mut().flat_map(|quirks| &mut quirks.frames);
+        frames.flat_map(move |frames| frames.extract_if(.., move |frame| frame.time < until))
+    }
+
+    #[inline]
+    fn send_steadily(&self, size: u32, start: Time) -> (Time, Fate) {
+        let free_at = start + time_for(size, self.picos_per_byte);
+        (free_at, Fate::Arrives(free_at + self.latency))
+    }
+
+    #[inline(never)]
+    fn send_with_quirks(
+        &mut self,
+        parcel: &Parcel,
+        now: Time,
+        start: Time,
+        random: &mut Stream,
+    ) -> (Time, Fate) {
+        let (free_at, mut fate) =
+            match self.quirks.as_mut().and_then(|quirks| quirks.traced.as_mut()) {
+                Some(traced) => match traced.send(parcel.size, now, start) {
+                    Some(sent) => sent,
+                    None => return (start, Fate::Dropped(Cause::LinkDown)),
+                },
+                None => self.send_steadily(parcel.size, start),
             };
-            sent
-        } else {
-            let free_at = start + time_for(parcel.size, self.picos_per_byte);
-            (free_at, Fate::Arrives(free_at + self.latency))
-        };
+        self.count(parcel);
+        if let Some(Quirks { loss, frames, .. }) = self.quirks.as_deref_mut() {
+            if let Some(frames) = frames {
+                frames.push(Frame::of(parcel, start));
+            }
+            if *loss > 0.0 && random.chance(*loss) {
+                fate = Fate::Dropped(Cause::Loss);
+            }
+        }
+        (free_at, fate)
+    }
+
+    #[inline]
+    fn count(&mut self, parcel: &Parcel) {
         self.packets += 1;
+        self.retransmissions += u64::from(parcel.is_repeat);
         self.bytes[direction_of(parcel) as usize] += u64::from(parcel.size);
-        if let Body::Tcp(_, segment, _) = &parcel.body {
-            self.retransmissions += u64::from(segment.is_repeat);
-        }
-        if let Some(frames) = &mut self.frames {
-            frames.push(Frame::of(parcel, start));
-        }
-        let is_lost = self.loss > 0.0 && random.chance(self.loss);
-        (free_at, if is_lost { Fate::Dropped(Cause::Loss) } else { fate })
     }
 }
 

@@ -31,9 +31,9 @@ enum Queue {
 }
 
 pub(super) struct Port {
-    hop: Hop,
     line: Line,
     queue: Queue,
+    hop: Hop,
     capacity: u32,
     deepest: u32,
     /// The sum of all packets' waits, which is also the queue's length integrated over time.
@@ -110,8 +110,7 @@ impl Port {
 
     /// The captured packets whose sending began before `until`.
     pub(super) fn take_frames(&mut self, until: Time) -> impl Iterator<Item = Frame> {
-        let frames = self.line.frames.iter_mut();
-        frames.flat_map(move |frames| frames.extract_if(.., move |frame| frame.time < until))
+        self.line.take_frames(until)
     }
 
     pub(super) fn stats(&self, link: &Link, since: Time, now: Time) -> QueueStats {

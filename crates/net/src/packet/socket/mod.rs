@@ -32,7 +32,8 @@
 //!
 //! Sockets are handles that can be copied, and given to other processes of the same node. Dropping
 //! one closes nothing. That of a listener or a UDP socket stands for its port, whoever opens that
-//! next. A process that serves for ever has to [daemonize](Process::daemonize).
+//! next. A process cannot wait twice at once for the same thing on one socket. One that serves for
+//! ever has to [daemonize](Process::daemonize).
 
 mod probe;
 mod stream;

@@ -41,10 +41,10 @@ pub(super) struct End {
     pub(super) window_log: Option<WindowLog>,
 }
 
-pub(super) struct Incoming {
+pub(super) struct Incoming<'a> {
     pub(super) circuit: Circuit,
-    pub(super) segment: Segment,
-    pub(super) purpose: Option<Box<Purpose>>,
+    pub(super) segment: &'a mut Segment,
+    pub(super) purpose: Option<&'a Purpose>,
     pub(super) deepest_queue: u32,
 }
 
@@ -83,8 +83,10 @@ impl End {
             self.packets += 1;
             relay.counts.retransmissions += u64::from(segment.is_repeat);
             let purpose = (segment.kind == Kind::Syn).then(|| Box::new(self.purpose()));
-            let size = FRAMING + segment.size();
-            relay.send(self.heading.parcel(size, Body::Tcp(self.circuit, segment, purpose)), ctx);
+            let (size, is_repeat) = (FRAMING + segment.size(), segment.is_repeat);
+            let mut parcel = self.heading.parcel(size, Body::Tcp(self.circuit, segment, purpose));
+            parcel.is_repeat = is_repeat;
+            relay.send(parcel, ctx);
         }
         if let Some(log) = &mut self.window_log {
             log.observe(now, self.tcp.window());
@@ -130,13 +132,13 @@ impl Host {
     pub(super) fn take_segment(
         &mut self,
         heading: &Heading,
-        incoming: Incoming,
+        incoming: &mut Incoming<'_>,
         relay: &mut Relay,
         ctx: &mut Ctx<'_>,
     ) {
         let key = EndKey { is_client: !incoming.circuit.end.is_client, ..incoming.circuit.end };
         let Some(end) = self.ends.get_mut(&key) else {
-            return self.take_stray(key, heading, &incoming, relay, ctx);
+            return self.take_stray(key, heading, incoming, relay, ctx);
         };
         end.deepest_queue = end.deepest_queue.max(incoming.deepest_queue);
         end.tcp.hear(incoming.segment, ctx.now());
@@ -210,12 +212,12 @@ impl Host {
         &mut self,
         key: EndKey,
         from: &Heading,
-        incoming: &Incoming,
+        incoming: &Incoming<'_>,
         relay: &mut Relay,
         ctx: &mut Ctx<'_>,
     ) {
         let circuit = Circuit { end: key, ..incoming.circuit };
-        let role = incoming.purpose.as_deref().and_then(|purpose| match *purpose {
+        let role = incoming.purpose.and_then(|purpose| match *purpose {
             Purpose::Transfer => self
                 .arrivals
                 .expected(from.flow)

@@ -93,7 +93,7 @@ impl Handle<Arrive> for Station {
     fn handle(&mut self, Arrive(parcel): Arrive, ctx: &mut Ctx<'_>) {
         if let Some(parcel) = self.relay.receive(parcel, ctx) {
             let (host, relay) = self.parts();
-            host.take_in(*parcel, relay, ctx);
+            host.take_in(parcel, relay, ctx);
         }
     }
 }
@@ -121,12 +121,21 @@ impl Host {
     }
 
     #[inline]
-    fn take_in(&mut self, parcel: Parcel, relay: &mut Relay, ctx: &mut Ctx<'_>) {
-        let Parcel { heading, size, deepest_queue, body, .. } = parcel;
+    fn take_in(&mut self, mut parcel: Box<Parcel>, relay: &mut Relay, ctx: &mut Ctx<'_>) {
+        // A segment is read where it lies, since copying it is a good part of its cost.
+        let Parcel { heading, deepest_queue, body, .. } = &mut *parcel;
         if let Body::Tcp(circuit, segment, purpose) = body {
-            let incoming = ends::Incoming { circuit, segment, purpose, deepest_queue };
-            return self.take_segment(&heading, incoming, relay, ctx);
+            let (purpose, deepest_queue) = (purpose.as_deref(), *deepest_queue);
+            let mut incoming =
+                ends::Incoming { circuit: *circuit, segment, purpose, deepest_queue };
+            return self.take_segment(heading, &mut incoming, relay, ctx);
         }
+        self.take_other(*parcel, relay, ctx);
+    }
+
+    #[inline(never)]
+    fn take_other(&mut self, parcel: Parcel, relay: &mut Relay, ctx: &mut Ctx<'_>) {
+        let Parcel { heading, size, deepest_queue, body, .. } = parcel;
         match body {
             Body::Udp(fragment) => self.take_fragment(&heading, fragment, ctx),
             Body::Icmp(icmp) => self.take_icmp(&heading, icmp, size, relay, ctx),

@@ -60,7 +60,7 @@ impl Connection {
     }
 
     #[inline]
-    pub(crate) fn hear(&mut self, segment: Segment, now: Time) {
+    pub(crate) fn hear(&mut self, segment: &mut Segment, now: Time) {
         match (self.state, segment.kind) {
             (State::Ended(_), Kind::Reset) | (State::Open, Kind::Syn) => {}
             // Its process has yet to let go of it, and the peer must not be left to time out.
@@ -81,7 +81,7 @@ impl Connection {
                 if state != State::Open {
                     self.open(now);
                 }
-                self.sender.hear(&segment, now);
+                self.sender.hear(segment, now);
                 self.receiver.hear(segment, now);
             }
         }

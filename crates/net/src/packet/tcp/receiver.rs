@@ -76,7 +76,7 @@ impl Receiver {
     }
 
     #[inline]
-    pub(super) fn hear(&mut self, segment: Segment, now: Time) {
+    pub(super) fn hear(&mut self, segment: &mut Segment, now: Time) {
         self.shut_at.take_if(|limit| *limit < segment.heard_limit || segment.kind == Kind::Fin);
         let (start, mut end) = (segment.start, segment.start + u64::from(segment.len));
         match segment.kind {
@@ -93,8 +93,8 @@ impl Receiver {
         if end <= self.next || start == end {
             return;
         }
-        if let Cargo::Content(content) = segment.cargo {
-            self.tape.put(start, content);
+        if let Cargo::Content(content) = &mut segment.cargo {
+            self.tape.put(start, std::mem::take(content));
         }
         if start <= self.next {
             self.next = self.ahead.take_run_from(end);
