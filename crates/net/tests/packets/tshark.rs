@@ -13,7 +13,7 @@ use crate::tcp::sieve;
 
 const ERRORS: &str = "_ws.malformed || _ws.expert.severity >= error || ip.checksum.status != 1 \
     || tcp.checksum.status != 1 || icmp.checksum.status == 0";
-const WARNINGS: &str = "_ws.expert.severity >= warning";
+const WARNINGS: &str = "_ws.expert.severity >= warning || tcp.options.mss.absent";
 
 struct Capture(PathBuf);
 
@@ -67,9 +67,12 @@ fn a_lossless_transfer_and_a_web_page_draw_no_warning() {
     assert_eq!(capture.read("tcp", "frame.number").len() as u64, rig.totals().hops);
 
     let [client, server] = [0, 1].map(|number| address_of(rig.node(number)));
-    let greetings =
-        capture.read("tcp.flags.syn == 1 && tcp.port == 9", "frame.time_epoch ip.src frame.len");
-    assert_eq!(greetings, [format!("0.000000000 {client} 50"), format!("0.010050000 {server} 50")]);
+    let greetings = capture
+        .read("tcp.flags.syn == 1 && tcp.port == 9", "frame.time_epoch ip.src tcp.options.mss_val");
+    assert_eq!(
+        greetings,
+        [format!("0.000000000 {client} {MSS}"), format!("0.010050000 {server} {MSS}")]
+    );
     // A FIN's number is one more than the bytes before it.
     let closings = capture.read("tcp.flags.fin == 1", "ip.src tcp.seq");
     let expected = [(server, 1), (client, 100_001), (server, 20_001), (client, 301)];

@@ -53,8 +53,8 @@ pub(super) fn frame(parcel: &Parcel) -> Vec<u8> {
             Vec::new()
         }
     };
-    payload.resize(len, 0);
-    [&PPP_IPV4[..], &ip.header(len), &payload].concat()
+    payload.resize(len.max(payload.len()), 0);
+    [&PPP_IPV4[..], &ip.header(payload.len()), &payload].concat()
 }
 
 impl Ip {
@@ -90,8 +90,11 @@ fn tcp(Circuit { end, port }: Circuit, segment: &Segment, ip: &Ip) -> Vec<u8> {
     let mut options = Vec::new();
     let mut scale = segment.scale;
     match &segment.cargo {
-        // Window scaling and SACK. Both ends know the largest segment from the route.
-        Cargo::Options => options.extend([1, 3, 3, std::mem::take(&mut scale), 1, 1, 4, 2]),
+        Cargo::Options(largest) => {
+            // The largest segment, window scaling and SACK.
+            push_words(&mut options, &[2 << 8 | 4, *largest as u16]);
+            options.extend([1, 3, 3, std::mem::take(&mut scale), 1, 1, 4, 2]);
+        }
         Cargo::Sacks(blocks) => {
             options.extend([1, 1, 5, 2 + 8 * blocks.len() as u8]);
             let edges = blocks.iter().flat_map(|block| [block.start, block.end]);

@@ -38,6 +38,8 @@ impl Frame {
     }
 
     /// Its bytes: IPv4 in PPP, with valid checksums. Blank data is zeros.
+    ///
+    /// A SYN has four bytes more than on the link, for the MSS option that readers expect.
     pub fn to_bytes(&self) -> Vec<u8> {
         encode::frame(&self.parcel)
     }

@@ -278,7 +278,7 @@ impl Connection {
     #[inline]
     fn bare(&mut self, kind: Kind) -> Segment {
         let cargo = match kind {
-            Kind::Syn | Kind::SynAck => Cargo::Options,
+            Kind::Syn | Kind::SynAck => Cargo::Options(self.sender.largest),
             Kind::Ack if self.receiver.has_gaps() => self.receiver.sacks(),
             _ => Cargo::None,
         };

@@ -25,8 +25,8 @@ pub(crate) enum Cargo {
     None,
     Content(Box<[u8]>),
     Sacks(Box<[Range<u64>]>),
-    /// Those of a handshake.
-    Options,
+    /// Those of a handshake, with the largest segment that its sender would send.
+    Options(u32),
 }
 
 /// Positions count from 0 at a stream's first byte, and never wrap.
@@ -54,7 +54,7 @@ impl Segment {
         let options = match &self.cargo {
             Cargo::None | Cargo::Content(_) => 0,
             Cargo::Sacks(blocks) => 4 + 8 * blocks.len() as u32,
-            Cargo::Options => 8,
+            Cargo::Options(_) => 8,
         };
         HEADERS + options + self.len
     }
