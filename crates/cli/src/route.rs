@@ -20,6 +20,10 @@ pub(crate) fn route(arguments: &RouteArguments, registry: Registry) -> Result<()
     let topology = setup.topology();
     let (src, dst) = (setup.node(&arguments.src)?, setup.node(&arguments.dst)?);
     let route = topology.route(src, dst).map_err(Failure::input)?;
+    if !setup.keeps_to_routes() {
+        let warning = "this is the shortest route; with this `forwarding`, packets may take others";
+        console::warn(&[warning.to_owned()]);
+    }
     let alone = arguments
         .bytes
         .map(|bytes| alone::time(&setup, Transfer::new(src, dst, bytes)))

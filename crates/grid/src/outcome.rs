@@ -73,9 +73,9 @@ impl GridletReport {
 pub enum Reason {
     /// What its site's resource said.
     AtResource(gridweave_resource::Reason),
-    /// A link failed under its input.
+    /// The transfer of its input failed.
     InputLost,
-    /// A link failed under its output.
+    /// The transfer of its output failed.
     OutputLost,
     /// No site within reach has enough PEs.
     NoSite,
@@ -116,8 +116,8 @@ impl Reason {
         let local = |reason: Local| (reason.status(), reason.as_str());
         match self {
             Self::AtResource(reason) => local(reason),
-            Self::InputLost => (Failed, "a link failed under its input"),
-            Self::OutputLost => (Failed, "a link failed under its output"),
+            Self::InputLost => (Failed, "the network lost its input"),
+            Self::OutputLost => (Failed, "the network lost its output"),
             Self::NoSite => (Rejected, "no resource within reach has enough PEs"),
             Self::Budget => (Rejected, "the budget cannot pay for it"),
             Self::Deadline => (Rejected, "it cannot be finished by the deadline"),

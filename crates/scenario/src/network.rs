@@ -3,6 +3,7 @@
 use std::fmt;
 
 use gridweave_net::Model;
+use gridweave_net::packet::Forwarding;
 use gridweave_net::topology::{NodeId, Topology};
 
 use crate::plan::{NetworkPlan, node_named};
@@ -26,6 +27,12 @@ impl NetworkSetup {
     /// The model's name.
     pub fn model_name(&self) -> &str {
         &self.0.model_name
+    }
+
+    /// Whether all data keeps to the topology's routes, as it does unless packets have another
+    /// `forwarding`.
+    pub fn keeps_to_routes(&self) -> bool {
+        self.0.packet_model().is_none() || self.0.forwarding == Forwarding::Shortest
     }
 
     /// What is odd about the platform or the model's options.

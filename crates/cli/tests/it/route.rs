@@ -53,6 +53,18 @@ fn packets_are_timed_to_the_last_byte_and_a_long_transfer_is_estimated() {
 }
 
 #[test]
+fn a_forwarding_that_may_leave_the_route_is_warned_of() {
+    let text = "platform.link = [{ from = 'a', to = 'b', bandwidth = 1, latency = 2 }]\n\
+                network = { model = 'packet', forwarding = 'rip' }";
+    let desk = Desk::new().with("net.toml", text);
+    assert_says(&desk.succeeds("route net.toml a b").err, "packets may take others");
+    for key in ["forwarding=shortest", "model=max-min"] {
+        let said = desk.succeeds(&format!("route net.toml a b --set network.{key}")).err;
+        assert!(!said.contains("may take others"), "{said}");
+    }
+}
+
+#[test]
 fn bad_arguments_are_explained() {
     let desk = Desk::new();
     assert_says(&desk.refuses("route links.csv a x"), "no route from `a` to `x`");

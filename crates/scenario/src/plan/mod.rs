@@ -4,6 +4,7 @@ mod actions;
 mod activity;
 mod arrivals;
 mod configured;
+mod effort;
 mod fit;
 mod generator;
 mod grid;

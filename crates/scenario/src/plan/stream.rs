@@ -134,6 +134,28 @@ impl JobStream {
         }
     }
 
+    /// The bytes staged for a broker's jobs, or a workflow's inputs. Sizes that have no mean count
+    /// as nothing.
+    pub(super) fn expected_staged_bytes(&self, until: Time) -> f64 {
+        let [input, output] = self.data.each_ref().map(|size| {
+            size.as_ref().map(Random::mean).filter(|mean| mean.is_finite()).unwrap_or(0.0)
+        });
+        let size = |bytes: Bytes| bytes.get() as f64;
+        match (self.destination, &self.origin) {
+            (Destination::Resource(_), _) => 0.0,
+            (_, Origin::Generated(_)) => (input + output) * self.expected_count() as f64,
+            (_, Origin::File(log)) => (log.by_submit.iter())
+                .map(|&index| log.workload.get(index as usize))
+                .take_while(|record| record.submit() <= Some(until))
+                .map(|it| it.input().map_or(input, size) + it.output().map_or(output, size))
+                .sum(),
+            (_, Origin::Tasks(Tasks { workflow, .. })) => {
+                let files = workflow.files().map(|file| workflow.file(file));
+                files.filter(|file| file.producer().is_none()).map(|file| size(file.size())).sum()
+            }
+        }
+    }
+
     /// A usable record as a job, with its time of submission.
     #[inline]
     pub(crate) fn job_of(record: Record<'_>, key: Key) -> Option<(Time, Job)> {

@@ -1,6 +1,6 @@
 //! The packets' side of a run: captures, and the tables of queues, flows, pings and processes.
 
-use gridweave_kernel::Simulation;
+use gridweave_kernel::{Simulation, Status};
 use gridweave_net::packet::{Cause, TrafficReport};
 
 use super::captures::Capture;
@@ -66,13 +66,8 @@ impl<'a> PacketRows<'a> {
         let (plan, sim, topology) = (self.plan, &model.sim, &self.network.topology);
         let (totals, queues) = (activity.network.totals(sim), activity.network.queues(sim));
         let mut figures = PacketSummary::new(&totals, &queues, topology);
-        let overflow = totals.drops.by(Cause::Queue);
-        summary.warnings.extend((self.network.is_plain && overflow > 0).then(|| {
-            format!(
-                "queues dropped {overflow} packets, and a plain transfer fails if it loses one; \
-                 give the links a `queue` that holds whole transfers, or use TCP"
-            )
-        }));
+        let overflow = self.warning_of_overflow(totals.drops.by(Cause::Queue), summary);
+        summary.warnings.extend(overflow);
 
         let pings = plan.activity.pings.iter().zip(&activity.pings);
         let pings: Vec<_> =
@@ -112,6 +107,18 @@ impl<'a> PacketRows<'a> {
             });
         }
         Ok(())
+    }
+
+    /// Staging that failed and was tried again leaves no row, so any grid may have suffered.
+    fn warning_of_overflow(&self, drops: u64, summary: &Summary) -> Option<String> {
+        let failed = summary.network.as_ref()?.transfers_by_status.get(Status::Failed.as_str());
+        let has_hurt = failed > Some(&0) || self.plan.grid.is_some();
+        (self.network.is_plain && drops > 0 && has_hurt).then(|| {
+            format!(
+                "queues dropped {drops} packets, and a plain transfer fails if it loses one; \
+                 give the links a `queue` that holds whole transfers, or use TCP"
+            )
+        })
     }
 }
 

@@ -124,7 +124,7 @@ keys! {
         /// How long an answer is awaited.
         ///
         /// Default: `"10s"`.
-        pub(crate) timeout: Option<Quantity<Span>>,
+        pub(crate) timeout: Option<Spanned<Quantity<Span>>>,
         /// The class by which queues treat its packets.
         ///
         /// Default: `0`.

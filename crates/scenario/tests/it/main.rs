@@ -5,6 +5,7 @@
 
 mod actions;
 mod brokers;
+mod effort;
 mod events;
 mod folder;
 mod generated;

@@ -65,6 +65,7 @@ fn pings() {
             ("#!\ndst = 'x'", "no route"),
             ("\ndst = 'b'\ncount = 0 #!", "at least 1"),
             ("\ndst = 'b'\ncount = 1000001 #!", "at most 1000000"),
+            ("\ndst = 'b'\ntimeout = 0 #!", "more than 0"),
             ("\ndst = 'b'\npayload = 1473 #!", "at most 1472"),
         ],
     );
@@ -73,6 +74,7 @@ fn pings() {
 #[test]
 fn whole_scenarios() {
     let traffic = "kind = 'constant'\nrate = 1\nsrc = 'a'";
+    let web = "kind = 'web'\nthink = 1\npage = 1\nsrc = 'a'";
     let star = "platform.generate = { shape = 'star', hosts = 5001, link = { bandwidth = 1, latency = 0 } }";
     let ping = "ping = [{ src = 'h0', dst = 'h1' }]";
     assert_refused(
@@ -80,6 +82,7 @@ fn whole_scenarios() {
         &[
             (&format!("{LINK}\n[[traffic]] #!\n{traffic}\ndst = 'b'"), "nothing would end"),
             (&format!("{LINK}\n[[traffic]] #!\n{traffic}\ndst = 'a'\nend = 1"), "cross no link"),
+            (&format!("{LINK}\n[[traffic]] #!\n{web}\ndst = 'a'\nend = 1"), "cross no link"),
             (&format!("\n{ping} #!"), "expected a `[platform]`"),
             (&format!("{star}\n{ping}\nnetwork.model = 'packets' #!"), "did you mean `packet`?"),
             (

@@ -145,20 +145,6 @@ fn a_scenario_with_no_platform_takes_any_model() {
 }
 
 #[test]
-fn a_run_of_too_many_packets_is_warned_of() {
-    let since_1970 = "background = [{ src = 'a', dst = 'b', start = 0 }]";
-    for (rest, transfer, warning) in [
-        ("", "1,0,a,b,1.5TB", ""),
-        ("", "1,0,a,b,150TB", "about 1e11 packets"),
-        ("until = 60", "1,0,a,b,150TB", ""),
-        (since_1970, "1,1200000000,a,b,1", "about 1e14 packets"),
-    ] {
-        let found = fast(rest, transfer).scenario().warnings().concat();
-        assert!(found.contains(warning) && found.is_empty() == warning.is_empty(), "{found}");
-    }
-}
-
-#[test]
 fn busy_scenarios_account_for_all_their_work_and_repeat() {
     for (case, table) in [(busy_grid(), "jobs.csv"), (busy_network(), "transfers.csv")] {
         let loader = Scenario::loader().set("network.model", "packet").set("output.events", "true");
@@ -175,4 +161,41 @@ fn busy_scenarios_account_for_all_their_work_and_repeat() {
         assert!(packets.delivered > 0);
         assert_eq!(packets.sent, packets.delivered + packets.dropped + packets.in_flight);
     }
+}
+
+#[test]
+fn a_job_whose_input_overflows_a_queue_does_not_blame_a_link() {
+    let text = "network = { model = 'packet', transport = 'plain' }
+        platform.link = [
+            { from = 'u', to = 'r', bandwidth = 1e6, latency = 0 },
+            { from = 'r', to = 's', bandwidth = 1e3, latency = 0, queue = 1 },
+        ]
+        resource = [{ name = 's', pes = 1 }]
+        broker = [{ name = 'u', retries = 0 }]
+        jobs = [{ broker = 'u', file = 'jobs.csv', input_bytes = '15kB' }]";
+    let results = Case::new(text, "id,submit,runtime\n1,0,1").run();
+    assert_eq!(results.jobs("status reason"), ["failed the network lost its input"]);
+}
+
+#[test]
+fn an_overflow_is_warned_of_only_if_a_plain_transfer_fails() {
+    let flood = "traffic = [{ kind = 'constant', src = 'a', dst = 'b', rate = 15000, end = 60 }]";
+    let spared = slow(flood, "1,0,b,a,1500").run();
+    assert_ne!(spared.rows("queues.csv", "drops_queue")[0], "0");
+    assert_eq!(spared.summary.warnings, [""; 0]);
+    let hurt = slow(flood, "1,0,b,a,1500\n2,30,a,b,150000").run();
+    assert!(hurt.summary.warnings.concat().contains("queues dropped"));
+}
+
+#[test]
+fn a_discipline_for_a_fat_pipe_is_warned_of() {
+    let case = |sharing| {
+        let keys = format!(
+            "platform.change = [{{ name = 'ab', sharing = '{sharing}' }}]\n\
+             network.queue = [{{ links = 'ab', discipline = 'red' }}]"
+        );
+        fast(&keys, "1,0,a,b,1").scenario().warnings().concat()
+    };
+    assert!(case("fat-pipe").contains("no effect on a fat pipe, such as `ab`"));
+    assert_eq!(case("shared"), "");
 }

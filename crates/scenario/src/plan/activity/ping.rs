@@ -48,6 +48,15 @@ impl PingPlan {
             }
             probe = probe.with_payload(payload.get_ref().0);
         }
+        if let Some(timeout) = &spec.timeout {
+            if timeout.get_ref().0.is_zero() {
+                return Err(Problem::at(
+                    timeout,
+                    "no answer comes in no time; expected more than 0",
+                ));
+            }
+            probe = probe.with_timeout(timeout.get_ref().0);
+        }
         if let Some(count) = spec.count.as_ref().filter(|count| *count.get_ref() > MOST_PINGS) {
             let message = format!("found {}; expected at most {MOST_PINGS}", count.get_ref());
             return Err(Problem::at(count, message));
@@ -55,7 +64,7 @@ impl PingPlan {
         Ok(Self {
             src,
             dst,
-            probe: spec.timeout.iter().map(|timeout| timeout.0).fold(probe, Probe::with_timeout),
+            probe,
             class: spec.class.unwrap_or(0),
             is_traceroute: spec.traceroute,
             count: spec.count.as_ref().map_or(Ok(1), at_least_one)?,

@@ -7,7 +7,7 @@ use gridweave_kernel::units::{Bandwidth, Bytes};
 use gridweave_kernel::{Simulation, Span, Time};
 use gridweave_net::Transfer;
 use gridweave_net::packet::{PacketNetwork, Traffic, TrafficError};
-use gridweave_net::topology::{NodeId, Topology};
+use gridweave_net::topology::{NodeId, Route, Topology};
 use toml::Spanned;
 
 use crate::plan::network::{given, nodes_matching};
@@ -19,6 +19,10 @@ use crate::spec::{Random, SourcesSpec, TrafficKind};
 const MOST_PAIRS: usize = 1_000_000;
 /// The least that a flow can be held to.
 const LEAST_RATE: f64 = 1e-9;
+/// How many times its route's bandwidth a sender's rate can be without a warning.
+const MOST_OVERLOAD: f64 = 100.0;
+/// Those that open and close it.
+const PACKETS_PER_CONNECTION: f64 = 6.0;
 
 pub(crate) struct TrafficPlan {
     pub(crate) name: String,
@@ -135,10 +139,57 @@ impl TrafficPlan {
         })
     }
 
-    /// The datagrams that all its senders send in a second, if the routes' MTU is `mtu`.
-    pub(in crate::plan) fn datagrams_per_second(&self, mtu: Bytes) -> f64 {
-        let rate = self.mean_rate().map_or(0.0, Bandwidth::as_bytes_per_sec);
-        self.pairs.len() as f64 * rate / self.packet_size.unwrap_or(mtu).get() as f64
+    /// About how many packets all its generators cause, if the routes' MTU is `mtu`.
+    pub(in crate::plan) fn packets_per_second(&self, topology: &Topology, mtu: Bytes) -> f64 {
+        let of_one = if let Pattern::Web { think, .. } = &self.pattern {
+            let (route, bytes) = (self.sample_route(topology), self.bytes_per_page());
+            let bandwidth = topology.bottleneck_of(&route).map(|it| topology.link(it).bandwidth());
+            let sending = bandwidth.map_or(0.0, |it| bytes / it.as_bytes_per_sec());
+            // The handshake and the request each take a round trip.
+            let waiting = 4.0 * topology.latency_of(&route).as_secs_f64();
+            (PACKETS_PER_CONNECTION + bytes / mtu.get() as f64) / (think.mean() + waiting + sending)
+        } else {
+            let rate = self.mean_rate().map_or(0.0, Bandwidth::as_bytes_per_sec);
+            rate / self.packet_size.unwrap_or(mtu).get() as f64
+        };
+        self.pairs.len() as f64 * of_one
+    }
+
+    /// The size of the pages that the run would wait for after the traffic's end.
+    pub(in crate::plan) fn bytes_awaited(&self) -> f64 {
+        if self.end == Time::NEVER { 0.0 } else { self.pairs.len() as f64 * self.bytes_per_page() }
+    }
+
+    /// A slip in a rate's unit costs an event for each datagram, however few get through.
+    pub(in crate::plan) fn warning_of_flood(&self, topology: &Topology) -> Option<String> {
+        let link = topology.bottleneck_of(&self.sample_route(topology))?;
+        let bandwidth = topology.link(link).bandwidth().as_bytes_per_sec();
+        let overload = self.mean_rate()?.as_bytes_per_sec() / bandwidth;
+        (overload > MOST_OVERLOAD).then(|| {
+            format!(
+                "the traffic `{}` has {overload:.0} times the bandwidth of link `{}`, \
+                 so the run will be slow and nearly all will be dropped",
+                self.name,
+                topology.link_name(link)
+            )
+        })
+    }
+
+    /// The first sender's route stands for all.
+    fn sample_route(&self, topology: &Topology) -> Route {
+        let (src, dst) = self.pairs[0];
+        let dst = match &self.pattern {
+            Pattern::Web { servers, .. } => servers.iter().copied().find(|&server| server != src),
+            _ => dst,
+        };
+        dst.and_then(|dst| topology.route(src, dst).ok()).unwrap_or_default()
+    }
+
+    /// With the request. Datagrams, and sizes that have no mean, count as nothing.
+    fn bytes_per_page(&self) -> f64 {
+        let Pattern::Web { page, .. } = &self.pattern else { return 0.0 };
+        let page = Some(page.mean()).filter(|mean| mean.is_finite()).unwrap_or(0.0);
+        page + self.request_size.map_or(0.0, |size| size.get() as f64)
     }
 
     fn mean_rate(&self) -> Option<Bandwidth> {
@@ -189,7 +240,7 @@ fn pairs(
     senders: &[NodeId],
     receivers: &[NodeId],
 ) -> Result<Vec<(NodeId, Option<NodeId>)>, Problem> {
-    if table.get_ref().kind == TrafficKind::Web {
+    if table.get_ref().kind == TrafficKind::Web && (senders.len() > 1 || senders != receivers) {
         return Ok(senders.iter().map(|&client| (client, None)).collect());
     }
     let all = senders.iter().flat_map(|&src| receivers.iter().map(move |&dst| (src, Some(dst))));

@@ -14,7 +14,7 @@ pub(crate) use background::Background;
 use gridweave_formats::Host;
 use gridweave_kernel::Time;
 use gridweave_net::Model;
-use gridweave_net::packet::{PacketModel, Transport};
+use gridweave_net::packet::{Forwarding, PacketModel, Transport};
 use gridweave_net::topology::{NodeId, Topology};
 pub(super) use links::link_named;
 use toml::Spanned;
@@ -33,6 +33,8 @@ pub(crate) struct NetworkPlan {
     pub(crate) model: Model,
     pub(crate) model_name: String,
     pub(crate) is_plain: bool,
+    /// As written, even under a flow model.
+    pub(crate) forwarding: Forwarding,
     /// The keys of the platform and of `[network]` that only the other kind of model reads.
     ignored: Vec<&'static str>,
     /// Those that can run jobs.
@@ -87,6 +89,7 @@ impl NetworkPlan {
             model,
             model_name: name.get_ref().clone(),
             is_plain: network.transport.map(Into::into) == Some(Transport::Plain),
+            forwarding: packets::forwarding(network),
             ignored,
             hosts,
             inputs,

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use gridweave_net::packet::PacketModel;
 use gridweave_net::packet::queue::{Queueing, RateControlled, Red, Scfq};
 use gridweave_net::packet::tcp::Tcp;
-use gridweave_net::topology::Topology;
+use gridweave_net::packet::{Forwarding, PacketModel};
+use gridweave_net::topology::{Duplex, Topology};
 use toml::Spanned;
 
 use super::{given, links};
@@ -31,6 +31,11 @@ pub(super) fn model(
         let queueing = queueing(table, registry, warnings)?;
         if let Some(patterns) = &table.get_ref().links {
             let chosen = links::matching(topology, patterns)?;
+            let pipe = chosen.iter().find(|&&link| topology.link(link).duplex() == Duplex::FatPipe);
+            warnings.extend(pipe.map(|&link| {
+                let name = topology.link_name(link);
+                format!("`[[network.queue]]` has no effect on a fat pipe, such as `{name}`")
+            }));
             by_link.extend(chosen.into_iter().map(|link| (link, queueing.clone())));
         } else {
             of_all = queueing;
@@ -40,11 +45,13 @@ pub(super) fn model(
     let model = PacketModel::new()
         .with_tcp(tcp(&spec.tcp, registry)?)
         .with_transport(spec.transport.map(Into::into).unwrap_or_default())
-        .with_forwarding(
-            spec.forwarding.as_ref().map(|it| (*it.get_ref()).into()).unwrap_or_default(),
-        )
+        .with_forwarding(forwarding(spec))
         .with_queueing(of_all);
     Ok(by_link.into_iter().fold(model, |model, (link, it)| model.with_queueing_on(link, it)))
+}
+
+pub(super) fn forwarding(spec: &NetworkSpec) -> Forwarding {
+    spec.forwarding.as_ref().map(|it| (*it.get_ref()).into()).unwrap_or_default()
 }
 
 fn tcp(spec: &TcpSpec, registry: &Registry) -> Result<Tcp, Problem> {
