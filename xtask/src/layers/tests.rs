@@ -19,6 +19,7 @@ fn check_kinds(edges: &[(&str, &str, Option<&str>)]) -> Vec<String> {
     };
     let metadata = json!({
         "workspace_root": "/repo",
+        "target_directory": "/repo/target",
         "workspace_members": ["xtask"],
         "packages": names().map(package).collect::<Value>(),
         "resolve": { "nodes": names().map(node).collect::<Value>() },
