@@ -10,6 +10,7 @@ use super::Process;
 use super::mailbox::Mailbox;
 use super::scope::{self, Owner, Scope};
 use super::waits::{Waits, Wake};
+use crate::Time;
 use crate::address::Address;
 use crate::context::{Context, Turn};
 use crate::entity::{AnyEntity, Entity, Handle, Parcel};
@@ -21,7 +22,8 @@ type Body<R> = Pin<Box<dyn Future<Output = R> + Send>>;
 enum State<M, R> {
     New(Box<dyn FnOnce(Process<M>) -> Body<R> + Send>),
     Running(Body<R>),
-    Ended(Option<R>),
+    Starting,
+    Ended(Time, Option<R>),
 }
 
 /// The entity that runs a [`Process`] with messages of type `M` and a result of type `R`.
@@ -60,7 +62,7 @@ impl<M: Send + 'static, R: Send + 'static> Task<M, R> {
     /// What the body returned, once it has.
     pub fn output(&self) -> Option<&R> {
         match &self.state {
-            State::Ended(output) => output.as_ref(),
+            State::Ended(_, output) => output.as_ref(),
             _ => None,
         }
     }
@@ -68,7 +70,15 @@ impl<M: Send + 'static, R: Send + 'static> Task<M, R> {
     /// Takes what the body returned.
     pub fn take_output(&mut self) -> Option<R> {
         match &mut self.state {
-            State::Ended(output) => output.take(),
+            State::Ended(_, output) => output.take(),
+            _ => None,
+        }
+    }
+
+    /// When the body returned, once it has.
+    pub fn finished(&self) -> Option<Time> {
+        match &self.state {
+            State::Ended(time, _) => Some(*time),
             _ => None,
         }
     }
@@ -83,7 +93,7 @@ impl<M: Send + 'static, R: Send + 'static> Task<M, R> {
             body.as_mut().poll(&mut task::Context::from_waker(Waker::noop()))
         });
         if let Poll::Ready(output) = output {
-            self.state = State::Ended(Some(output));
+            self.state = State::Ended(turn.now(), Some(output));
             self.drop_mail(turn);
             if self.is_detached {
                 turn.world.requests.push(Change::Retire);
@@ -103,7 +113,7 @@ impl<M: Send + 'static, R: Send + 'static> Task<M, R> {
 
 impl<M: Send + 'static, R: Send + 'static> Entity for Task<M, R> {
     fn start(&mut self, ctx: &mut Context<'_, Self>) {
-        let State::New(make_body) = mem::replace(&mut self.state, State::Ended(None)) else {
+        let State::New(make_body) = mem::replace(&mut self.state, State::Starting) else {
             return;
         };
         let process = Process {
@@ -151,7 +161,7 @@ impl<N: Into<M>, M: Send + 'static, R: Send + 'static> Handle<N> for Task<M, R> 
         self.mailbox.push(message.into());
         if self.mailbox.is_awaited {
             self.resume(&mut ctx.turn);
-        } else if let State::Ended(_) = self.state {
+        } else if let State::Ended(..) = self.state {
             self.drop_mail(&mut ctx.turn);
         }
     }

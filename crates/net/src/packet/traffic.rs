@@ -106,6 +106,7 @@ impl Traffic {
 
     /// A client that fetches `page` bytes from a random one of `servers`, over a new TCP connection,
     /// then thinks for `think` seconds, and so on. It begins at a random point of its thinking.
+    /// It asks its own node only if there is no other.
     ///
     /// Many clients are quickest to set up with clones of one `Arc` of servers.
     pub fn web(

@@ -41,7 +41,7 @@ pub enum LinkError {
     #[error("a link cannot have a bandwidth of {:e} B/s; expected one above zero, from 1e-9 to 1e30", .0.as_bytes_per_sec())]
     Bandwidth(Bandwidth),
     /// A chance of loss is not from 0 to 1.
-    #[error("a link cannot lose a share of {0} of its packets; expected one from 0 to 1")]
+    #[error("a link cannot lose a share of {0:?} of its packets; expected one from 0 to 1")]
     Loss(f64),
     /// An MTU is not from 128 to 65,535 bytes.
     #[error("a link cannot have an MTU of {} bytes; expected one from 128 to 65535", .0.get())]

@@ -147,3 +147,13 @@ fn impossible_traffic_is_refused() {
         assert_eq!(refusal(traffic), TrafficError::PacketSize { size, most: Bytes::new(1502) });
     }
 }
+
+#[test]
+fn a_web_client_that_is_also_a_server_asks_the_others() {
+    let mut rig = Rig::new(&line([wire(10)]), &PacketModel::new());
+    let always = |value| Distribution::constant(value).unwrap();
+    let web = Traffic::web(rig.node(0), [rig.node(0), rig.node(1)], always(0.1), always(100.0));
+    let id = rig.generate(&web.lasting(secs(10)));
+    // A handshake, and then the request and its page.
+    assert_near(rig.run().traffic(id).delays.min().unwrap(), 0.04, 1e-6);
+}

@@ -103,6 +103,10 @@ fn processes_are_accounted_for_with_what_they_record() {
         ]
     );
     assert_eq!(results.summary.warnings, ["1 of 3 processes failed; processes.csv says why"]);
+    let finishes = results.rows("processes.csv", "finish");
+    assert_eq!(finishes[0], "-");
+    // The refusal takes a round trip.
+    assert_near(finishes[2].parse().unwrap(), 4.1, 1e-4);
     assert_eq!(results.rows("records.csv", "process host category"), ["call a handshake"]);
     assert_near(results.rows("records.csv", "value")[0].parse().unwrap(), 0.1, 1e-4);
 }

@@ -116,18 +116,20 @@ pub enum QueueError {
     #[error("a queue cannot have {0} classes; expected 1 to 256")]
     Classes(usize),
     /// A class's weight is not from 1e-6 to 1e6.
-    #[error("a class cannot have a weight of {0}; expected one from 1e-6 to 1e6")]
+    #[error("a class cannot have a weight of {0:?}; expected one from 1e-6 to 1e6")]
     Weight(f64),
     /// A class's share is below 1e-6, or the shares add up to more than 1.
     #[error(
-        "the classes cannot have {0} of the bandwidth; expected shares from 1e-6 that add up to at most 1"
+        "the classes cannot have {0:?} of the bandwidth; expected shares from 1e-6 that add up to at most 1"
     )]
     Share(f64),
     /// RED's thresholds do not ascend from zero or more.
-    #[error("RED cannot have thresholds of {0} and {1} packets; expected a lower and a higher one")]
+    #[error(
+        "RED cannot have thresholds of {0:?} and {1:?} packets; expected a lower and a higher one"
+    )]
     Thresholds(f64, f64),
     /// RED's chance or weight is not above 0 and at most 1.
-    #[error("RED cannot have a chance or weight of {0}; expected one above 0 and at most 1")]
+    #[error("RED cannot have a chance or weight of {0:?}; expected one above 0 and at most 1")]
     Fraction(f64),
 }
 

@@ -168,7 +168,13 @@ impl Host {
         let (connection, now) = (self.new_key(), ctx.now());
         let source = &mut self.sources.own[index as usize];
         let Pattern::Web { servers, page, .. } = &source.traffic.pattern else { return };
-        let dst = servers[source.random.below(servers.len() as u64) as usize];
+        let has_choice = servers.iter().any(|&server| server != self.node);
+        let dst = loop {
+            let server = servers[source.random.below(servers.len() as u64) as usize];
+            if server != self.node || !has_choice {
+                break server;
+            }
+        };
         let page = (page.sample(&mut source.random).round() as u64).max(1);
         let Some(way) = relay.layout.way(self.node, dst, connection) else {
             source.report.failed += 1;

@@ -25,6 +25,7 @@ struct Row<'a> {
     kind: &'a str,
     host: &'a str,
     start: Time,
+    finish: Option<Time>,
     status: Status,
     reason: String,
 }
@@ -47,6 +48,7 @@ impl<'a> Processes<'a> {
                     kind: &process.body.name,
                     host: model.network.topology().name(host),
                     start: process.start,
+                    finish: sim[task].finished(),
                     status,
                     reason,
                 });
@@ -61,10 +63,10 @@ impl<'a> Processes<'a> {
     }
 
     pub(crate) fn table(&self) -> Vec<u8> {
-        let mut csv = Csv::with_header("kind,host,status,start,reason");
+        let mut csv = Csv::with_header("kind,host,status,start,finish,reason");
         for row in &self.rows {
             csv.text(row.kind).text(row.host).word(row.status.as_str()).time(Some(row.start));
-            csv.text(&row.reason).end_row();
+            csv.time(row.finish).text(&row.reason).end_row();
         }
         csv.bytes
     }
