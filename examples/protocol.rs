@@ -86,8 +86,8 @@ async fn client(
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let link = Link::new("10Mbps".parse()?, Span::from_millis(5))?.with_loss(0.01)?;
-    let line = generate::line(4, &link)?;
+    let cable = Link::new("10Mbps".parse()?, Span::from_millis(5))?.with_loss(0.01)?;
+    let line = generate::line(4, &cable)?;
     let nodes: Vec<_> = line.hosts().collect();
 
     let mut sim = Simulation::new(1);
