@@ -32,7 +32,7 @@ fn cases() -> impl Strategy<Value = Case> {
 }
 
 fn cost(metric: Metric, micros: u64, hops: u64) -> u64 {
-    if metric == Metric::Hops { hops * OUTWEIGHING + micros } else { micros * OUTWEIGHING + hops }
+    if metric == Metric::Hops { hops } else { micros * OUTWEIGHING + hops }
 }
 
 proptest! {

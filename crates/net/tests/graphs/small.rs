@@ -19,9 +19,14 @@ fn the_metric_chooses_between_a_slow_link_and_a_quick_detour() {
 }
 
 #[test]
-fn the_other_criterion_breaks_a_tie() {
+fn fewer_links_break_a_tie_in_latency() {
     assert_eq!(links(&[(0, 2, 0), (2, 1, 0), (0, 1, 0)], Metric::Latency), [2]);
-    assert_eq!(links(&[(0, 2, 5), (2, 1, 5), (0, 3, 9), (3, 1, 0)], Metric::Hops), [2, 3]);
+}
+
+#[test]
+fn latency_breaks_no_tie_in_hops() {
+    let route = |micros| links(&[(0, 2, 5), (2, 1, 5), (0, 3, micros), (3, 1, 0)], Metric::Hops);
+    assert_eq!(route(1), route(100));
 }
 
 #[test]

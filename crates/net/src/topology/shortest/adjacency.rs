@@ -8,15 +8,15 @@ use petgraph::visit::EdgeRef;
 use super::Metric;
 use crate::topology::{Direction, Hop, Parts};
 
-/// Both criteria of a [`Metric`] in one number, the first in the higher bits. It is above zero for
-/// every link, and no path of fewer than 2^32 links carries from one criterion into the other.
+/// A [`Metric`] as one number, with any latency above the bits that count links. It is above zero
+/// for every link, and no path of fewer than 2^32 links carries from the count into the latency.
 pub(super) type Cost = u128;
 
 fn cost(metric: Metric, latency_picos: u128) -> Cost {
     let latency = latency_picos.min(u64::MAX.into());
     match metric {
         Metric::Latency => latency << 32 | 1,
-        Metric::Hops => 1 << 96 | latency,
+        Metric::Hops => 1,
     }
 }
 
@@ -37,7 +37,7 @@ pub(super) struct Adjacency {
 }
 
 impl Adjacency {
-    /// Of parallel links, only the cheapest is kept, or the first of those.
+    /// Of parallel links, only the quickest is kept, or the first of those.
     pub(super) fn of(parts: &Parts, metric: Metric) -> Self {
         let (mut graph, mut edges) = (Self::empty(), Vec::new());
         for from in 0..parts.graph.node_count() as u32 {
@@ -49,7 +49,8 @@ impl Adjacency {
                 let cost = cost(metric, cable.link.latency().as_picos());
                 Edge { from, to, hop: Hop::new(link, direction), cost }
             }));
-            edges.sort_unstable_by_key(|edge| (edge.to, edge.cost, edge.hop));
+            let latency = |edge: &Edge| parts.cables[edge.hop.link().index()].link.latency();
+            edges.sort_unstable_by_key(|edge| (edge.to, latency(edge), edge.hop));
             edges.dedup_by_key(|edge| edge.to);
             graph.push_node(edges.drain(..).filter(|edge| edge.to != from));
         }

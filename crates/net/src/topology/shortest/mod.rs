@@ -20,15 +20,16 @@ use forest::Forest;
 
 /// What the routes of a graph are shortest by.
 ///
-/// Of routes that tie in both respects, a pair of nodes always gets the same one, and the way back
-/// is that route reversed. In comparing routes, a link's latency counts for at most 213 days.
+/// Of routes that tie, a pair of nodes always gets the same one, and the way back is
+/// that route reversed. In comparing routes, a link's latency counts for at most 213 days.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Metric {
     /// The sum of the links' latencies, and then their number.
     #[default]
     Latency,
-    /// The number of links, and then the sum of their latencies.
+    /// The number of links. Latency breaks no tie between paths, since routers that count hops
+    /// do not know it.
     Hops,
 }
 
