@@ -70,6 +70,10 @@ impl Adjacency {
         0..self.starts.len() as u32 - 1
     }
 
+    pub(super) fn has_equal_costs(&self) -> bool {
+        self.edges.windows(2).all(|pair| pair[0].cost == pair[1].cost)
+    }
+
     /// The numbers of the edges that leave `node`.
     #[inline]
     pub(super) fn numbers(&self, node: u32) -> Range<u32> {

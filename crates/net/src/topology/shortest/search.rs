@@ -1,7 +1,7 @@
-//! Dijkstra's algorithm, from one end or from both.
+//! Dijkstra's algorithm, from one end or from both, and its short cut for links of equal cost.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use super::adjacency::{Adjacency, Cost};
 use crate::topology::Hop;
@@ -14,12 +14,29 @@ pub(super) struct Tree(Box<[u32]>);
 
 impl Tree {
     pub(super) fn grow(graph: &Adjacency, origin: u32) -> Self {
+        if graph.has_equal_costs() {
+            return Self::grow_by_breadth(graph, origin);
+        }
         let mut search = Search::new(graph);
         search.restart(origin);
         while search.radius().is_some() {
             search.settle_nearest(graph, |_, _| {});
         }
         search.tree
+    }
+
+    fn grow_by_breadth(graph: &Adjacency, origin: u32) -> Self {
+        let mut arrivals = vec![NO_EDGE; graph.nodes().len()];
+        let mut pending = VecDeque::from([origin]);
+        while let Some(node) = pending.pop_front() {
+            for (edge, number) in graph.leaving(node).iter().zip(graph.numbers(node)) {
+                if edge.to != origin && arrivals[edge.to as usize] == NO_EDGE {
+                    arrivals[edge.to as usize] = number;
+                    pending.push_back(edge.to);
+                }
+            }
+        }
+        Self(arrivals.into())
     }
 
     /// The hops from `node` to the origin.

@@ -138,7 +138,8 @@ impl Relay {
         self.settled = settled;
     }
 
-    #[inline]
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "passing a fate through memory stalls every hop")]
     fn settle(&mut self, mut parcel: Box<Parcel>, fate: &Fate, gate: Gate, ctx: &mut Ctx<'_>) {
         let mut delay = match *fate {
             Fate::Arrives(time) => time - ctx.now(),
