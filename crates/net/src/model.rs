@@ -43,6 +43,8 @@ pub(crate) struct Rules {
     weights: Option<Weights>,
     window: Bytes,
     is_capped: bool,
+    /// Whether each node waits for the whole transfer before it passes it on.
+    pub(crate) is_hop_by_hop: bool,
     pub(crate) simgrid: Option<SimGrid>,
 }
 
@@ -90,6 +92,7 @@ impl FlowModel {
             weights: Some(Weights::Equal),
             window: DEFAULT_WINDOW,
             is_capped: false,
+            is_hop_by_hop: false,
             simgrid: None,
         };
         Self { sharing: Arc::new(move || Box::new(make())), rules }
@@ -99,6 +102,15 @@ impl FlowModel {
     /// What it cannot use is not passed on. This is GridSim's flow model.
     pub fn equal_share() -> Self {
         Self::new(EqualShare::new)
+    }
+
+    /// A transfer crosses one link at a time, whole: it waits for that link's latency, and then has
+    /// an equal share of it. This is NetworkCloudSim's model, so two idle links take twice as long
+    /// as one. A background flow loads all its links at once.
+    pub fn hop_by_hop() -> Self {
+        let mut model = Self::equal_share();
+        model.rules.is_hop_by_hop = true;
+        model
     }
 
     /// Max-min fairness: no flow can get more without taking from one that has less.

@@ -6,6 +6,7 @@ use tracing::debug;
 
 use super::channels::lane;
 use super::gates::Lanes;
+use super::legs::has_legs;
 use super::{Active, Cancel, Ctx, FlowNetwork, Phase};
 use crate::sharing::FlowId;
 use crate::topology::{Condition, Hop, Route, Service};
@@ -42,6 +43,7 @@ impl Handle<Request<Transfer>> for FlowNetwork {
             ticket,
             started: now,
             latency: route.extra_latency(),
+            leg: (self.rules.is_hop_by_hop && has_legs(&transfer, &route)).then_some(0),
             route,
             route_back: self.route_back(&transfer),
             penalty: 0.0,
@@ -108,6 +110,7 @@ impl Active {
         reason: Option<Reason>,
     ) -> TransferReport {
         let whole = self.transfer.bytes.unwrap_or(Bytes::new(u64::MAX));
+        let delivered = if self.is_on_last_leg() { delivered } else { 0.0 };
         let delivered =
             if reason.is_none() { whole } else { whole.min(Bytes::new(delivered.round() as u64)) };
         TransferReport {
@@ -186,7 +189,7 @@ impl FlowNetwork {
     #[inline]
     pub(super) fn depart(&mut self, flow: FlowId, ctx: &mut Ctx<'_>) {
         let active = &mut self.flows[flow.0 as usize];
-        match active.latency.mul_f64(self.rules.latency_factor) {
+        match active.latency_ahead(&self.topology, ctx.now()).mul_f64(self.rules.latency_factor) {
             Span::ZERO => self.begin_to_flow(flow, ctx),
             wait => {
                 let timer = ctx.set_timer(LatencyOver(flow, active.ticket), wait);
@@ -229,8 +232,13 @@ impl FlowNetwork {
         let report = active.report(active.delivered, Some(time), reason);
         debug!(id = ?report.transfer.id, status = %report.status(), "ended");
         ctx.note(|| Happening::Ended(report.clone()));
-        for &hop in active.route.hops() {
-            self.carried[hop.place()] += report.delivered.get() as f64;
+        let carried = if active.is_on_last_leg() {
+            report.delivered.get() as f64
+        } else {
+            active.delivered.round()
+        };
+        for &hop in active.hops_in_use() {
+            self.carried[hop.place()] += carried;
         }
         if active.is_watching {
             active.all_hops().for_each(|hop| self.watchlist.unwatch(hop.link(), flow));

@@ -7,6 +7,7 @@
 mod channels;
 mod conditions;
 mod gates;
+mod legs;
 mod lifecycle;
 mod terms;
 mod usage;
@@ -58,6 +59,8 @@ struct Active {
     ticket: u64,
     started: Time,
     route: Route,
+    /// The hop that it is on, if it goes hop by hop.
+    leg: Option<u32>,
     /// The way of its acknowledgements, in a model in which they count.
     route_back: Option<Box<Route>>,
     latency: Span,
@@ -152,6 +155,10 @@ impl FlowNetwork {
         finished.sort_unstable_by_key(|flow| self.flows[flow.0 as usize].ticket);
         for flow in finished.drain(..) {
             self.flows[flow.0 as usize].phase = Phase::Queued;
+            if !self.flows[flow.0 as usize].is_on_last_leg() {
+                self.begin_next_leg(flow, ctx);
+                continue;
+            }
             self.end(flow, None, time, ctx);
         }
         self.finished = finished;

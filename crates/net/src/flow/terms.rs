@@ -28,8 +28,9 @@ impl FlowNetwork {
         let reverse_load = rules.simgrid.map_or(0.0, |simgrid| simgrid.reverse_load);
         let mut fixed_limit = f64::INFINITY;
         self.loads.clear();
-        for (position, hop) in active.all_hops().enumerate() {
-            let load = if position < active.route.hops().len() { 1.0 } else { reverse_load };
+        let forward = active.hops_in_use().iter().map(|&hop| (hop, 1.0));
+        let back = active.route_back.iter().flat_map(|back| back.hops());
+        for (hop, load) in forward.chain(back.map(|&hop| (hop, reverse_load))) {
             let link = topology.link(hop.link());
             let bandwidth = link.condition_at(self.clock).bandwidth;
             let limit = bandwidth.as_bytes_per_sec() / load;
@@ -97,7 +98,7 @@ impl FlowNetwork {
             let active = &mut self.flows[flow.0 as usize];
             let crossings =
                 active.route.hops().iter().filter(|hop| hop.link() == link).count() as u64;
-            if !after.is_on && crossings > 0 {
+            if !after.is_on && active.hops_ahead().iter().any(|hop| hop.link() == link) {
                 self.end(flow, Some(Reason::LinkDown(link)), self.clock, ctx);
             } else if terms_change {
                 let lanes = lanes_used(active, change, self.topology.link(link).duplex());

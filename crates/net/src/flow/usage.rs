@@ -11,7 +11,7 @@ impl FlowNetwork {
         let mut carried = self.carried.clone();
         for (index, active) in &self.flows {
             let delivered = self.delivered(FlowId(index as u32), now);
-            active.route.hops().iter().for_each(|&hop| carried[hop.place()] += delivered);
+            active.hops_in_use().iter().for_each(|&hop| carried[hop.place()] += delivered);
         }
         let links = self.topology.links().zip(carried.as_chunks().0);
         let usage = links.map(|(link, &bytes)| {
