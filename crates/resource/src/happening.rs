@@ -5,9 +5,10 @@ use std::fmt;
 use std::ops::Range;
 
 use gridweave_kernel::Time;
+use gridweave_kernel::random::Stream;
 
 use crate::outage::{Change, Timetable};
-use crate::{JobId, Reason};
+use crate::{BuildError, Failures, JobId, Outage, Reason};
 
 /// What a [`Resource`](crate::Resource) notes, if its simulation
 /// [keeps notes](gridweave_kernel::Simulation::keep_notes).
@@ -48,12 +49,38 @@ pub struct Outages {
     timetable: Timetable,
     /// How many outages each machine is in, since they may overlap.
     depths: Vec<u32>,
+    is_lost: Vec<bool>,
     ready: VecDeque<MachineChange>,
 }
 
 impl Outages {
     pub(crate) fn new(timetable: Timetable, machines: usize) -> Self {
-        Self { timetable, depths: vec![0; machines], ready: VecDeque::new() }
+        let (depths, is_lost) = (vec![0; machines], vec![false; machines]);
+        Self { timetable, depths, is_lost, ready: VecDeque::new() }
+    }
+
+    /// The outages of machines that belong to no resource, from time zero on.
+    ///
+    /// # Errors
+    /// If an outage names a machine that there is not, or repeats too often.
+    ///
+    /// # Panics
+    /// If there are no machines.
+    pub fn draw(
+        machines: usize,
+        listed: &[Outage],
+        failures: Option<Failures>,
+        random: &Stream,
+    ) -> Result<Self, BuildError> {
+        assert!(machines > 0, "outages need a machine");
+        let mut timetable = Timetable::new(listed, failures, machines)?;
+        timetable.start(Time::ZERO, machines, random);
+        Ok(Self::new(timetable, machines))
+    }
+
+    /// Whether a machine is down for good, by the changes that have been asked for.
+    pub fn is_lost(&self, machine: usize) -> bool {
+        self.is_lost[machine]
     }
 
     /// The next change, if it comes by `time`. Outages within longer ones are no change, and may
@@ -64,6 +91,7 @@ impl Outages {
             let transition = self.timetable.pop_at(due).filter(|_| due != Time::NEVER)?;
             let is_up = transition.change == Change::Up;
             for machine in transition.machines {
+                self.is_lost[machine] |= transition.change == Change::DownForGood;
                 let depth = &mut self.depths[machine];
                 *depth = if is_up { *depth - 1 } else { *depth + 1 };
                 if *depth != u32::from(!is_up) {
