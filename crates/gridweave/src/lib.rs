@@ -9,6 +9,7 @@
 //! | `resource` | `resource` | Machines, jobs, schedulers, reservations, outages, energy |
 //! | `net` | `net` | Topologies, routes, transfers, bandwidth sharing, packets and sockets |
 //! | `grid` | `grid` | Information service, brokers, Gridlets and workflows |
+//! | `cloud` | `cloud` | Data centres, VMs, message-passing applications, migration |
 //! | `formats` | `formats` | Reading logs, platforms and tables |
 //! | `scenario` | `scenario` | Running scenario files into result tables |
 //! | `report` | `report` (default) | The HTML page of a run |
@@ -23,6 +24,8 @@
 //! # Ok::<(), gridweave::kernel::RunError>(())
 //! ```
 
+#[cfg(feature = "cloud")]
+pub use gridweave_cloud as cloud;
 #[cfg(feature = "formats")]
 pub use gridweave_formats as formats;
 #[cfg(feature = "grid")]
@@ -39,6 +42,8 @@ pub use gridweave_scenario as scenario;
 
 /// The names that most models use.
 pub mod prelude {
+    #[cfg(feature = "cloud")]
+    pub use crate::cloud::{Cloud, Cloudlet, DataCentre, Infrastructure, Submission, Vm, VmId};
     #[cfg(feature = "grid")]
     pub use crate::grid::policy::{Choose, Market, Policy, Quote, Round};
     #[cfg(feature = "grid")]
