@@ -6,6 +6,7 @@
 //! `cargo bench -p gridweave-benches -- kernel/phold` runs those whose names match, and
 //! `cargo test -p gridweave-benches --bench growth` runs each once, at its smallest size.
 
+mod cloud;
 mod grid;
 mod kernel;
 mod net;
@@ -21,6 +22,7 @@ fn main() {
     net::benchmarks(&mut criterion);
     resource::benchmarks(&mut criterion);
     grid::benchmarks(&mut criterion);
+    cloud::benchmarks(&mut criterion);
     sweep::benchmarks(&mut criterion);
     criterion.final_summary();
 }

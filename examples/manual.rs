@@ -29,6 +29,10 @@ mod custom_broker {}
 mod workflows {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/clouds.md")]
+mod clouds {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/studies.md")]
 mod studies {}
 
