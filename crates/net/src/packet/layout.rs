@@ -83,7 +83,7 @@ impl Layout {
             };
             gates.extend([forward, backward]);
         }
-        let (graph, paths) = Self::paths(topology, model.forwarding);
+        let (graph, paths) = Self::paths(topology, model);
         let (topology, model) = (topology.clone(), model.clone());
         (Self { topology, model, stations, graph, gates, paths }, ports)
     }
@@ -135,6 +135,9 @@ impl Layout {
 
     /// The way for answers to a packet. A platform that has none retraces the packet's.
     pub(super) fn way_back(&self, heading: &Heading, connection: FlowKey) -> Way {
+        if matches!(self.paths, Paths::Unknown { .. }) && !heading.route.hops().is_empty() {
+            return self.survey_given(heading.route.reversed());
+        }
         let is_symmetric = matches!(self.paths, Paths::Given) && self.topology.metric().is_some();
         let own = if is_symmetric { None } else { self.way(heading.dst, heading.src, connection) };
         own.unwrap_or_else(|| self.survey(heading.route.reversed()))
@@ -146,27 +149,32 @@ impl Layout {
     }
 
     fn survey(&self, route: Route) -> Way {
-        let links = || route.hops().iter().map(|hop| self.topology.link(hop.link()));
-        let mtu = links().map(Link::mtu).min().unwrap_or(Bytes::new(1500));
-        let crossing = links().map(|link| link.latency() + mtu / link.bandwidth()).sum::<Span>();
-        let way = Way {
-            first: route.hops().first().copied(),
-            mtu: mtu.get() as u32,
-            least_latency: self.least_latency_over(route.hops()) + route.extra_latency(),
-            crossing: crossing + route.extra_latency(),
-            route,
-        };
+        let way = self.survey_given(route);
         match self.paths {
             Paths::Unknown { mtu, .. } => Way { route: Route::default(), mtu, ..way },
             _ => way,
         }
     }
 
-    fn paths(topology: &Topology, forwarding: Forwarding) -> (Graph, Paths) {
-        match forwarding {
-            Forwarding::Shortest => (Graph::default(), Paths::Given),
+    /// The way along this very route, even if routers choose other packets' ways.
+    pub(super) fn survey_given(&self, route: Route) -> Way {
+        let links = || route.hops().iter().map(|hop| self.topology.link(hop.link()));
+        let mtu = links().map(Link::mtu).min().unwrap_or(Bytes::new(1500));
+        let crossing = links().map(|link| link.latency() + mtu / link.bandwidth()).sum::<Span>();
+        Way {
+            first: route.hops().first().copied(),
+            mtu: mtu.get() as u32,
+            least_latency: self.least_latency_over(route.hops()) + route.extra_latency(),
+            crossing: crossing + route.extra_latency(),
+            route,
+        }
+    }
+
+    fn paths(topology: &Topology, model: &PacketModel) -> (Graph, Paths) {
+        match model.forwarding {
+            Forwarding::Shortest if model.routers.is_none() => (Graph::default(), Paths::Given),
             Forwarding::Ecmp => (Graph::of(topology), Paths::Multipath(Multipath::new(topology))),
-            Forwarding::Rip | Forwarding::Flooding => {
+            Forwarding::Shortest | Forwarding::Rip | Forwarding::Flooding => {
                 let quicken = |_: LinkId, link: &mut Link| {
                     *link = link.clone().with_latency(least_latency(link));
                 };

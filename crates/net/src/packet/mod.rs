@@ -30,6 +30,7 @@
 //! | Tune TCP, or write a congestion control | [`tcp`] |
 //! | Choose or write a queue discipline | [`queue`] |
 //! | Write a protocol, or ping | [`socket`] |
+//! | Write a routing protocol | [`router`] |
 //! | Load the network | [`Traffic`] |
 //! | Read drops, queues and windows, or capture a link | [`PacketNetwork`], [`PcapWriter`] |
 
@@ -43,6 +44,7 @@ mod port;
 pub mod queue;
 mod ranges;
 mod reading;
+pub mod router;
 pub mod socket;
 mod station;
 mod stats;

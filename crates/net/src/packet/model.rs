@@ -1,10 +1,12 @@
 //! The settings of a packet network.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use super::queue::Queueing;
+use super::router::{Maker, Router};
 use super::tcp::Tcp;
-use crate::topology::{LinkId, Topology};
+use crate::topology::{LinkId, NodeId, Topology};
 
 /// Each router holds a route to every node, and sends them all to its neighbours.
 const MOST_RIP_NODES: usize = 5000;
@@ -59,6 +61,8 @@ pub struct PacketModel {
     pub(super) tcp: Tcp,
     pub(super) transport: Transport,
     pub(super) forwarding: Forwarding,
+    /// In place of the forwarding.
+    pub(super) routers: Option<Maker>,
     queueing: Queueing,
     queueing_by_link: BTreeMap<LinkId, Queueing>,
     pub(super) captured: BTreeSet<LinkId>,
@@ -83,7 +87,17 @@ impl PacketModel {
 
     /// Sets how packets find their way.
     pub fn with_forwarding(self, forwarding: Forwarding) -> Self {
-        Self { forwarding, ..self }
+        Self { forwarding, routers: None, ..self }
+    }
+
+    /// Lets [routers](super::router) of your own find the way instead. `make` is called for each
+    /// node. One that gets no router sends everything over its link if it has just one, and
+    /// nothing if it has more. Packets cross at most 255 links.
+    pub fn with_routers(
+        self,
+        make: impl Fn(NodeId) -> Option<Box<dyn Router>> + Send + Sync + 'static,
+    ) -> Self {
+        Self { forwarding: Forwarding::Shortest, routers: Some(Maker(Arc::new(make))), ..self }
     }
 
     /// Sets the discipline of every link that has none of its own. Fat pipes have none.
@@ -115,7 +129,7 @@ impl PacketModel {
     /// # Errors
     /// If its forwarding does not suit the topology.
     pub fn check(&self, topology: &Topology) -> Result<(), Unsuited> {
-        if self.forwarding == Forwarding::Shortest {
+        if self.forwarding == Forwarding::Shortest && self.routers.is_none() {
             return Ok(());
         }
         if let Some(link) = topology.links().find(|&link| topology.ends(link).is_none()) {

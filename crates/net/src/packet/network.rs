@@ -1,5 +1,6 @@
 //! Building a packet network, and using it.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -7,11 +8,15 @@ use gridweave_kernel::random::Stream;
 use gridweave_kernel::{EntityRef, Simulation, Span};
 
 use super::layout::Layout;
+use super::router::Router;
 use super::socket::Host;
 use super::station::{Begin, Station};
 use super::traffic::Pattern;
 use super::{PacketModel, Traffic, TrafficError, TrafficId};
 use crate::topology::{NodeId, Topology};
+
+/// With more servers, checking every pair would take longer than the run.
+const MOST_CHECKED_SERVERS: usize = 100;
 
 /// What only a packet network can do. Clones are cheap, and reach the same network.
 ///
@@ -60,6 +65,13 @@ impl PacketNetwork {
         Host::new(node, self.layout.station(node))
     }
 
+    /// A node's [router](PacketModel::with_routers), if the run has begun and it has one of this
+    /// type.
+    pub fn router<'a, R: Router>(&self, sim: &'a Simulation, node: NodeId) -> Option<&'a R> {
+        let router: &dyn Any = sim[*self.layout.stations.get(node.index())?].relay.own_router()?;
+        router.downcast_ref()
+    }
+
     /// Starts a generator after `delay`. Its random numbers follow from the seed and `name`.
     ///
     /// # Errors
@@ -96,7 +108,9 @@ impl PacketNetwork {
             Pattern::Web { servers, .. } => {
                 let mut known =
                     self.connected_servers.lock().unwrap_or_else(PoisonError::into_inner);
-                let one_will_do = layout.is_graph() && Arc::ptr_eq(&known, servers);
+                // A page from a server that was not checked and is out of reach counts as failed.
+                let one_will_do = (layout.is_graph() || servers.len() > MOST_CHECKED_SERVERS)
+                    && Arc::ptr_eq(&known, servers);
                 servers
                     .iter()
                     .take(if one_will_do { 1 } else { usize::MAX })

@@ -73,7 +73,7 @@ impl Heading {
             ttl: None,
             is_repeat: false,
             deepest_queue: 0,
-            flood_serial: 0,
+            label: 0,
             body,
         })
     }
@@ -98,7 +98,8 @@ pub(super) struct Parcel {
     pub(super) is_repeat: bool,
     /// The most packets that it has found waiting.
     pub(super) deepest_queue: u32,
-    pub(super) flood_serial: u64,
+    /// Its number in a flood, or what routers have written on it.
+    pub(super) label: u64,
     pub(super) heading: Heading,
     pub(super) body: Body,
 }
@@ -116,6 +117,8 @@ pub(super) enum Body {
     Icmp(Icmp),
     /// Destinations, and the sender's distances to them.
     Rip(Box<[(NodeId, u8)]>),
+    /// From a router to its neighbour, with the number of an IP protocol.
+    Control(u8, Box<[u8]>),
 }
 
 /// One end's name for a connection.
@@ -138,7 +141,12 @@ pub(super) struct Circuit {
 pub(super) enum Purpose {
     Transfer,
     Socket,
-    Page { request: u64, page: u64 },
+    /// A connection between routers.
+    Session,
+    Page {
+        request: u64,
+        page: u64,
+    },
 }
 
 /// A datagram, or a piece of one that is larger than the MTU.

@@ -168,6 +168,12 @@ impl Topology {
         Self::shortest(Arc::clone(&self.parts), metric)
     }
 
+    /// The same nodes and links, with the routes that `routing` gives.
+    #[must_use]
+    pub fn with_routing(&self, routing: impl Routing) -> Self {
+        Self { parts: Arc::clone(&self.parts), routing: Arc::new(routing), metric: None }
+    }
+
     /// The same nodes and routes, with each link as `change` leaves it.
     #[must_use]
     pub fn with_links(&self, mut change: impl FnMut(LinkId, &mut Link)) -> Self {

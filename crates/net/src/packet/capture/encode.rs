@@ -48,6 +48,10 @@ pub(super) fn frame(parcel: &Parcel) -> Vec<u8> {
             ip.protocol = ICMP;
             icmp(*kind, heading.flow.serial as u16, &ip)
         }
+        Body::Control(protocol, message) => {
+            (ip.protocol, ip.ttl) = (*protocol, 1);
+            message.to_vec()
+        }
         Body::Plain(_) => {
             ip.protocol = EXPERIMENTAL;
             Vec::new()

@@ -3,12 +3,14 @@
 use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Handle, Time};
 
+use super::attendant::News;
 use super::ledger::{MOST_WINDOWS, Tally};
 use super::sources::Fetch;
 use super::window_log::WindowLog;
 use super::{Alarm, Ctx, Host, Relay, Station};
 use crate::packet::layout::Way;
 use crate::packet::parcel::{Body, Circuit, EndKey, FRAMING, FlowKey, Heading, Purpose};
+use crate::packet::router::SessionId;
 use crate::packet::tcp::{Connection, Kind, Segment};
 
 /// Who reads and writes an end.
@@ -28,6 +30,12 @@ pub(super) enum Role {
     /// A server's end, before its handshake is over.
     Unaccepted,
     Socket,
+    /// A router's. It has no name until the router has accepted it.
+    Session {
+        id: Option<SessionId>,
+        /// Whether the router knows that it is open.
+        is_told: bool,
+    },
 }
 
 pub(super) struct End {
@@ -106,6 +114,7 @@ impl End {
         match self.role {
             Role::Fetching(Fetch { request, page, .. }) => Purpose::Page { request, page },
             Role::Sending => Purpose::Transfer,
+            Role::Session { .. } => Purpose::Session,
             _ => Purpose::Socket,
         }
     }
@@ -149,7 +158,7 @@ impl Host {
     #[inline]
     pub(super) fn attend(&mut self, key: EndKey, relay: &mut Relay, ctx: &mut Ctx<'_>) {
         let Some(end) = self.ends.get_mut(&key) else { return };
-        if !matches!(end.role, Role::Socket | Role::Unaccepted) {
+        if !matches!(end.role, Role::Socket | Role::Unaccepted | Role::Session { .. }) {
             end.tcp.consume(u64::MAX, ctx.now());
         }
         match end.role {
@@ -157,7 +166,14 @@ impl Host {
             Role::Receiving { bytes } => self.arrivals.attend(end, bytes, ctx),
             Role::Fetching(_) | Role::Serving { .. } => self.sources.attend_web(end, ctx),
             Role::Unaccepted => self.listeners.attend_newcomer(end, &mut self.waiters, ctx),
-            Role::Closing | Role::Socket => {}
+            Role::Session { .. } if end.has_news() => {
+                // What the router answers then goes with the acknowledgement.
+                return relay
+                    .attendant()
+                    .into_iter()
+                    .for_each(|it| it.news.push_back(News::Session(key)));
+            }
+            Role::Closing | Role::Socket | Role::Session { .. } => {}
         }
         end.flush(relay, ctx);
         if let Role::Socket = end.role {
@@ -223,6 +239,9 @@ impl Host {
                 .expected(from.flow)
                 .map(|transfer| Role::Receiving { bytes: transfer.bytes }),
             Purpose::Socket => self.listeners.has(circuit.port).then_some(Role::Unaccepted),
+            Purpose::Session => {
+                relay.attendant().map(|_| Role::Session { id: None, is_told: false })
+            }
             Purpose::Page { request, page } => Some(Role::Serving { request, page }),
         });
         let way = relay.layout.way_back(from, key.connection);
@@ -246,6 +265,7 @@ impl Handle<EndDue> for Station {
             end.alarm.clear(ctx);
             end.tcp.wake(ctx.now());
             host.attend(key, relay, ctx);
+            self.tell_router(ctx);
         }
     }
 }

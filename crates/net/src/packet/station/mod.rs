@@ -4,6 +4,7 @@
 //! least the latency between them. So a network can be cut at any full-duplex link that has one.
 //! A link that joins no nodes has a station to itself.
 
+mod attendant;
 mod datagrams;
 mod ends;
 mod ledger;
@@ -82,6 +83,7 @@ impl Station {
 impl Entity for Station {
     fn start(&mut self, ctx: &mut Ctx<'_>) {
         self.relay.start(ctx);
+        self.tell_router(ctx);
     }
 }
 
@@ -94,6 +96,7 @@ impl Handle<Arrive> for Station {
         if let Some(parcel) = self.relay.receive(parcel, ctx) {
             let (host, relay) = self.parts();
             host.take_in(parcel, relay, ctx);
+            self.tell_router(ctx);
         }
     }
 }
@@ -135,7 +138,7 @@ impl Host {
 
     #[inline(never)]
     fn take_other(&mut self, parcel: Parcel, relay: &mut Relay, ctx: &mut Ctx<'_>) {
-        let Parcel { heading, size, deepest_queue, body, .. } = parcel;
+        let Parcel { heading, size, deepest_queue, body, hop, .. } = parcel;
         match body {
             Body::Udp(fragment) => self.take_fragment(&heading, fragment, ctx),
             Body::Icmp(icmp) => self.take_icmp(&heading, icmp, size, relay, ctx),
@@ -146,6 +149,15 @@ impl Host {
             Body::Plain(bytes) => {
                 relay.ledger.note_depth(heading.flow, deepest_queue);
                 self.arrivals.add_plain(heading.flow, bytes.into(), ctx);
+            }
+            Body::Control(protocol, message) => {
+                if let (Some(attendant), Some(hop)) = (relay.attendant(), hop) {
+                    attendant.news.push_back(attendant::News::Packet(
+                        hop.reversed(),
+                        protocol,
+                        message,
+                    ));
+                }
             }
             Body::Tcp(..) | Body::Rip(_) => {}
         }

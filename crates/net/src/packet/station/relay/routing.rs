@@ -7,6 +7,8 @@ use gridweave_kernel::Handle;
 use super::Relay;
 use crate::packet::forwarding::{Flood, Rip, Update};
 use crate::packet::parcel::{Body, FRAMING, FlowKey, Heading, IP_HEADER, Icmp, Parcel, UDP_HEADER};
+use crate::packet::router;
+use crate::packet::station::attendant::Attendant;
 use crate::packet::station::{Alarm, Ctx, Station};
 use crate::packet::{Cause, Forwarding};
 use crate::topology::{Hop, NodeId, Route};
@@ -16,13 +18,18 @@ const RIP_TTL: u8 = 64;
 /// Its own headers, and those of the packet that expired.
 const TIME_EXCEEDED_SIZE: u32 = FRAMING + 2 * (IP_HEADER + UDP_HEADER);
 
+const FOREIGN_LINK: &str = "a router chose a link that does not leave its node";
+
 pub(super) enum Router {
     /// Packets carry their route.
     ByRoute,
-    /// A node with one link, among routers that run RIP.
+    /// A node with one link, among routers that choose.
     Stub(Hop),
     Rip(Box<(Rip, Alarm)>),
     Flood(Box<Flood>),
+    Own(Box<Attendant>),
+    /// A node with several links and no router, among routers of one's own.
+    Deaf,
 }
 
 struct RipDue;
@@ -36,6 +43,13 @@ impl Relay {
             return ctx.fail(unsuited);
         }
         let Some(node) = self.node else { return };
+        if let Some(maker) = &layout.model.routers {
+            let stub =
+                || layout.graph.uplink(node).map_or(Router::Deaf, |edge| Router::Stub(edge.hop));
+            let own = |router| Router::Own(Box::new(Attendant::new(router)));
+            self.router = maker.0(node).map_or_else(stub, own);
+            return;
+        }
         self.router = match layout.model.forwarding {
             Forwarding::Shortest | Forwarding::Ecmp => Router::ByRoute,
             Forwarding::Flooding => Router::Flood(Box::default()),
@@ -58,14 +72,41 @@ impl Relay {
 
     /// The link that this node's table has for `dst`, if it has a table.
     pub(crate) fn routed_hop(&self, dst: NodeId) -> Option<Hop> {
-        if let Router::Rip(rip) = &self.router { rip.0.route_to(dst) } else { None }
+        match &self.router {
+            Router::Rip(rip) => rip.0.route_to(dst),
+            Router::Own(own) => {
+                own.router.forward(dst, &mut 0).filter(|&hop| self.neighbour(hop).is_some())
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub(in crate::packet::station) fn attendant(&mut self) -> Option<&mut Attendant> {
+        if let Router::Own(own) = &mut self.router { Some(own) } else { None }
+    }
+
+    pub(crate) fn own_router(&self) -> Option<&dyn router::Router> {
+        if let Router::Own(own) = &self.router { Some(&*own.router) } else { None }
+    }
+
+    /// Where a hop leads, if it leaves this node.
+    #[inline]
+    pub(crate) fn neighbour(&self, hop: Hop) -> Option<NodeId> {
+        let is_known = hop.link().index() < self.layout.topology.links().len();
+        let is_ours = is_known && self.layout.gate(hop.reversed()).far == self.node;
+        is_ours.then(|| self.layout.gate(hop).far).flatten()
     }
 
     pub(super) fn choose_first_hop(&mut self, mut parcel: Box<Parcel>, ctx: &mut Ctx<'_>) {
         if let Router::Flood(flood) = &mut self.router {
-            parcel.flood_serial = flood.next_serial();
+            parcel.label = flood.next_serial();
         } else {
-            parcel.ttl.get_or_insert(RIP_TTL);
+            parcel.ttl.get_or_insert(if self.layout.model.routers.is_some() {
+                u8::MAX
+            } else {
+                RIP_TTL
+            });
         }
         self.choose_hop(parcel, ctx);
     }
@@ -79,7 +120,7 @@ impl Relay {
         match (&mut self.router, parcel.hop, &parcel.body) {
             (Router::Flood(flood), Some(_), _) => {
                 let src = parcel.heading.src;
-                if self.node == Some(src) || !flood.is_new(src, parcel.flood_serial) {
+                if self.node == Some(src) || !flood.is_new(src, parcel.label) {
                     self.discard(&parcel, Cause::Surplus, ctx);
                     return None;
                 }
@@ -132,11 +173,17 @@ impl Relay {
         }
     }
 
-    fn choose_hop(&mut self, parcel: Box<Parcel>, ctx: &mut Ctx<'_>) {
+    fn choose_hop(&mut self, mut parcel: Box<Parcel>, ctx: &mut Ctx<'_>) {
         let hop = match (&mut self.router, self.node) {
             (Router::Flood(_), Some(node)) => return self.flood(parcel, node, ctx),
             (Router::Stub(hop), _) => Some(*hop),
             (Router::Rip(rip), _) => rip.0.next_hop(parcel.heading.dst, ctx.now()),
+            (Router::Own(own), _) => {
+                match own.router.forward(parcel.heading.dst, &mut parcel.label) {
+                    Some(hop) if self.neighbour(hop).is_none() => return ctx.fail(FOREIGN_LINK),
+                    hop => hop,
+                }
+            }
             _ => None,
         };
         if let Some(hop) = hop {
@@ -168,31 +215,40 @@ impl Relay {
         }
     }
 
-    fn send_update(&mut self, src: NodeId, update: Update, ctx: &mut Ctx<'_>) {
-        let (size, Update { edge, entries }) = (FRAMING + update.size(), update);
+    pub(in crate::packet::station) fn send_to_neighbour(
+        &mut self,
+        link: Hop,
+        size: u32,
+        body: Body,
+        ctx: &mut Ctx<'_>,
+    ) {
+        let Some((src, dst)) = self.node.zip(self.neighbour(link)) else {
+            return ctx.fail(FOREIGN_LINK);
+        };
         let heading = Heading {
             route: Route::default(),
             src,
-            dst: edge.to,
+            dst,
             flow: FlowKey { origin: src, serial: 0 },
             class: 0,
             is_background: true,
         };
         self.counts.made += 1;
         self.first_use = self.first_use.min(ctx.now());
-        self.enter(heading.parcel(size, Body::Rip(entries)), edge.hop, ctx);
+        self.enter(heading.parcel(size, body), link, ctx);
     }
 }
 
 impl Handle<RipDue> for Station {
     fn handle(&mut self, RipDue: RipDue, ctx: &mut Ctx<'_>) {
         let relay = &mut self.relay;
-        let (Router::Rip(rip), Some(node)) = (&mut relay.router, relay.node) else { return };
+        let Router::Rip(rip) = &mut relay.router else { return };
         let (rip, alarm) = &mut **rip;
         alarm.clear(ctx);
         for update in rip.wake(&relay.layout.topology, &relay.layout.graph, ctx.now(), ctx.random())
         {
-            relay.send_update(node, update, ctx);
+            let (size, Update { edge, entries }) = (FRAMING + update.size(), update);
+            relay.send_to_neighbour(edge.hop, size, Body::Rip(entries), ctx);
         }
         relay.set_rip_alarm(ctx);
     }
