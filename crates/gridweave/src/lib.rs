@@ -10,6 +10,7 @@
 //! | `net` | `net` | Topologies, routes, transfers, bandwidth sharing, packets and sockets |
 //! | `grid` | `grid` | Information service, brokers, Gridlets and workflows |
 //! | `cloud` | `cloud` | Data centres, VMs, message-passing applications, migration |
+//! | `internet` | `internet` | OSPF, BGP and generated Internet topologies |
 //! | `formats` | `formats` | Reading logs, platforms and tables |
 //! | `scenario` | `scenario` | Running scenario files into result tables |
 //! | `report` | `report` (default) | The HTML page of a run |
@@ -30,6 +31,8 @@ pub use gridweave_cloud as cloud;
 pub use gridweave_formats as formats;
 #[cfg(feature = "grid")]
 pub use gridweave_grid as grid;
+#[cfg(feature = "internet")]
+pub use gridweave_internet as internet;
 pub use gridweave_kernel as kernel;
 #[cfg(feature = "net")]
 pub use gridweave_net as net;
@@ -48,6 +51,8 @@ pub mod prelude {
     pub use crate::grid::policy::{Choose, Market, Policy, Quote, Round};
     #[cfg(feature = "grid")]
     pub use crate::grid::{Grid, Gridlet, GridletReport, Location, User};
+    #[cfg(feature = "internet")]
+    pub use crate::internet::{Asn, Internet, Protocols};
     pub use crate::kernel::random::{Distribution, Stream};
     pub use crate::kernel::units::{Bandwidth, Bytes, Energy, Money, Power, Speed, Work};
     pub use crate::kernel::{

@@ -1,0 +1,11 @@
+//! BGP: its rules, which both the speakers and the direct solver follow, and the speakers.
+
+mod peer;
+mod route;
+mod rules;
+mod speaker;
+mod wire;
+
+pub(crate) use route::{Exit, Lists, Route};
+pub(crate) use rules::{export, import, is_loop, select};
+pub(crate) use speaker::Speaker;

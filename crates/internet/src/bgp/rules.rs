@@ -1,0 +1,159 @@
+//! What a speaker tells, what it accepts, and what it chooses: RFC 4271's section 9, and RFC 4456.
+
+use rustc_hash::FxHashMap;
+
+use super::route::{Class, Lists, Route};
+use crate::plan::{Kind, Plan, Session};
+use crate::{PrefixId, Relationship};
+
+/// What the sender of a session tells its receiver, given its own choice.
+#[inline]
+pub(crate) fn export(
+    plan: &Plan,
+    lists: &mut Lists,
+    prefix: PrefixId,
+    best: Option<&Route>,
+    session: &Session,
+) -> Option<Route> {
+    let best = if session.gives_default {
+        (prefix == PrefixId::DEFAULT).then_some(&Route::LOCAL)?
+    } else {
+        best?
+    };
+    if best.session == session.reverse {
+        return None;
+    }
+    let mut route = match session.kind {
+        Kind::External(relationship) => {
+            let is_unheard = || {
+                let audience = plan.prefixes[prefix.index()].audience.as_ref();
+                audience.is_some_and(|ases| !ases.contains(&plan.speaker(session.receiver).asn))
+            };
+            if !best.is_for_all() && relationship.is_some_and(Relationship::is_restricted)
+                || best.is_local() && is_unheard()
+            {
+                return None;
+            }
+            Route {
+                length: best.length.checked_add(1)?,
+                path: lists.cons(plan.speaker(session.sender).asn.0, best.path),
+                communities: best.communities,
+                class: if relationship == Some(Relationship::Sibling) {
+                    best.class
+                } else {
+                    Class::Customer
+                },
+                is_backup: best.is_backup,
+                source: session.sender,
+                ..Route::LOCAL
+            }
+        }
+        Kind::Internal { receiver_is_client, .. } => {
+            tell_inside(plan, lists, best, session, receiver_is_client)?
+        }
+    };
+    if let Some(terms) = &session.terms {
+        terms
+            .export
+            .iter()
+            .all(|filter| filter.apply(prefix, &mut route, lists, plan))
+            .then_some(())?;
+    }
+    Some(route)
+}
+
+fn tell_inside(
+    plan: &Plan,
+    lists: &mut Lists,
+    best: &Route,
+    session: &Session,
+    is_to_client: bool,
+) -> Option<Route> {
+    let blank = Route { session: Route::LOCAL.session, distance: 0, is_internal: false, ..*best };
+    // Every speaker of an AS announces its prefixes itself.
+    if best.is_local() {
+        return None;
+    }
+    match plan.session(best.session).kind {
+        Kind::External(_) => Some(Route { source: session.sender, ..blank }),
+        Kind::Internal { sender_is_client, .. } if sender_is_client || is_to_client => {
+            Some(Route {
+                reflections: best.reflections.checked_add(1)?,
+                clusters: lists.cons(plan.seat(session.sender).address, best.clusters),
+                ..blank
+            })
+        }
+        Kind::Internal { .. } => None,
+    }
+}
+
+/// What the receiver of session `number` makes of a route, unless that [is a loop](is_loop). Its
+/// distance is left to be set.
+#[inline]
+pub(crate) fn import(
+    plan: &Plan,
+    lists: &mut Lists,
+    prefix: PrefixId,
+    mut route: Route,
+    number: u32,
+) -> Option<Route> {
+    let session = plan.session(number);
+    route.session = number;
+    if let Kind::External(receiver) = session.kind {
+        route.class = match receiver {
+            None => Class::Unrelated,
+            Some(Relationship::Provider | Relationship::BackupProvider) => Class::Customer,
+            Some(Relationship::Customer | Relationship::BackupCustomer) => Class::Provider,
+            Some(Relationship::Peer) => Class::Peer,
+            Some(Relationship::Sibling) => route.class,
+        };
+        route.is_backup |=
+            matches!(receiver, Some(Relationship::BackupProvider | Relationship::BackupCustomer));
+        let pref = match route.class {
+            Class::Customer => 300,
+            Class::Peer => 200,
+            Class::Provider | Class::Unrelated => 100,
+        };
+        route.pref = if route.is_backup { pref / 10 } else { pref };
+    } else {
+        route.is_internal = true;
+    }
+    if let Some(terms) = &session.terms {
+        terms
+            .import
+            .iter()
+            .all(|filter| filter.apply(prefix, &mut route, lists, plan))
+            .then_some(())?;
+    }
+    Some(route)
+}
+
+/// Whether a route that has come to a speaker has been there before.
+#[inline]
+pub(crate) fn is_loop(plan: &Plan, lists: &Lists, route: &Route, speaker: u32) -> bool {
+    if route.is_internal {
+        route.source == speaker || lists.contains(route.clusters, plan.seat(speaker).address)
+    } else {
+        lists.contains(route.path, plan.speaker(speaker).asn.0)
+    }
+}
+
+/// The best of some routes, whatever their order.
+pub(crate) fn select(
+    plan: &Plan,
+    lists: &Lists,
+    routes: &(impl Iterator<Item = Route> + Clone),
+) -> Option<Route> {
+    if !plan.has_med {
+        return routes.clone().min_by_key(Route::rank);
+    }
+    let merit = routes.clone().map(|route| route.merit()).min()?;
+    let equals = routes.clone().filter(|route| route.merit() == merit);
+    let neighbour = |route: &Route| lists.iter(route.path).next();
+    let mut least = FxHashMap::default();
+    for route in equals.clone() {
+        let med = least.entry(neighbour(&route)).or_insert(route.med);
+        *med = route.med.min(*med);
+    }
+    equals.filter(|route| route.med == least[&neighbour(route)]).min_by_key(Route::rank)
+}

@@ -1,0 +1,152 @@
+//! The tables that routers have once they have converged, computed directly and only as needed.
+
+mod cache;
+mod solver;
+mod walk;
+
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
+use cache::Cache;
+use gridweave_kernel::Time;
+use gridweave_net::topology::LinkId;
+pub(crate) use solver::Solution;
+pub(crate) use walk::Walker;
+
+use crate::PrefixId;
+use crate::bgp::Exit;
+use crate::plan::{Edge, Plan, System};
+use crate::search::{NO_PORT, Weight, search};
+
+/// Marks an exit as another speaker's number, and not a session's.
+const INTERNAL: u32 = 1 << 31;
+const NO_EXIT: u32 = INTERNAL - 1;
+
+#[derive(Default)]
+struct Interior {
+    /// For each router, its port towards the nearest speaker.
+    outwards: OnceLock<Vec<u16>>,
+    /// For each router, the lowest that it can reach.
+    parts: OnceLock<Vec<u32>>,
+}
+
+pub(crate) struct Converged {
+    pub(crate) plan: Arc<Plan>,
+    /// Nothing, for the state in which all links work.
+    pub(crate) time: Option<Time>,
+    /// By link, or empty.
+    is_down: Vec<bool>,
+    interiors: Vec<Interior>,
+    /// By node: for each router of its AS, the port towards it.
+    trees: Cache<u16>,
+    /// By speaker: the cost to each speaker of its AS.
+    distances: Cache<Option<u32>>,
+    /// By prefix: each speaker's exit. It is empty if routes never converge.
+    exits: Cache<u32>,
+}
+
+impl Converged {
+    pub(crate) fn new(plan: Arc<Plan>, time: Option<Time>) -> Self {
+        let states = plan.graph.links().map(|link| plan.graph.link(link).state_trace());
+        let is_down = states
+            .map_while(|state| time.map(|time| state.and_then(|it| it.at(time)) == Some(false)));
+        Self {
+            is_down: is_down.collect(),
+            interiors: plan.systems.iter().map(|_| Interior::default()).collect(),
+            trees: Cache::new(plan.places.len()),
+            distances: Cache::new(plan.speakers.len()),
+            exits: Cache::new(plan.prefixes.len()),
+            plan,
+            time,
+        }
+    }
+
+    #[inline]
+    fn is_up(&self, link: LinkId) -> bool {
+        self.is_down.get(link.index()) != Some(&true)
+    }
+
+    /// Each router's port towards the nearest root, and its distance.
+    fn grow(&self, system: &System, roots: impl Iterator<Item = u32>) -> (Vec<u16>, Vec<Weight>) {
+        let mut ports = vec![NO_PORT; system.routers.len()];
+        let is_usable = |_, _, edge: &Edge| self.is_up(edge.hop.link());
+        let distances =
+            search(system, roots, is_usable, |_, _, edge| ports[edge.to as usize] = edge.back);
+        (ports, distances)
+    }
+
+    /// Each router's port towards one router or, with none, the nearest speaker.
+    #[inline]
+    pub(crate) fn towards(&self, number: u32, target: Option<u32>) -> Cow<'_, [u16]> {
+        let system = &self.plan.systems[number as usize];
+        if let Some(router) = target {
+            let key = system.routers[router as usize].index();
+            return self.trees.get_or_make(key, || self.grow(system, [router].into_iter()).0);
+        }
+        let speakers = system.speakers.iter().map(|&speaker| self.plan.seat(speaker).router);
+        Cow::Borrowed(
+            self.interiors[number as usize].outwards.get_or_init(|| self.grow(system, speakers).0),
+        )
+    }
+
+    /// The cost between two speakers of one AS, if there is a way.
+    pub(crate) fn distance(&self, from: u32, to: u32) -> Option<u32> {
+        let costs = self.distances.get_or_make(from as usize, || {
+            let system = &self.plan.systems[self.plan.speaker(from).system as usize];
+            let distances = self.grow(system, [self.plan.seat(from).router].into_iter()).1;
+            system
+                .speakers
+                .iter()
+                .map(|&it| distances[self.plan.seat(it).router as usize].cost())
+                .collect()
+        });
+        costs[self.plan.speaker(to).rank as usize]
+    }
+
+    fn are_joined(&self, number: u32, a: u32, b: u32) -> bool {
+        let system = &self.plan.systems[number as usize];
+        let parts = self.interiors[number as usize].parts.get_or_init(|| {
+            let (mut parts, mut pending) = (vec![u32::MAX; system.routers.len()], Vec::new());
+            for lowest in 0..system.routers.len() as u32 {
+                pending.push(lowest);
+                while let Some(router) = pending.pop() {
+                    if parts[router as usize] == u32::MAX {
+                        parts[router as usize] = lowest;
+                        let usable =
+                            system.ports(router).iter().filter(|it| self.is_up(it.hop.link()));
+                        pending.extend(usable.map(|edge| edge.to));
+                    }
+                }
+            }
+            parts
+        });
+        parts[a as usize] == parts[b as usize]
+    }
+
+    pub(crate) fn solve(&self, prefix: PrefixId) -> Result<Solution, Vec<u32>> {
+        solver::solve(self, prefix)
+    }
+
+    fn exits(&self, prefix: PrefixId) -> Cow<'_, [u32]> {
+        self.exits.get_or_make(prefix.index(), || {
+            let best = self.solve(prefix).map_or_else(|_| Vec::new(), |solution| solution.best);
+            let exits = best.iter().map(|best| match best {
+                Some(route) if route.is_internal => INTERNAL | route.source,
+                Some(route) if !route.is_local() => route.session,
+                _ => NO_EXIT,
+            });
+            exits.collect()
+        })
+    }
+
+    fn exit_in(&self, exits: &[u32], speaker: u32) -> Option<Exit> {
+        match *exits.get(speaker as usize)? {
+            exit if exit >= INTERNAL => Some(Exit::Speaker(exit - INTERNAL)),
+            session => Exit::of(&self.plan, session, 0),
+        }
+    }
+
+    pub(crate) fn exit(&self, speaker: u32, prefix: PrefixId) -> Option<Exit> {
+        self.exit_in(&self.exits(prefix), speaker)
+    }
+}

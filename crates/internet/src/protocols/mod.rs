@@ -1,0 +1,217 @@
+//! OSPF and BGP as they run in a packet network.
+
+mod agent;
+mod report;
+mod shift;
+mod timers;
+
+use std::fmt;
+use std::sync::Arc;
+
+use agent::Agent;
+use gridweave_kernel::{Simulation, Span, Time};
+use gridweave_net::packet::router::Router;
+use gridweave_net::packet::{PacketModel, PacketNetwork};
+use gridweave_net::topology::{Direction, NodeId, Route};
+pub use report::{Convergence, Counts, Episode, Outcome};
+pub(crate) use shift::Shift;
+pub use timers::{Bgp, Ospf};
+
+use crate::converged::Converged;
+use crate::plan::Plan;
+use crate::{BgpRoute, BuildError, Internet, PrefixId, ospf};
+
+/// Each router holds an LSA of every router of its AS.
+const MOST_LSAS: u64 = 10_000_000;
+/// Each end of a session may hold a route to every prefix.
+const MOST_ROUTES: u64 = 50_000_000;
+/// For TCP's handshakes, and for flooding.
+const SLACK: Span = Span::from_secs(30);
+const MOST_HOPS: usize = 255;
+
+/// Which protocols routers run. In place of one that they do not, they have its converged tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Protocols {
+    ospf: Option<Ospf>,
+    bgp: Option<Bgp>,
+    limit: Span,
+}
+
+impl Default for Protocols {
+    fn default() -> Self {
+        Self { ospf: None, bgp: None, limit: Span::from_hours(1) }
+    }
+}
+
+/// How long protocols keep a run going. Hellos and keepalives never end, so they cannot tell.
+struct Patience {
+    /// Within this, a message has arrived and been passed on, or its session has been lost.
+    after_work: Span,
+    /// Within this, a change to a link has been noticed, and a lost session tried again.
+    after_loss: Span,
+    least_end: Time,
+    horizon: Time,
+}
+
+struct Setup {
+    converged: Arc<Converged>,
+    ospf: Option<Ospf>,
+    bgp: Option<Bgp>,
+    patience: Patience,
+}
+
+impl Setup {
+    #[inline]
+    fn plan(&self) -> &Plan {
+        &self.converged.plan
+    }
+}
+
+impl Protocols {
+    /// Neither protocol, so far.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Runs OSPF within each AS.
+    pub fn with_ospf(self, ospf: Ospf) -> Self {
+        Self { ospf: Some(ospf), ..self }
+    }
+
+    /// Runs BGP, with these timers on the sessions that have none of their own.
+    pub fn with_bgp(self, bgp: Bgp) -> Self {
+        Self { bgp: Some(bgp), ..self }
+    }
+
+    /// Sets for how long routes that keep changing keep a run going, once the last listed
+    /// disturbance has had the time to be noticed. The default is an hour.
+    pub fn with_limit(self, limit: Span) -> Self {
+        Self { limit, ..self }
+    }
+
+    /// Prepares them for an internet.
+    ///
+    /// # Errors
+    /// If a timer is out of its range, or the routers' tables would be too large.
+    pub fn on(self, internet: &Internet) -> Result<Routers, BuildError> {
+        let (plan, Self { ospf, bgp, .. }) = (internet.plan(), self);
+        if let Some(timers) = ospf {
+            timers.check()?;
+            let sizes = plan.systems.iter().map(|system| (system.routers.len() as u64).pow(2));
+            let what = "LSAs, since each router holds one of every router of its AS; expected static OSPF, or smaller ASes";
+            at_most(sizes.sum(), MOST_LSAS, what)?;
+            let ports = plan
+                .systems
+                .iter()
+                .flat_map(|it| (0..it.routers.len() as u32).map(|router| it.ports(router).len()));
+            at_most(
+                ports.max().unwrap_or(0) as u64,
+                ospf::MOST_LINKS as u64,
+                "links in one router's LSA",
+            )?;
+        }
+        if let Some(timers) = bgp {
+            timers.check()?;
+            let prefixes = plan.prefixes.iter().filter(|prefix| prefix.is_ever_announced()).count();
+            let sessions = plan.sessions.iter().filter(|session| !session.gives_default).count();
+            let what = "routes, one for each prefix and each end of a session; expected static BGP, or fewer prefixes announced";
+            at_most(prefixes as u64 * sessions as u64, MOST_ROUTES, what)?;
+        }
+        let (converged, patience) = (Arc::clone(&internet.converged), self.patience(plan));
+        Ok(Routers(Arc::new(Setup { converged, ospf, bgp, patience })))
+    }
+
+    fn patience(self, plan: &Plan) -> Patience {
+        let own = plan.sessions.iter().filter_map(|session| session.terms.as_ref()?.timers);
+        let all: Vec<_> = self.bgp.into_iter().chain(own.filter(|_| self.bgp.is_some())).collect();
+        let longest = |of: fn(&Bgp) -> Span| all.iter().map(of).max().unwrap_or_default();
+        let ospf = self.ospf.map_or(Span::ZERO, |it| {
+            it.dead + it.retransmit + it.search_delay + Span::from_secs(1)
+        });
+        let after_work =
+            ospf.max(longest(|it| it.hold + it.advertisement.max(it.internal_advertisement)));
+        let after_loss = ospf + longest(|it| it.hold + it.connect_retry + SLACK);
+        let after_loss = after_loss.max(after_work);
+        let least_end =
+            plan.timetable.episodes.last().map_or(Time::ZERO, |last| last.0) + after_loss;
+        Patience { after_work, after_loss, least_end, horizon: least_end + self.limit }
+    }
+}
+
+fn at_most(count: u64, most: u64, what: &'static str) -> Result<(), BuildError> {
+    if count > most { Err(BuildError::TooLarge(what, most)) } else { Ok(()) }
+}
+
+/// An internet's routers, ready to run [`Protocols`]. Clones share their memory, and serve any
+/// number of runs.
+///
+/// Routers start knowing nothing, so packets are lost until they have converged. They keep a run
+/// going until they have dealt with the last listed change to a link, a router or a prefix.
+#[derive(Clone)]
+pub struct Routers(Arc<Setup>);
+
+impl Routers {
+    /// The same model, in which these routers find the way. It is for the internet's
+    /// [topology](Internet::topology), and no other.
+    pub fn install(&self, model: PacketModel) -> PacketModel {
+        let setup = Arc::clone(&self.0);
+        model.with_routers(move |node| {
+            let is_router = setup.plan().places.get(node.index())?.uplink.is_none();
+            is_router.then(|| Box::new(Agent::new(&setup, node)) as Box<dyn Router>)
+        })
+    }
+
+    /// What they have done in a network so far.
+    pub fn convergence(&self, sim: &Simulation, network: &PacketNetwork) -> Convergence {
+        let agents: Vec<_> =
+            network.topology().nodes().filter_map(|node| network.router(sim, node)).collect();
+        Convergence::new(&self.0, &agents, sim.now())
+    }
+
+    /// The route that a router's BGP has for a prefix now, if it runs and has one.
+    pub fn bgp_route(
+        &self,
+        sim: &Simulation,
+        network: &PacketNetwork,
+        router: NodeId,
+        prefix: PrefixId,
+    ) -> Option<BgpRoute> {
+        network.router::<Agent>(sim, router)?.bgp.as_ref()?.route(prefix, self.0.plan())
+    }
+
+    /// The links that a packet would take now. Nothing, if it would be dropped: for want of a
+    /// route, in a loop, or on a link that is down.
+    pub fn trace(
+        &self,
+        sim: &Simulation,
+        network: &PacketNetwork,
+        src: NodeId,
+        dst: NodeId,
+    ) -> Option<Route> {
+        let (plan, mut route, mut at, mut label) = (self.0.plan(), Route::default(), src, 0);
+        while at != dst {
+            let hop = plan
+                .place(at)
+                .uplink
+                .or_else(|| network.router::<Agent>(sim, at)?.forward(dst, &mut label))?;
+            let state = plan.graph.link(hop.link()).state_trace().and_then(|it| it.at(sim.now()));
+            if state == Some(false) || route.hops().len() == MOST_HOPS {
+                return None;
+            }
+            let (first, second) = plan.graph.ends(hop.link())?;
+            at = if hop.direction() == Direction::Forward { second } else { first };
+            route.push(hop);
+        }
+        Some(route)
+    }
+}
+
+impl fmt::Debug for Routers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Routers")
+            .field("ospf", &self.0.ospf)
+            .field("bgp", &self.0.bgp)
+            .finish_non_exhaustive()
+    }
+}
