@@ -8,7 +8,8 @@ use gridweave_kernel::{Query, Span};
 use crate::infrastructure::MOST_CORES;
 use crate::{BuildError, DataCentreId, HostId, Load, MigrationReport, VmReport};
 
-/// Names a VM. Whoever asks for it chooses the id, and no two VMs may share one at once.
+/// Names a VM. Whoever asks for it chooses the id, and no two VMs may share one at once. A VM
+/// may take over the id of one that ends at that instant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct VmId(pub u64);
 
@@ -110,7 +111,8 @@ impl Vm {
     }
 
     /// Limits what it sends to other hosts, and likewise what it receives. Its messages then take
-    /// their turns at this rate, in the order of sending. The default is no limit but the network's.
+    /// their turns at this rate, in the order of sending; hop by hop, they cross each link at it.
+    /// Migrations are not limited. The default is no limit but the network's.
     pub fn with_bandwidth(self, bandwidth: Bandwidth) -> Self {
         Self { bandwidth: Some(bandwidth), ..self }
     }

@@ -106,7 +106,8 @@ impl FlowModel {
 
     /// A transfer crosses one link at a time, whole: it waits for that link's latency, and then has
     /// an equal share of it. This is NetworkCloudSim's model, so two idle links take twice as long
-    /// as one. A background flow loads all its links at once.
+    /// as one. A background flow loads all its links at once, and a transfer keeps its turns on links
+    /// that serve one at a time from its start to its end.
     pub fn hop_by_hop() -> Self {
         let mut model = Self::equal_share();
         model.rules.is_hop_by_hop = true;

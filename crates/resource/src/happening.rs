@@ -91,7 +91,7 @@ impl Outages {
             let transition = self.timetable.pop_at(due).filter(|_| due != Time::NEVER)?;
             let is_up = transition.change == Change::Up;
             for machine in transition.machines {
-                self.is_lost[machine] |= transition.change == Change::DownForGood;
+                self.is_lost[machine] |= transition.is_final;
                 let depth = &mut self.depths[machine];
                 *depth = if is_up { *depth - 1 } else { *depth + 1 };
                 if *depth != u32::from(!is_up) {

@@ -72,6 +72,8 @@ impl Failures {
 pub(crate) struct Transition {
     pub(crate) machines: Range<usize>,
     pub(crate) change: Change,
+    /// Whether they will never come up again.
+    pub(crate) is_final: bool,
 }
 
 /// In the order that changes at one instant are made: outages that touch leave no moment up.
@@ -175,6 +177,8 @@ impl Timetable {
             _ => None,
         };
         self.next.extend(follower.map(|(delay, change)| Reverse((time + delay, change, index))));
-        Some(Transition { machines: machines.clone(), change })
+        let is_final =
+            change != Change::Up && follower.is_none_or(|(delay, _)| time + delay == Time::NEVER);
+        Some(Transition { machines: machines.clone(), change, is_final })
     }
 }

@@ -12,11 +12,12 @@ use gridweave_resource::JobId;
 pub use pattern::{Pattern, Tier};
 use script::Script;
 pub(crate) use script::{Channel, Op};
+use smallvec::SmallVec;
 pub(crate) use task::Target;
 pub use task::{Cloudlet, NetworkCloudlet, Stage};
 
-use crate::ApplicationReport;
 use crate::infrastructure::MOST_CORES;
+use crate::{ApplicationReport, PoolId};
 
 const MOST_TASKS: u64 = 1_000_000;
 const MOST_STAGES: u64 = 10_000_000;
@@ -98,7 +99,7 @@ impl Application {
     /// If a task waits for a message that nobody sends, names a task that there is not, or has an
     /// impossible number; or if there are no tasks, or too many.
     pub fn new(tasks: impl IntoIterator<Item = NetworkCloudlet>) -> Result<Self, ApplicationError> {
-        let tasks: Vec<_> = tasks.into_iter().collect();
+        let tasks: Vec<_> = tasks.into_iter().take(MOST_TASKS as usize + 1).collect();
         Ok(Self(Body::Staged(Arc::new(Script::new(&tasks)?))))
     }
 
@@ -126,6 +127,18 @@ impl Application {
                 (part.cores, part.target)
             }
         }
+    }
+
+    /// The pools of its tasks, each once.
+    pub(crate) fn pools(&self) -> impl Iterator<Item = PoolId> + use<> {
+        let pools = (0..self.tasks()).filter_map(|task| match self.needs(task).1 {
+            Target::Pool(pool) => Some(pool),
+            Target::Vm(_) => None,
+        });
+        let mut pools: SmallVec<[_; 4]> = pools.collect();
+        pools.sort_unstable();
+        pools.dedup();
+        pools.into_iter()
     }
 
     pub(crate) fn partner(&self, task: u32) -> Option<u32> {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use slab::Slab;
 
 use super::settling::Reviewer;
-use super::{Agenda, Cloud, Fleet, HostOutages, Outbox, Reviews, Runs, Totals, Waiting};
+use super::{Agenda, Cloud, Fleet, HostOutages, Outbox, Runs, Totals, Vigil, Waiting};
 use crate::Infrastructure;
 use crate::control::Controller;
 use crate::mapping::{Mapping, RoundRobin};
@@ -66,18 +66,19 @@ impl CloudBuilder {
     /// Adds the cloud to a simulation, under a name that no entity there has. All its hosts are on.
     pub fn add_to(self, sim: &mut Simulation, name: &str) -> EntityRef<Cloud> {
         let (now, random) = (sim.now(), Stream::new(sim.seed(), name));
-        let mut reviews = Reviews::default();
+        let mut reviewers = Vec::new();
         for (number, controller) in self.controllers.into_iter().enumerate() {
             let random = random.fork(&format!("controller {number}"));
-            reviews.reviewers.push(Reviewer { controller, random, next: now });
+            reviewers.push(Reviewer { controller, random, next: now });
         }
         let cloud = Cloud {
-            outages: HostOutages::new(&self.infrastructure, &random),
+            outages: HostOutages::new(&self.infrastructure, &random, now),
             fleet: Fleet::new(self.infrastructure, now),
             network: self.network,
             placement: (self.placement, random.fork("placement")),
             mapping: (self.mapping, random.fork("mapping")),
-            reviews,
+            reviewers,
+            vigil: Vigil::default(),
             orders: Vec::new(),
             launched: 0,
             tickets: 0,
@@ -85,8 +86,10 @@ impl CloudBuilder {
             runs: Runs::default(),
             backlogs: FxHashMap::default(),
             unmapped: 0,
+            wanted: FxHashMap::default(),
             sleepers: FxHashMap::default(),
             flights: Slab::new(),
+            ports: FxHashMap::default(),
             agenda: Agenda::default(),
             stirred: VecDeque::new(),
             dirty: VecDeque::new(),

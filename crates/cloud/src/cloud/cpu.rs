@@ -59,6 +59,12 @@ impl Cpu {
         (self.load + self.wanted as f64).min(self.cores)
     }
 
+    /// Whether its load leaves nothing for the tasks that compute.
+    #[inline]
+    pub(super) fn is_starved(&self) -> bool {
+        self.wanted > 0 && self.load >= self.cores
+    }
+
     /// The core-seconds asked for and used.
     #[inline]
     pub(crate) fn meters(&self, now: Time) -> (f64, f64) {

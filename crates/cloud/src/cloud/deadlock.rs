@@ -3,6 +3,8 @@
 //! VMs serve applications in one order, so the oldest is never held up by another, and a deadlock
 //! lies within one application.
 
+use std::mem;
+
 use rustc_hash::FxHashMap;
 
 use super::runs::{Run, TaskKey};
@@ -30,16 +32,25 @@ impl Cloud {
     }
 
     pub(super) fn end_if_deadlocked(&mut self, any: TaskKey, ctx: &mut Ctx<'_>) {
-        if let Some(waits) =
-            self.runs.of(any).filter(|run| is_stalled(run)).and_then(|run| self.waits(run))
-        {
-            self.runs[any.run].extras().waits = waits;
-            self.abort(any, Reason::Deadlock, ctx);
+        if !self.runs.of(any).is_some_and(is_stalled) {
+            return;
         }
+        // While one of those is still queued, there is no need to look at all tasks again.
+        let mut hopefuls = mem::take(&mut self.runs[any.run].extras().hopefuls);
+        let is_served = |task: &mut u32| self.runs[any.peer(*task)].activity != Activity::Queued;
+        while hopefuls.pop_if(is_served).is_some() {}
+        if hopefuls.is_empty() {
+            let waits = self.waits(&self.runs[any.run], &mut hopefuls);
+            if hopefuls.is_empty() {
+                self.runs[any.run].extras().waits = waits;
+                return self.abort(any, Reason::Deadlock, ctx);
+            }
+        }
+        self.runs[any.run].extras().hopefuls = hopefuls;
     }
 
-    /// What each task waits for, unless one can still go on.
-    fn waits(&self, run: &Run) -> Option<Vec<Wait>> {
+    /// What each task of a stalled application waits for. Those that will go on are `hopefuls`.
+    fn waits(&self, run: &Run, hopefuls: &mut Vec<u32>) -> Vec<Wait> {
         // For each VM: the cores that the application's own tasks keep, and the first that keeps any.
         let mut kept = FxHashMap::<u32, (u32, u32)>::default();
         let mut waits = Vec::new();
@@ -48,24 +59,23 @@ impl Cloud {
             let vm = &self.fleet[task.vm].spec;
             let cores = task.cores.min(vm.cores);
             let (held, holder) = kept.entry(task.vm.0).or_insert((0, number));
-            if task.activity == Activity::Receiving {
-                let Some(Op::Receive(channel)) = run.application.op(number, task.passed) else {
-                    return None;
-                };
+            if task.activity == Activity::Receiving
+                && let Some(Op::Receive(channel)) = run.application.op(number, task.passed)
+            {
                 let peer = run.application.channels()[channel as usize].from;
                 waits.push(Wait { task: number, peer, is_for_cores: false });
                 *held += if task.holds_cores { cores } else { 0 };
-            } else if vm.scheduling == Scheduling::SpaceShared
-                && !task.holds_cores
-                && *held + cores > vm.cores
-            {
-                waits.push(Wait { task: number, peer: *holder, is_for_cores: true });
-                // No later task may pass it.
-                *held = vm.cores;
-            } else {
-                return None;
+                continue;
             }
+            let keeps_cores = vm.scheduling == Scheduling::SpaceShared;
+            if keeps_cores && !task.holds_cores && *held + cores > vm.cores {
+                waits.push(Wait { task: number, peer: *holder, is_for_cores: true });
+            } else {
+                hopefuls.push(number);
+            }
+            // No later task may pass it.
+            *held = vm.cores;
         }
-        Some(waits)
+        waits
     }
 }

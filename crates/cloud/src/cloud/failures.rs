@@ -1,39 +1,62 @@
 //! Hosts that go down and come back.
 
-use gridweave_kernel::Time;
+use std::collections::BTreeSet;
+
 use gridweave_kernel::random::Stream;
+use gridweave_kernel::{Span, Time};
 use gridweave_resource::Outages;
 
 use super::{Cloud, Ctx};
 use crate::{HostId, HostState, Infrastructure, Reason};
 
-/// After this many changes in which no VM was placed, waiting VMs keep a run going no longer.
-/// Outages that overlap may never leave a host up.
-const MOST_FRUITLESS: u32 = 100_000;
-
 pub(super) struct HostOutages {
     /// With the number of each data centre's first host.
     centres: Vec<(u32, Outages)>,
     pub(super) next: Time,
-    down: Vec<HostId>,
-    pub(super) fruitless: u32,
+    /// The hosts that are down, less some that are down for good.
+    down: BTreeSet<HostId>,
+    /// Those that were down when the cloud started, until it has taken them down.
+    found_down: Vec<HostId>,
 }
 
 impl HostOutages {
-    pub(super) fn new(infrastructure: &Infrastructure, random: &Stream) -> Self {
+    pub(super) fn new(infrastructure: &Infrastructure, random: &Stream, now: Time) -> Self {
         let centres = infrastructure.data_centres().filter_map(|centre| {
             let outages = infrastructure.spec(centre).draw_outages(random)?;
             Some((infrastructure.hosts_in(centre).start, outages))
         });
-        let mut outages =
-            Self { centres: centres.collect(), next: Time::NEVER, down: Vec::new(), fruitless: 0 };
+        let (centres, down) = (centres.collect(), BTreeSet::new());
+        let mut outages = Self { centres, next: Time::NEVER, down, found_down: Vec::new() };
+        if now > Time::ZERO {
+            outages.pass(now - Span::PICOSECOND, |_, _| {});
+            outages.found_down.extend(&outages.down);
+        }
         outages.look_ahead();
         outages
     }
 
     /// Whether a host is down that will be repaired.
-    pub(super) fn awaits_repair(&self) -> bool {
-        !self.down.is_empty() && self.fruitless < MOST_FRUITLESS
+    pub(super) fn awaits_repair(&mut self) -> bool {
+        while self.down.first().is_some_and(|&host| self.is_lost(host)) {
+            self.down.pop_first();
+        }
+        !self.down.is_empty()
+    }
+
+    /// Tells `see` of each host that changes by `time`, and whether it comes up.
+    fn pass(&mut self, time: Time, mut see: impl FnMut(HostId, bool)) {
+        for (first, outages) in &mut self.centres {
+            while let Some(change) = outages.next_by(time) {
+                for host in change.machines.map(|machine| HostId(*first + machine as u32)) {
+                    if change.is_up {
+                        self.down.remove(&host);
+                    } else {
+                        self.down.insert(host);
+                    }
+                    see(host, change.is_up);
+                }
+            }
+        }
     }
 
     fn look_ahead(&mut self) {
@@ -52,30 +75,19 @@ impl Cloud {
     /// Makes the changes that are due.
     pub(super) fn pass_outages(&mut self, ctx: &mut Ctx<'_>) {
         let now = ctx.now();
-        if self.outages.next > now {
+        if self.outages.next > now && self.outages.found_down.is_empty() {
             return;
         }
-        let (mut falling, mut rising) = (Vec::new(), Vec::new());
-        for (first, outages) in &mut self.outages.centres {
-            while let Some(change) = outages.next_by(now) {
-                let hosts = change.machines.map(|machine| HostId(*first + machine as u32));
-                if change.is_up { &mut rising } else { &mut falling }.extend(hosts);
-            }
-        }
+        let (mut falling, mut rising) = (std::mem::take(&mut self.outages.found_down), Vec::new());
+        self.outages
+            .pass(now, |host, is_up| if is_up { &mut rising } else { &mut falling }.push(host));
         self.outages.look_ahead();
-        self.outages.fruitless = self.outages.fruitless.saturating_add(1);
         self.take_down(&falling, ctx);
         for host in rising {
             self.fleet.hosts[host.index()].awake = now;
             self.fleet.set_state(host, HostState::On, now);
             self.fleet.loosened.push(host);
         }
-        let mut down = std::mem::take(&mut self.outages.down);
-        down.extend(falling);
-        down.retain(|&host| {
-            self.host(host).state() == HostState::Down && !self.outages.is_lost(host)
-        });
-        self.outages.down = down;
     }
 
     fn take_down(&mut self, hosts: &[HostId], ctx: &mut Ctx<'_>) {
@@ -94,7 +106,7 @@ impl Cloud {
         guests.sort_unstable_by_key(|&vm| self.fleet[vm].ticket);
         self.strike(&guests, Reason::HostFailed, ctx);
         // A task that has ended may have messages that have not left its host.
-        for sender in self.senders_from(|host| self.host(host).state() == HostState::Down) {
+        for sender in self.senders_from(hosts) {
             if let Some(run) = self.runs.of(sender).map(|_| sender.run) {
                 self.runs[run].reason.get_or_insert(Reason::HostFailed);
                 self.abort(sender, Reason::PeerLost, ctx);

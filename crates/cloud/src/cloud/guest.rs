@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use gridweave_kernel::units::{Bytes, Money};
+use gridweave_kernel::units::Money;
 use gridweave_kernel::{Reply, Span, Time, Timer};
 
 use super::cpu::Cpu;
@@ -42,6 +42,8 @@ pub(crate) struct Guest {
     pub(crate) task_cores: u64,
     /// Numbers VMs by when they last began to wait.
     pub(super) ticket: u64,
+    pub(super) waiting_since: Time,
+    is_launched: bool,
     pub(super) service: Service,
     pub(super) place_in_pool: Option<u32>,
     pub(super) place_on_host: u32,
@@ -57,11 +59,10 @@ pub(crate) struct Guest {
     pub(super) backlog: Vec<RunKey>,
     /// For the end of its patience, its boot, its load's step or its life.
     pub(super) timer: Option<Timer>,
+    /// When that goes off if it is in the background, and otherwise `Time::NEVER`.
+    pub(super) quiet_until: Time,
     /// Goes off no later than a task is done.
     pub(super) alarm: Option<(Time, Timer)>,
-    /// When it has sent, and received, all messages so far at its bandwidth.
-    pub(super) outbound_free: Time,
-    pub(super) inbound_free: Time,
     /// When it last became ready, and how long it had lived before.
     pub(super) booted: Time,
     pub(super) lived: Span,
@@ -104,6 +105,8 @@ impl Guest {
             moving: None,
             task_cores: 0,
             ticket: 0,
+            waiting_since: now,
+            is_launched: service == Service::OnceReady,
             service,
             place_in_pool: None,
             place_on_host: 0,
@@ -115,8 +118,7 @@ impl Guest {
             backlog: Vec::new(),
             timer: None,
             alarm: None,
-            outbound_free: now,
-            inbound_free: now,
+            quiet_until: Time::NEVER,
             booted: now,
             lived: Span::ZERO,
             reply,
@@ -133,19 +135,16 @@ impl Guest {
         }
     }
 
-    /// Books a message's turn to leave, and returns when that begins.
-    pub(super) fn book_outbound(&mut self, bytes: Bytes, now: Time) -> Time {
-        let Some(bandwidth) = self.spec.bandwidth else { return now };
-        let start = self.outbound_free.max(now);
-        self.outbound_free = start + bytes / bandwidth;
-        start
+    /// Whether it is of a kind that could come for ever, and so keeps no run going: one that a
+    /// controller has launched, or one with no end that has lost a host.
+    pub(super) fn is_incidental(&self) -> bool {
+        self.is_launched || self.record.restarts > 0 && self.spec.lifetime() == Span::FOREVER
     }
 
-    /// Books the turn to arrive of a message that leaves now, and returns when that ends.
-    pub(super) fn book_inbound(&mut self, bytes: Bytes, now: Time) -> Time {
-        let Some(bandwidth) = self.spec.bandwidth else { return now };
-        self.inbound_free = self.inbound_free.max(now) + bytes / bandwidth;
-        self.inbound_free
+    /// Whether it has tasks that only its timer can let go on.
+    #[inline]
+    pub(super) fn holds_tasks_up(&self) -> bool {
+        self.cpu.is_starved() || self.phase == Phase::Booting && !self.tasks.is_empty()
     }
 
     pub(super) fn report(

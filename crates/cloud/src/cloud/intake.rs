@@ -33,7 +33,7 @@ enum Obstacle {
 
 impl Cloud {
     pub(crate) fn backlog(&self, pool: PoolId) -> usize {
-        self.backlogs.get(&pool).map_or(0, Vec::len)
+        self.wanted.get(&pool).copied().unwrap_or(0)
     }
 
     fn take_in(
@@ -61,27 +61,49 @@ impl Cloud {
             runs.sort_unstable_by_key(|&run| self.runs[run].ticket);
         }
         for run in runs.drain(..) {
-            match self.obstacle(run) {
-                None => {
-                    self.map(run, ctx);
-                    continue;
-                }
-                Some(Obstacle::NoSuchVm) => {
-                    self.end_run(run, Some(Reason::NoSuchVm), ctx);
-                    continue;
-                }
+            let obstacle = self.find_obstacle(run);
+            self.count_as_waiting(run, !matches!(obstacle, None | Some(Obstacle::NoSuchVm)), ctx);
+            match obstacle {
+                None => self.map(run, ctx),
+                Some(Obstacle::NoSuchVm) => self.end_run(run, Some(Reason::NoSuchVm), ctx),
                 Some(Obstacle::EmptyPool(pool)) => self.backlogs.entry(pool).or_default().push(run),
                 Some(Obstacle::Unplaced(vm)) => self.fleet[vm].backlog.push(run),
             }
-            self.unmapped += 1;
-            self.reviews.owe_one();
         }
         self.agenda.arrivals = runs;
     }
 
-    fn obstacle(&self, run: RunKey) -> Option<Obstacle> {
-        let application = &self.runs[run].application;
-        (0..application.tasks()).find_map(|task| match application.needs(task).1 {
+    #[inline]
+    fn count_as_waiting(&mut self, key: RunKey, waits: bool, ctx: &Ctx<'_>) {
+        let run = &mut self.runs[key];
+        if mem::replace(&mut run.has_waited, waits) != waits {
+            for pool in run.application.pools() {
+                let count = self.wanted.entry(pool).or_default();
+                *count = if waits { *count + 1 } else { *count - 1 };
+            }
+            self.vigil.fruitless = 0;
+        }
+        if waits {
+            self.unmapped += 1;
+            self.owe_review(ctx.now());
+        }
+    }
+
+    /// Goes on from the last one, so that VMs which come one by one cost no search each.
+    fn find_obstacle(&mut self, key: RunKey) -> Option<Obstacle> {
+        let run = &self.runs[key];
+        let last = run.extras.as_ref().map_or(0, |extras| extras.obstacle);
+        let (task, obstacle) = (last..run.application.tasks())
+            .chain(0..last)
+            .find_map(|task| Some((task, self.obstacle(run.application.needs(task).1)?)))?;
+        if task != last {
+            self.runs[key].extras().obstacle = task;
+        }
+        Some(obstacle)
+    }
+
+    fn obstacle(&self, target: Target) -> Option<Obstacle> {
+        match target {
             Target::Pool(pool) => {
                 self.fleet.members(pool).is_empty().then_some(Obstacle::EmptyPool(pool))
             }
@@ -92,7 +114,7 @@ impl Cloud {
                 }
                 None => Some(Obstacle::NoSuchVm),
             },
-        })
+        }
     }
 
     fn map(&mut self, key: RunKey, ctx: &mut Ctx<'_>) {

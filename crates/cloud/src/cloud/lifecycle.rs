@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use gridweave_kernel::{Handle, Reply, Request, Span};
+use gridweave_kernel::{Handle, Reply, Request, Span, Time};
 
 use super::guest::{Guest, Phase, Service, VmKey, blank_report};
 use super::{Cloud, Ctx};
@@ -13,13 +13,13 @@ struct Due(VmKey);
 
 impl Handle<Vm> for Cloud {
     fn handle(&mut self, vm: Vm, ctx: &mut Ctx<'_>) {
-        self.enrol(vm, Service::OncePlaced, None, ctx);
+        self.request(vm, None, ctx);
     }
 }
 
 impl Handle<Request<Vm>> for Cloud {
     fn handle(&mut self, Request { query, reply }: Request<Vm>, ctx: &mut Ctx<'_>) {
-        self.enrol(query, Service::OncePlaced, Some(reply), ctx);
+        self.request(query, Some(reply), ctx);
     }
 }
 
@@ -34,8 +34,9 @@ impl Handle<Stop> for Cloud {
 
 impl Handle<Due> for Cloud {
     fn handle(&mut self, Due(vm): Due, ctx: &mut Ctx<'_>) {
-        let guest = &mut self.fleet[vm];
-        guest.timer = None;
+        self.fleet[vm].timer = None;
+        self.set_vm_timer(vm, Span::FOREVER, ctx);
+        let guest = &self.fleet[vm];
         match guest.phase {
             Phase::Waiting => {
                 self.agenda.impatient.push((vm, guest.ticket));
@@ -49,6 +50,15 @@ impl Handle<Due> for Cloud {
 }
 
 impl Cloud {
+    fn request(&mut self, vm: Vm, reply: Option<Reply<VmReport>>, ctx: &mut Ctx<'_>) {
+        if self.fleet.by_id.contains_key(&vm.id) {
+            self.agenda.namesakes.push((vm, reply));
+            self.settle_later(ctx);
+        } else {
+            self.enrol(vm, Service::OncePlaced, reply, ctx);
+        }
+    }
+
     pub(super) fn enrol(
         &mut self,
         spec: Vm,
@@ -78,28 +88,55 @@ impl Cloud {
     fn begin_to_wait(&mut self, vm: VmKey, ctx: &mut Ctx<'_>) {
         let (ticket, kind) = (self.next_ticket(), self.kind_of(vm));
         let guest = &mut self.fleet[vm];
-        (guest.phase, guest.ticket) = (Phase::Waiting, ticket);
+        (guest.phase, guest.ticket, guest.waiting_since) = (Phase::Waiting, ticket, ctx.now());
         self.waiting.push(kind, ticket, vm, guest.spec.memory);
         self.agenda.newcomers.push((vm, ticket));
         match guest.spec.patience {
             Span::ZERO => self.agenda.impatient.push((vm, ticket)),
             patience => self.set_vm_timer(vm, patience, ctx),
         }
+        if !self.fleet[vm].is_incidental() {
+            self.vigil.waiting_vms += 1;
+            self.owe_review(ctx.now());
+        }
         self.settle_later(ctx);
     }
 
-    fn set_vm_timer(&mut self, vm: VmKey, delay: Span, ctx: &mut Ctx<'_>) {
-        let timer = (delay != Span::FOREVER).then(|| ctx.set_timer(Due(vm), delay));
-        if let Some(old) = mem::replace(&mut self.fleet[vm].timer, timer) {
-            ctx.cancel(old);
+    fn cease_to_wait(&mut self, vm: VmKey) {
+        self.waiting.remove(self.kind_of(vm), self.fleet[vm].ticket);
+        if !self.fleet[vm].is_incidental() {
+            self.vigil.waiting_vms -= 1;
+            self.vigil.fruitless = 0;
         }
     }
 
+    fn set_vm_timer(&mut self, vm: VmKey, delay: Span, ctx: &mut Ctx<'_>) {
+        let guest = &mut self.fleet[vm];
+        if let Some(old) = guest.timer.take() {
+            ctx.cancel(old);
+        }
+        if mem::replace(&mut guest.quiet_until, Time::NEVER) != Time::NEVER {
+            self.vigil.expected.remove(&(guest.waiting_since, vm));
+        }
+        if ctx.now() + delay == Time::NEVER {
+            return;
+        }
+        let is_ready = matches!(guest.phase, Phase::Running | Phase::Still);
+        let is_endless = is_ready && guest.spec.lifetime() == Span::FOREVER;
+        guest.timer = Some(if is_endless || guest.is_incidental() {
+            guest.quiet_until = ctx.now() + delay;
+            self.vigil.expected.extend((!is_endless).then_some((guest.waiting_since, vm)));
+            ctx.set_timer_in_background(Due(vm), delay)
+        } else {
+            ctx.set_timer(Due(vm), delay)
+        });
+    }
+
     pub(super) fn place(&mut self, vm: VmKey, host: HostId, ctx: &mut Ctx<'_>) {
+        self.cease_to_wait(vm);
         self.fleet.reserve(vm, host, ctx.now());
         self.fleet.move_in(vm, host, ctx.now());
         self.note_hosts(ctx);
-        self.outages.fruitless = 0;
         let guest = &mut self.fleet[vm];
         ctx.note(|| Happening::VmPlaced(guest.spec.id, host));
         guest.phase = Phase::Booting;
@@ -181,6 +218,9 @@ impl Cloud {
 
     /// Ends a VM whose host has failed and whose tasks are gone, or has it placed again.
     pub(super) fn evict(&mut self, vm: VmKey, ctx: &mut Ctx<'_>) {
+        if self.backlog(self.fleet[vm].spec.pool) > 0 {
+            self.owe_review(ctx.now());
+        }
         let guest = &mut self.fleet[vm];
         if guest.record.restarts == guest.spec.restarts || guest.service == Service::Retired {
             return self.end_vm(vm, Some(Reason::HostFailed), ctx);
@@ -196,7 +236,7 @@ impl Cloud {
     fn vacate(&mut self, vm: VmKey, blow: Option<Reason>, ctx: &mut Ctx<'_>) {
         self.set_vm_timer(vm, Span::FOREVER, ctx);
         if self.fleet[vm].phase == Phase::Waiting {
-            return self.waiting.remove(self.kind_of(vm), self.fleet[vm].ticket);
+            return self.cease_to_wait(vm);
         }
         self.end_move(vm, Some(blow.unwrap_or(Reason::VmEnded)), ctx);
         self.fleet.leave_pool(vm);

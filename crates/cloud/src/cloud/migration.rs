@@ -3,14 +3,16 @@
 use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Handle, Reply, Request, Span, Time, Timer};
 
+use super::flights::Cargo;
 use super::guest::{Phase, VmKey};
-use super::messages::Cargo;
 use super::{Cloud, Ctx};
 use crate::{Happening, HostId, HostState, Migrate, MigrationReport, Reason};
 
 pub(crate) struct Move {
     pub(crate) report: MigrationReport,
     reply: Option<Reply<MigrationReport>>,
+    /// Among the VMs that are moving to its destination.
+    place: u32,
     /// The round that is on its way, and when it began.
     flight: Option<u32>,
     round_began: Time,
@@ -95,6 +97,7 @@ impl Cloud {
         self.fleet[vm].moving = Some(Box::new(Move {
             report: blank_report(order, Some(guest.host), now),
             reply: None,
+            place: self.fleet.hosts[to.index()].incoming.len() as u32,
             flight: None,
             round_began: now,
             stopped: Time::NEVER,
@@ -118,7 +121,9 @@ impl Cloud {
         let Some(mut moving) = self.fleet[vm].moving.take() else { return };
         let hosts = [self.fleet[vm].host, moving.report.to];
         let wait = self.fleet.waking(moving.report.to, ctx.now());
-        moving.flight = Some(self.dispatch(Cargo::Memory(vm), hosts, bytes, wait, ctx));
+        let flight = self.board(Cargo::Memory(vm), hosts, bytes);
+        self.depart_after(flight, wait, ctx);
+        moving.flight = Some(flight);
         moving.round_began = ctx.now() + wait;
         self.fleet[vm].moving = Some(moving);
     }
@@ -170,10 +175,17 @@ impl Cloud {
         guest.record.downtime += downtime;
         guest.record.migrations += u32::from(reason.is_none());
         ctx.note(|| Happening::VmMoved(guest.spec.id, to, reason));
-        self.fleet.hosts[to.index()].incoming.retain(|&other| other != vm);
+        let incoming = &mut self.fleet.hosts[to.index()].incoming;
+        incoming.swap_remove(moving.place as usize);
+        if let Some(&other) = incoming.get(moving.place as usize)
+            && let Some(other) = &mut self.fleet[other].moving
+        {
+            other.place = moving.place;
+        }
         if reason.is_none() {
             self.leave_host(vm, ctx);
             self.fleet.move_in(vm, to, now);
+            self.move_port(moving.report.vm, to);
         } else {
             self.fleet.release(vm, to, now);
             self.settle_later(ctx);

@@ -8,6 +8,7 @@ mod cpu;
 mod deadlock;
 mod failures;
 mod fleet;
+mod flights;
 mod guest;
 mod history;
 mod intake;
@@ -16,11 +17,13 @@ mod messages;
 mod migration;
 mod pacing;
 mod placing;
+mod ports;
 mod reading;
 mod runs;
 mod server;
 mod settling;
 mod stages;
+mod vigil;
 mod waiting;
 
 use std::collections::VecDeque;
@@ -29,19 +32,21 @@ use std::fmt;
 pub use builder::CloudBuilder;
 use failures::HostOutages;
 pub(crate) use fleet::Fleet;
+use flights::Flight;
 use gridweave_kernel::random::Stream;
 use gridweave_kernel::{Context, Entity, Timer};
 use gridweave_net::Network;
 pub(crate) use guest::{Guest, Phase, VmKey};
 pub use history::Sample;
-use messages::Flight;
+use ports::{Port, PortKey};
 use reading::Outbox;
 pub use reading::Totals;
 use runs::{RunKey, Runs, TaskKey};
 use rustc_hash::FxHashMap;
 pub(crate) use settling::Order;
-use settling::{Agenda, Reviews};
+use settling::{Agenda, Reviewer};
 use slab::Slab;
+use vigil::Vigil;
 use waiting::Waiting;
 
 use crate::mapping::Mapping;
@@ -58,12 +63,18 @@ use crate::{HostId, PoolId};
 /// | a [`Stop`](crate::Stop) | | |
 ///
 /// Sent as a [`Request`](gridweave_kernel::Request), the report goes to the asker instead.
+///
+/// A run goes on while there are applications or migrations, or VMs that wait, boot or have a
+/// lifetime. Some things could go on for ever, so they keep it going only while an application or
+/// a VM may be waiting for them: outages, reviews, VMs that controllers launch, and the loads and
+/// restarts of VMs that have no end.
 pub struct Cloud {
     pub(crate) fleet: Fleet,
     network: Network,
     placement: (Box<dyn Placement>, Stream),
     mapping: (Box<dyn Mapping>, Stream),
-    reviews: Reviews,
+    reviewers: Vec<Reviewer>,
+    vigil: Vigil,
     pub(crate) orders: Vec<Order>,
     /// How many VMs controllers have launched.
     pub(crate) launched: u64,
@@ -75,8 +86,11 @@ pub struct Cloud {
     backlogs: FxHashMap<PoolId, Vec<RunKey>>,
     /// How many applications are in pools' and VMs' backlogs, or on their way out of one.
     unmapped: usize,
+    /// How many of those have tasks for each pool.
+    wanted: FxHashMap<PoolId, usize>,
     sleepers: FxHashMap<TaskKey, Timer>,
     flights: Slab<Flight>,
+    ports: FxHashMap<PortKey, Port>,
     agenda: Agenda,
     /// For the next flush: tasks that can go on, VMs that have changed, hosts whose VMs get another
     /// share, and applications that may be deadlocked.
@@ -106,10 +120,9 @@ impl Entity for Cloud {
     }
 
     fn waiting_for(&self) -> Option<String> {
-        let vms = self.fleet.vms.iter().filter(|(_, guest)| guest.phase == Phase::Waiting).count();
         let endless = self.runs.iter().len() - self.unmapped;
         let waits = [
-            (vms, "VMs for which no host will have room"),
+            (self.vigil.waiting_vms, "VMs for which no host will have room"),
             (self.unmapped, "applications that will get no VM"),
             (endless, "applications that would never end"),
         ];

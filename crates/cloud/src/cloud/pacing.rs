@@ -7,7 +7,7 @@ use gridweave_kernel::{Handle, Time};
 
 use super::guest::{Guest, Phase, VmKey};
 use super::{Cloud, Ctx};
-use crate::{Activity, Happening, HostId};
+use crate::{Activity, Happening, HostId, Scheduling};
 
 /// A VM's [alarm](Guest::alarm) has gone off.
 struct Alarm(VmKey);
@@ -62,9 +62,15 @@ impl Cloud {
         let Some(guest) = self.fleet.vms.get(vm.0 as usize).filter(|it| it.is_dirty) else {
             return;
         };
-        // Tasks that are woken by one that gets its cores here may be older than the next in line.
-        if guest.phase == Phase::Running && !self.seat_queued(vm, ctx) {
-            return self.dirty.push_front(vm);
+        if guest.phase == Phase::Running && !guest.queue.is_empty() {
+            if guest.spec.scheduling == Scheduling::Overlap && !self.agenda.is_settling {
+                // An older task may yet wake at this instant.
+                self.agenda.seatings.push(vm);
+                self.settle_later(ctx);
+            } else if !self.seat_queued(vm, ctx) {
+                // Tasks that were woken by one that got its cores may be older than the next in line.
+                return self.dirty.push_front(vm);
+            }
         }
         let guest = &mut self.fleet[vm];
         guest.is_dirty = false;
@@ -113,6 +119,8 @@ impl Cloud {
         let guest = &mut self.fleet[vm];
         guest.cpu.catch_up(ctx.now());
         let due = guest.cpu.repace(share, |task| self.runs.activity(task) == Activity::Computing);
+        // The alarm keeps the run going until a timer in the background has gone off.
+        let due = if guest.holds_tasks_up() { due.min(guest.quiet_until) } else { due };
         if let Some((_, alarm)) = guest.alarm.take_if(|(set, _)| due < *set || due == Time::NEVER) {
             ctx.cancel(alarm);
         }

@@ -1,5 +1,7 @@
 //! Finding hosts for the VMs that wait.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::mem;
 use std::ops::Range;
 
@@ -70,15 +72,15 @@ impl Cloud {
     }
 
     fn serve(&mut self, kinds: &[Kind], ctx: &mut Ctx<'_>) {
-        let mut from = 0;
-        while let Some((ticket, vm)) =
-            kinds.iter().filter_map(|&kind| self.oldest_that_fits(kind, from)).min()
-        {
-            from = ticket + 1;
+        let firsts = kinds.iter().filter_map(|&kind| Some((self.oldest_that_fits(kind, 0)?, kind)));
+        let mut firsts: BinaryHeap<_> = firsts.map(Reverse).collect();
+        // Room only shrinks meanwhile, so no kind has an older VM that fits than its entry.
+        while let Some(Reverse(((ticket, vm), kind))) = firsts.pop() {
             if let Some(host) = self.choose_host(vm, ctx) {
-                self.waiting.remove(self.kind_of(vm), ticket);
                 self.place(vm, host, ctx);
             }
+            firsts
+                .extend(self.oldest_that_fits(kind, ticket + 1).map(|next| Reverse((next, kind))));
         }
     }
 
@@ -100,7 +102,7 @@ impl Cloud {
     fn choose_host(&mut self, vm: VmKey, ctx: &mut Ctx<'_>) -> Option<HostId> {
         let (whereabouts, class) = self.kind_of(vm);
         if let Whereabouts::On(host) = whereabouts {
-            return Some(host);
+            return self.fleet.rooms.fits(&self.fleet[vm].spec, host).then_some(host);
         }
         let hosts = self.hosts_of(whereabouts);
         let fleet = &mut self.fleet;

@@ -75,6 +75,10 @@ pub(super) struct Extras {
     pub(super) waits: Vec<Wait>,
     /// Whether a VM on which tasks keep their cores has too few for all that it got of these.
     pub(super) is_crowded: bool,
+    /// Queued tasks that were sure to get cores when it was last looked at.
+    pub(super) hopefuls: Vec<u32>,
+    /// The task that last kept it from being mapped.
+    pub(super) obstacle: u32,
     /// How long each task has received, and slept.
     idle: Vec<[Span; 2]>,
     steps: Option<Vec<Step>>,
@@ -94,6 +98,8 @@ pub(super) struct Run {
     pub(super) left: u32,
     pub(super) queued: u32,
     pub(super) receiving: u32,
+    /// Whether it has been in a backlog.
+    pub(super) has_waited: bool,
     pub(super) reason: Option<Reason>,
     pub(super) extras: Option<Box<Extras>>,
     pub(super) reply: Option<Reply<ApplicationReport>>,
@@ -119,6 +125,7 @@ impl Run {
             left,
             queued: left,
             receiving: 0,
+            has_waited: false,
             reason: None,
             extras,
             reply,

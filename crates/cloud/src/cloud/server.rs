@@ -13,6 +13,8 @@ const JOULES_PER_KWH: f64 = 3.6e6;
 pub(crate) struct Server {
     pub(crate) guests: Vec<VmKey>,
     pub(crate) incoming: Vec<VmKey>,
+    /// The flights that have not wholly left it.
+    pub(super) sending: Vec<u32>,
     /// Whether it is to be switched off once it is empty.
     pub(super) is_leaving: bool,
     pub(super) awake: Time,
@@ -41,6 +43,7 @@ impl Server {
         Self {
             guests: Vec::new(),
             incoming: Vec::new(),
+            sending: Vec::new(),
             is_leaving: false,
             awake: now,
             demand: 0,

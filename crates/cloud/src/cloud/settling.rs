@@ -6,18 +6,23 @@
 use std::mem;
 
 use gridweave_kernel::random::Stream;
-use gridweave_kernel::{Handle, Reply, Span, Time, Timer};
+use gridweave_kernel::{Handle, Reply, Span, Time};
 
 use super::guest::{Phase, Service, VmKey};
 use super::runs::RunKey;
 use super::{Cloud, Ctx};
 use crate::control::{Console, Controller};
-use crate::{Migrate, MigrationReport, Reason, Vm, VmId};
+use crate::{Migrate, MigrationReport, Reason, Vm, VmId, VmReport};
 
 /// What waits for the end of the instant. A VM comes with its ticket, since it may end first.
 #[derive(Default)]
 pub(super) struct Agenda {
     is_open: bool,
+    pub(super) is_settling: bool,
+    /// VMs whose queued tasks may get cores.
+    pub(super) seatings: Vec<VmKey>,
+    /// VMs whose ids were taken, by VMs that may end at this instant.
+    pub(super) namesakes: Vec<(Vm, Option<Reply<VmReport>>)>,
     pub(super) endings: Vec<(VmKey, u64, Option<Reason>)>,
     pub(super) newcomers: Vec<(VmKey, u64)>,
     pub(super) impatient: Vec<(VmKey, u64)>,
@@ -25,10 +30,6 @@ pub(super) struct Agenda {
     pub(super) arrivals: Vec<RunKey>,
     /// Applications from backlogs.
     pub(super) retries: Vec<RunKey>,
-    /// For the next outage or review, in the background.
-    tick: Option<(Time, Timer)>,
-    /// Keeps the run going until an outage or a review that something waits for.
-    vigil: Option<(Time, Timer)>,
 }
 
 /// What a controller has asked for.
@@ -44,44 +45,26 @@ pub(super) struct Reviewer {
     pub(super) next: Time,
 }
 
-#[derive(Default)]
-pub(super) struct Reviews {
-    pub(super) reviewers: Vec<Reviewer>,
-    /// By then every controller has seen the applications that have no VM.
-    owed: Time,
-}
-
-impl Reviews {
-    fn times(&self) -> impl Iterator<Item = Time> {
-        self.reviewers.iter().map(|reviewer| reviewer.next)
-    }
-
-    fn next(&self) -> Time {
-        self.times().min().unwrap_or(Time::NEVER)
-    }
-
-    pub(super) fn owe_one(&mut self) {
-        self.owed = self.times().filter(|&time| time != Time::NEVER).max().unwrap_or(Time::ZERO);
-    }
-}
-
 struct Settle;
-
-struct Tick;
-
-impl Handle<Tick> for Cloud {
-    fn handle(&mut self, _: Tick, ctx: &mut Ctx<'_>) {
-        self.settle_later(ctx);
-    }
-}
 
 impl Handle<Settle> for Cloud {
     fn handle(&mut self, _: Settle, ctx: &mut Ctx<'_>) {
+        self.agenda.is_settling = true;
+        while let Some(vm) = self.agenda.seatings.pop() {
+            self.touch(vm, ctx.now());
+        }
+        self.flush(ctx);
         loop {
             self.end_due_vms(ctx);
             self.pass_outages(ctx);
+            for (vm, reply) in mem::take(&mut self.agenda.namesakes) {
+                self.enrol(vm, Service::OncePlaced, reply, ctx);
+            }
             self.place_waiting(ctx);
-            self.turn_away_impatient(ctx);
+            // Those that end at once leave their room to others.
+            if self.agenda.endings.is_empty() {
+                self.turn_away_impatient(ctx);
+            }
             for (order, reply) in mem::take(&mut self.agenda.moves) {
                 self.begin_move(order, reply, ctx);
             }
@@ -91,7 +74,7 @@ impl Handle<Settle> for Cloud {
                 break;
             }
         }
-        self.agenda.is_open = false;
+        (self.agenda.is_open, self.agenda.is_settling) = (false, false);
         self.set_ticks(ctx);
     }
 }
@@ -102,6 +85,10 @@ impl Cloud {
         if !mem::replace(&mut self.agenda.is_open, true) {
             ctx.defer(Settle);
         }
+    }
+
+    pub(super) fn review_times(&self) -> impl Iterator<Item = Time> {
+        self.reviewers.iter().map(|reviewer| reviewer.next)
     }
 
     fn is_settled(&self) -> bool {
@@ -138,12 +125,12 @@ impl Cloud {
     /// Lets one controller whose time has come give its orders. Returns whether there was one.
     fn review(&mut self, ctx: &mut Ctx<'_>) -> bool {
         let now = ctx.now();
-        let Some(due) = self.reviews.times().position(|time| time <= now) else { return false };
-        let mut reviewers = mem::take(&mut self.reviews.reviewers);
+        let Some(due) = self.review_times().position(|time| time <= now) else { return false };
+        let mut reviewers = mem::take(&mut self.reviewers);
         let Reviewer { controller, random, next } = &mut reviewers[due];
         controller.review(&mut Console { cloud: self, now, random });
         *next = now + controller.period().max(Span::from_millis(1));
-        self.reviews.reviewers = reviewers;
+        self.reviewers = reviewers;
         for order in mem::take(&mut self.orders) {
             match order {
                 Order::Copy(vm) => self.copy_memory(vm, ctx),
@@ -152,32 +139,5 @@ impl Cloud {
             }
         }
         true
-    }
-
-    fn set_ticks(&mut self, ctx: &mut Ctx<'_>) {
-        let now = ctx.now();
-        let tick = self.outages.next.min(self.reviews.next());
-        reset(&mut self.agenda.tick, tick, ctx, |ctx| {
-            ctx.set_timer_in_background(Tick, tick - now)
-        });
-        let awaits_repair = !self.waiting.is_empty() && self.outages.awaits_repair();
-        let awaits_review = self.unmapped > 0 && self.reviews.owed > now;
-        let vigil = [(awaits_repair, self.outages.next), (awaits_review, self.reviews.owed)];
-        let vigil = vigil.iter().filter(|it| it.0).map(|it| it.1).min().unwrap_or(Time::NEVER);
-        reset(&mut self.agenda.vigil, vigil, ctx, |ctx| ctx.set_timer(Tick, vigil - now));
-    }
-}
-
-fn reset(
-    timer: &mut Option<(Time, Timer)>,
-    due: Time,
-    ctx: &mut Ctx<'_>,
-    set: impl FnOnce(&mut Ctx<'_>) -> Timer,
-) {
-    if let Some((_, old)) = timer.take_if(|(time, _)| *time != due) {
-        ctx.cancel(old);
-    }
-    if timer.is_none() && due != Time::NEVER {
-        *timer = Some((due, set(ctx)));
     }
 }

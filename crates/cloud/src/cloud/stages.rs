@@ -41,7 +41,7 @@ impl Cloud {
             let is_over = op.is_none() && task.passed > 0;
             if !is_over && (guest.phase != Phase::Running || needs_cores && !task.holds_cores) {
                 self.touch(vm, now).queue.push(Reverse(key));
-                return self.turn(key, Activity::Queued, ctx);
+                return self.stand_by(key, Activity::Queued, ctx);
             }
             task.started = task.started.min(now);
             let Some(op) = op else { return self.end_task(key, None, ctx) };

@@ -11,8 +11,9 @@ use crate::{BuildError, Vm, VmId, VmView};
 /// Adds VMs to a pool while its cores were busier than the upper threshold over the last period,
 /// and retires some while they were less busy than the lower one.
 ///
-/// It changes nothing while VMs that it launched still wait or boot, except to keep the least size.
-/// It retires only VMs that it launched, the newest first.
+/// It adds none while VMs that it launched still wait or boot, except to keep the least size, and
+/// retires none while they boot or while applications [wait](Console::backlog) for the pool. It
+/// retires only VMs that it launched, the newest first.
 #[derive(Clone, Debug)]
 pub struct Autoscaling {
     template: Vm,
@@ -79,12 +80,16 @@ impl Controller for Autoscaling {
         self.launched.retain(|&vm| console.vm(vm).is_some());
         let is_starting = |vm: &&VmId| !console.vm(**vm).is_some_and(VmView::is_ready);
         let starting = self.launched.iter().filter(is_starting).count() as u32;
+        let is_placed = |vm: &VmId| console.vm(*vm).and_then(VmView::host).is_some();
+        let is_booting = self.launched.iter().filter(is_starting).any(is_placed);
         let size = console.pool(self.template.pool()).count() as u32 + starting;
         let is_wanted = console.backlog(self.template.pool()) > 0;
         let wanted = match self.utilisation(console) {
+            Some(busy) if busy < self.thresholds.lower && !is_booting && !is_wanted => {
+                size.saturating_sub(self.step)
+            }
             _ if starting > 0 => size,
             Some(busy) if busy > self.thresholds.upper => size.saturating_add(self.step),
-            Some(busy) if busy < self.thresholds.lower => size.saturating_sub(self.step),
             None if is_wanted => size.saturating_add(self.step),
             _ => size,
         };

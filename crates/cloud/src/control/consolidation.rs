@@ -19,8 +19,9 @@ const TRIES: usize = 32;
 /// - A host below the lower one is emptied if all its VMs find room on hosts that are in use.
 /// - Empty hosts are switched off.
 ///
-/// A VM goes to the host with the least speed to spare that stays within the upper threshold. It
-/// stays in its data centre, and a [pinned](crate::Vm::on_host) one stays where it is.
+/// A VM goes to the host with the least speed to spare that stays within the upper threshold, of
+/// the 32 with the least and the 32 with the most. It stays in its data centre, and a
+/// [pinned](crate::Vm::on_host) one stays where it is.
 #[derive(Clone, Debug)]
 pub struct Consolidation {
     thresholds: Thresholds,
@@ -58,8 +59,27 @@ struct Guest {
     id: VmId,
     cores: u32,
     memory: u64,
-    least_mips: f64,
-    demand: f64,
+    /// Unless it is its host's.
+    mips: Option<f64>,
+    busy_cores: f64,
+}
+
+impl Guest {
+    fn new(vm: VmView<'_>) -> Self {
+        let spec = vm.spec();
+        Self {
+            id: spec.id(),
+            cores: spec.cores(),
+            memory: spec.memory().get(),
+            mips: spec.speed().map(Speed::as_mips),
+            busy_cores: vm.busy_cores(),
+        }
+    }
+
+    /// What it asks of a host whose cores have this speed.
+    fn demand(&self, mips: f64) -> f64 {
+        self.busy_cores * self.mips.unwrap_or(mips)
+    }
 }
 
 /// A host as it will be when all moves are over. What leaves it frees no room until then.
@@ -81,19 +101,14 @@ struct Plan {
     hosts: Vec<Outlook>,
     /// The least cores and the least memory of any VM. A host with less is no destination.
     smallest: (u32, u64),
-    /// Destinations by the speed that they have to spare: those in use, and the others.
-    offers: [BTreeSet<(u64, usize)>; 2],
+    /// Destinations by the speed that they have to spare: those in use, the empty ones that are
+    /// on, and those that are off.
+    offers: [BTreeSet<(u64, usize)>; 3],
+    slowest: f64,
 }
 
 fn movable(vm: VmView<'_>) -> Option<Guest> {
-    let spec = vm.spec();
-    (vm.is_ready() && vm.destination().is_none() && !spec.is_pinned()).then(|| Guest {
-        id: spec.id(),
-        cores: spec.cores(),
-        memory: spec.memory().get(),
-        least_mips: spec.speed().map_or(0.0, Speed::as_mips),
-        demand: vm.demand().as_mips(),
-    })
+    (vm.is_ready() && vm.destination().is_none() && !vm.spec().is_pinned()).then(|| Guest::new(vm))
 }
 
 impl Plan {
@@ -101,13 +116,12 @@ impl Plan {
         let (first, mut smallest) = (hosts.start, (u32::MAX, u64::MAX));
         let hosts = hosts.map(|number| {
             let host = console.host(HostId(number));
-            let (mut demand, mut vms) = (0.0, 0);
+            let (mut demand, mut vms, mips) = (0.0, 0, host.spec().speed().as_mips());
             for vm in host.vms().filter(|vm| vm.destination().is_none()).chain(host.incoming()) {
-                (demand, vms) = (demand + vm.demand().as_mips(), vms + 1);
+                (demand, vms) = (demand + Guest::new(vm).demand(mips), vms + 1);
                 smallest.0 = smallest.0.min(vm.spec().cores());
                 smallest.1 = smallest.1.min(vm.spec().memory().get());
             }
-            let mips = host.spec().speed().as_mips();
             Outlook {
                 state: host.state(),
                 mips,
@@ -118,9 +132,11 @@ impl Plan {
                 free_memory: host.free_memory().get(),
             }
         });
-        let hosts = hosts.collect();
-        let mut plan = Self { first, thresholds, hosts, smallest, offers: Default::default() };
-        plan.offers = [0, 1].map(|list| {
+        let hosts: Vec<_> = hosts.collect();
+        let slowest = hosts.iter().map(|host| host.mips).fold(f64::INFINITY, f64::min);
+        let mut plan =
+            Self { first, thresholds, hosts, smallest, offers: Default::default(), slowest };
+        plan.offers = [0, 1, 2].map(|list| {
             let offers = (0..plan.hosts.len()).filter_map(|place| plan.offer(place));
             offers.filter(|offer| offer.0 == list).map(|offer| offer.1).collect()
         });
@@ -141,8 +157,9 @@ impl Plan {
     fn offer(&self, place: usize) -> Option<(usize, (u64, usize))> {
         let (host, spare) = (&self.hosts[place], self.spare(place));
         let has_room = host.free_cores >= self.smallest.0 && host.free_memory >= self.smallest.1;
+        let list = usize::from(host.vms == 0) * (1 + usize::from(host.state == HostState::Off));
         (host.state != HostState::Down && has_room && spare >= 0.0)
-            .then_some((usize::from(host.vms == 0), (spare.to_bits(), place)))
+            .then_some((list, (spare.to_bits(), place)))
     }
 
     fn set(&mut self, place: usize, outlook: Outlook) {
@@ -156,19 +173,21 @@ impl Plan {
     }
 
     fn destination(&self, list: usize, vm: &Guest, from: usize) -> Option<usize> {
-        let offers = self.offers[list].range((vm.demand.to_bits(), 0)..).map(|offer| offer.1);
+        let least = vm.demand(self.slowest).abs().to_bits();
+        let offers = self.offers[list].range((least, 0)..).map(|offer| offer.1);
         offers.clone().take(TRIES).chain(offers.rev().take(TRIES)).find(|&place| {
             let host = &self.hosts[place];
             place != from
                 && host.free_cores >= vm.cores
                 && host.free_memory >= vm.memory
-                && host.mips >= vm.least_mips
+                && vm.mips.is_none_or(|mips| mips <= host.mips)
+                && self.spare(place) >= vm.demand(host.mips)
         })
     }
 
     fn arrive(&mut self, vm: &Guest, to: usize) {
         let mut host = self.hosts[to];
-        (host.demand, host.vms) = (host.demand + vm.demand, host.vms + 1);
+        (host.demand, host.vms) = (host.demand + vm.demand(host.mips), host.vms + 1);
         host.free_cores -= vm.cores;
         host.free_memory -= vm.memory;
         self.set(to, host);
@@ -176,7 +195,10 @@ impl Plan {
 
     fn leave(&mut self, vm: &Guest, from: usize) {
         let host = self.hosts[from];
-        self.set(from, Outlook { demand: host.demand - vm.demand, vms: host.vms - 1, ..host });
+        self.set(
+            from,
+            Outlook { demand: host.demand - vm.demand(host.mips), vms: host.vms - 1, ..host },
+        );
     }
 
     fn relieve(&mut self, console: &mut Console<'_>) {
@@ -185,10 +207,13 @@ impl Plan {
                 continue;
             }
             let vms = console.host(self.id(from)).vms().filter_map(movable);
-            let mut vms: Vec<_> = vms.filter(|vm| vm.demand > 0.0).collect();
-            vms.sort_by(|a, b| a.memory.cmp(&b.memory).then(b.demand.total_cmp(&a.demand)));
+            let mut vms: Vec<_> = vms.filter(|vm| vm.busy_cores > 0.0).collect();
+            let mips = self.hosts[from].mips;
+            vms.sort_by(|a, b| {
+                a.memory.cmp(&b.memory).then(b.demand(mips).total_cmp(&a.demand(mips)))
+            });
             for vm in &vms {
-                if let Some(to) = (0..2).find_map(|list| self.destination(list, vm, from))
+                if let Some(to) = (0..3).find_map(|list| self.destination(list, vm, from))
                     && console.migrate(vm.id, self.id(to)).is_ok()
                 {
                     self.arrive(vm, to);
@@ -212,7 +237,8 @@ impl Plan {
             if vms.len() < self.hosts[from].vms {
                 continue;
             }
-            vms.sort_by(|a, b| b.demand.total_cmp(&a.demand));
+            let mips = self.hosts[from].mips;
+            vms.sort_by(|a, b| b.demand(mips).total_cmp(&a.demand(mips)));
             for (vm, to) in vms.iter().zip(self.book_all(&vms, from)) {
                 if console.migrate(vm.id, self.id(to)).is_ok() {
                     self.leave(vm, from);

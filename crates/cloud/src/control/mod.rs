@@ -38,7 +38,8 @@ use crate::{
     BuildError, Cloud, HostId, HostView, Infrastructure, Migrate, PoolId, Reason, Vm, VmId, VmView,
 };
 
-/// Runs a cloud. Its reviews alone keep no run going.
+/// Runs a cloud. Its reviews and the VMs that it launches keep no run going, unless something
+/// waits for them. Its migrations do.
 pub trait Controller: Send + 'static {
     /// The time from a review to the next. It counts as at least a millisecond.
     fn period(&self) -> Span;
@@ -95,7 +96,7 @@ impl Console<'_> {
         fleet.members(pool).iter().map(|&vm| fleet.view(vm))
     }
 
-    /// How many applications wait because a pool has no VM.
+    /// How many applications have tasks for a pool, and wait because it or another lacks a VM.
     pub fn backlog(&self, pool: PoolId) -> usize {
         self.cloud.backlog(pool)
     }

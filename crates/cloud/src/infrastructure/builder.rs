@@ -9,6 +9,7 @@ use gridweave_net::topology::{Link, NodeId, Topology, TopologyBuilder};
 use gridweave_resource::{Failures, Outage, Outages};
 
 use super::routes::Routes;
+use super::size::Size;
 use super::wiring::{Site, Wiring};
 use super::{Centre, Fabric, Host, Infrastructure, Level, Parts};
 use crate::BuildError;
@@ -76,7 +77,7 @@ impl DataCentre {
         Outages::draw(self.size(), &self.outages, self.failures.clone(), &random).ok()
     }
 
-    fn check(&self) -> Result<(), BuildError> {
+    fn check(&self, size: &mut Size) -> Result<(), BuildError> {
         if self.name.is_empty() || self.name.contains('.') {
             return Err(BuildError::Name(self.name.clone()));
         }
@@ -87,6 +88,7 @@ impl DataCentre {
             return Err(BuildError::Price(self.energy_price));
         }
         self.groups.iter().try_for_each(|(_, host)| host.check())?;
+        size.admit(&self.fabric, self.size())?;
         Outages::draw(self.size(), &self.outages, None, &Stream::new(0, ""))?;
         Ok(())
     }
@@ -121,7 +123,7 @@ impl InfrastructureBuilder {
     ///
     /// # Errors
     /// If there is no host, a number is impossible, a fabric has too few ports, or a name is
-    /// repeated or unknown.
+    /// repeated or unknown; or past 5 million hosts, 1 million switches or 10 million links.
     pub fn build(self) -> Result<Infrastructure, BuildError> {
         if self.centres.is_empty() {
             return Err(BuildError::NoHosts);
@@ -129,10 +131,13 @@ impl InfrastructureBuilder {
         if self.centres.iter().map(DataCentre::size).sum::<usize>() > MOST_HOSTS {
             return Err(BuildError::TooLarge("hosts", MOST_HOSTS));
         }
+        let mut size = Size::default();
+        for centre in &self.centres {
+            centre.check(&mut size).map_err(|cause| centre.blame(cause))?;
+        }
         let (mut builder, mut wide_area) = (Topology::builder(), Topology::builder());
         let (mut nodes, mut kinds, mut hosts) = (Vec::new(), Vec::new(), Vec::new());
         for centre in &self.centres {
-            centre.check().map_err(|cause| centre.blame(cause))?;
             if wide_area.node(&centre.name).is_some() {
                 return Err(BuildError::RepeatedName(centre.name.clone()));
             }

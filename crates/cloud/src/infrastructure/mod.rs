@@ -4,6 +4,7 @@ mod builder;
 mod fabric;
 mod host;
 mod routes;
+mod size;
 mod wiring;
 
 use std::fmt;

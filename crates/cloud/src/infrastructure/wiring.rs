@@ -7,9 +7,6 @@ use smallvec::SmallVec;
 use super::{Fabric, Level, Switches};
 use crate::BuildError;
 
-/// The most links of one data centre.
-const MOST_LINKS: usize = 20_000_000;
-
 /// One level of switches, with the cables from below. Every cable's forward direction is up.
 struct Storey {
     /// How many consecutive hosts lie under one group of its switches.
@@ -52,20 +49,14 @@ fn cable(below: Span, above: &Switches) -> Result<Link, BuildError> {
 }
 
 impl Wiring {
+    /// Lays a fabric that has been [admitted](super::size::Size::admit).
     pub(super) fn lay(
         fabric: &Fabric,
         hosts: &[NodeId],
         gateway: Option<NodeId>,
         site: &mut Site<'_>,
     ) -> Result<Self, BuildError> {
-        let top = fabric.levels.last().filter(|_| fabric.levels.len() <= 3);
-        let top = top.ok_or(BuildError::Levels(fabric.levels.len()))?;
-        if fabric.levels.iter().any(|level| level.ports == Some(0) || level.uplinks == 0) {
-            return Err(BuildError::NoPorts);
-        }
-        if top.uplinks > 1 {
-            return Err(BuildError::UplinksAtTop);
-        }
+        let top = &fabric.levels[fabric.levels.len() - 1];
         let (mut wiring, tops) = if fabric.is_bcube {
             Self::bcube(top, hosts, site)?
         } else {
@@ -89,9 +80,6 @@ impl Wiring {
         let (mut below, mut delay_below) = (hosts.to_vec(), Span::ZERO);
         let (mut reach, mut width, mut uplinks) = (1_usize, 1, 1);
         for (switches, level) in levels.iter().zip([Level::Edge, Level::Aggregate, Level::Root]) {
-            if below.len().saturating_mul(uplinks) > MOST_LINKS {
-                return Err(BuildError::TooLarge("links", MOST_LINKS));
-            }
             let groups_below = below.len() / width;
             let ports = switches.ports.map_or(groups_below, |ports| ports as usize);
             let count = groups_below.div_ceil(ports) * width * uplinks;
@@ -107,9 +95,6 @@ impl Wiring {
             storeys.push(Storey { reach, width, uplinks, cables });
             (below, delay_below, uplinks) = (above, switches.delay, switches.uplinks as usize);
         }
-        if reach < hosts.len() {
-            return Err(BuildError::TooFewPorts { reach, hosts: hosts.len() });
-        }
         Ok((Self { storeys, bcube_ports: None, exits: Vec::new() }, below))
     }
 
@@ -120,15 +105,9 @@ impl Wiring {
         site: &mut Site<'_>,
     ) -> Result<(Self, Vec<NodeId>), BuildError> {
         let ports = switches.ports.map_or(hosts.len(), |ports| ports as usize);
-        if ports == 1 && hosts.len() > 1 {
-            return Err(BuildError::TooFewPorts { reach: 1, hosts: hosts.len() });
-        }
         let link = cable(Span::ZERO, switches)?;
         let (mut storeys, mut stride) = (Vec::new(), 1_usize);
         loop {
-            if hosts.len() * (storeys.len() + 1) > MOST_LINKS {
-                return Err(BuildError::TooLarge("links", MOST_LINKS));
-            }
             let reach = stride * ports;
             let switch_of = |host: usize| host / reach * stride + host % stride;
             let count = (0..hosts.len()).map(switch_of).max().unwrap_or(0) + 1;

@@ -40,8 +40,8 @@ impl Placement for Box<dyn Placement> {
     }
 }
 
-/// A VM, and the hosts that it might get. Its searches take logarithmic time, and of hosts that tie
-/// they give the first.
+/// A VM, and the hosts that it might get. Of hosts that tie, its searches give the first. They take
+/// logarithmic time for a cloud's first 64 sizes of VM, by cores and speed, and scan for any others.
 pub struct Search<'a> {
     pub(crate) vm: &'a Vm,
     pub(crate) class: Class,

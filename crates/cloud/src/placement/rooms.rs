@@ -1,4 +1,4 @@
-//! What each host has free, indexed so that no search scans the hosts.
+//! What each host has free, indexed so that searches need not scan the hosts.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -7,6 +7,9 @@ use gridweave_kernel::units::{Bytes, Speed};
 
 use crate::max_tree::MaxTree;
 use crate::{DataCentreId, HostId, HostState, Infrastructure, Vm};
+
+/// Each index takes memory and is kept up to date, so classes that come after this many scan.
+const MOST_INDEXES: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Room {
@@ -129,7 +132,11 @@ impl Rooms {
         state: HostState,
         hosts: &Range<u32>,
     ) -> Option<Bytes> {
-        self.index(class, state).0.by_number.max(places(hosts)).checked_sub(1).map(Bytes::new)
+        let most = match self.index(class, state, hosts) {
+            Some(index) => self.indexes[index].by_number.max(places(hosts)),
+            None => self.scan(class, state, hosts, Bytes::ZERO).max().map_or(0, |(key, _)| key),
+        };
+        most.checked_sub(1).map(Bytes::new)
     }
 
     pub(crate) fn first(
@@ -139,7 +146,10 @@ impl Rooms {
         hosts: &Range<u32>,
         memory: Bytes,
     ) -> Option<HostId> {
-        let first = self.index(class, state).0.by_number.first(places(hosts), key(memory.get()));
+        let Some(index) = self.index(class, state, hosts) else {
+            return self.scan(class, state, hosts, memory).next().map(|(_, host)| host);
+        };
+        let first = self.indexes[index].by_number.first(places(hosts), key(memory.get()));
         first.map(|place| HostId(place as u32))
     }
 
@@ -151,7 +161,10 @@ impl Rooms {
         hosts: &Range<u32>,
         memory: Bytes,
     ) -> Option<HostId> {
-        let (Index { by_number, by_memory, .. }, rooms) = self.index(class, state);
+        let Some(index) = self.index(class, state, hosts) else {
+            return self.scan(class, state, hosts, memory).min().map(|(_, host)| host);
+        };
+        let (Index { by_number, by_memory, .. }, rooms) = (&mut self.indexes[index], &self.all);
         let sorted = by_memory.get_or_insert_with(|| {
             let all = (0..).zip(rooms);
             let all = all.map(|(n, room)| (room.centre, by_number.get(n as usize), HostId(n)));
@@ -165,15 +178,32 @@ impl Rooms {
         tightest.min().map(|(_, host)| host)
     }
 
-    fn index(&mut self, class: Class, state: HostState) -> (&mut Index, &[Room]) {
+    /// The place of the index to search by, unless it is better to scan.
+    fn index(&mut self, class: Class, state: HostState, hosts: &Range<u32>) -> Option<usize> {
+        if hosts.len() <= 1 {
+            return None;
+        }
         let known = self.indexes.iter().position(|it| (it.class, it.state) == (class, state));
-        let place = known.unwrap_or_else(|| {
-            let keys = self.all.iter().map(|room| room.key_for(class, state));
-            let by_number = MaxTree::new(self.all.len(), keys);
-            self.indexes.push(Index { class, state, by_number, by_memory: None });
-            self.indexes.len() - 1
-        });
-        (&mut self.indexes[place], &self.all)
+        if known.is_some() || self.indexes.len() == MOST_INDEXES {
+            return known;
+        }
+        let keys = self.all.iter().map(|room| room.key_for(class, state));
+        let by_number = MaxTree::new(self.all.len(), keys);
+        self.indexes.push(Index { class, state, by_number, by_memory: None });
+        Some(self.indexes.len() - 1)
+    }
+
+    /// The hosts that fit, with their keys.
+    fn scan(
+        &self,
+        class: Class,
+        state: HostState,
+        hosts: &Range<u32>,
+        memory: Bytes,
+    ) -> impl Iterator<Item = (u64, HostId)> {
+        let hosts = hosts.clone().map(HostId);
+        let keyed = hosts.map(move |host| (self.get(host).key_for(class, state), host));
+        keyed.filter(move |entry| entry.0 >= key(memory.get()))
     }
 
     fn change(&mut self, host: HostId, change: impl FnOnce(&mut Room)) {

@@ -46,7 +46,7 @@ impl Resource {
         self.capacity_changed(ctx);
     }
 
-    pub(super) fn apply(&mut self, Transition { machines, change }: Transition, time: Time) {
+    pub(super) fn apply(&mut self, Transition { machines, change, .. }: Transition, time: Time) {
         debug!(?machines, up = change == Change::Up, at = %time, "outage");
         self.floor.changes.capacity = true;
         match change {
