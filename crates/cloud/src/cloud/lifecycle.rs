@@ -34,7 +34,6 @@ impl Handle<Stop> for Cloud {
 
 impl Handle<Due> for Cloud {
     fn handle(&mut self, Due(vm): Due, ctx: &mut Ctx<'_>) {
-        self.fleet[vm].timer = None;
         self.set_vm_timer(vm, Span::FOREVER, ctx);
         let guest = &self.fleet[vm];
         match guest.phase {
@@ -114,6 +113,7 @@ impl Cloud {
         let guest = &mut self.fleet[vm];
         if let Some(old) = guest.timer.take() {
             ctx.cancel(old);
+            self.vigil.timed_vms -= usize::from(guest.quiet_until == Time::NEVER);
         }
         if mem::replace(&mut guest.quiet_until, Time::NEVER) != Time::NEVER {
             self.vigil.expected.remove(&(guest.waiting_since, vm));
@@ -128,6 +128,7 @@ impl Cloud {
             self.vigil.expected.extend((!is_endless).then_some((guest.waiting_since, vm)));
             ctx.set_timer_in_background(Due(vm), delay)
         } else {
+            self.vigil.timed_vms += 1;
             ctx.set_timer(Due(vm), delay)
         });
     }

@@ -103,6 +103,7 @@ impl Cloud {
             stopped: Time::NEVER,
             resume: None,
         }));
+        self.vigil.moves += 1;
         self.fleet.reserve(vm, to, now);
         self.fleet.hosts[to.index()].incoming.push(vm);
         Ok(vm)
@@ -164,6 +165,7 @@ impl Cloud {
     pub(super) fn end_move(&mut self, vm: VmKey, reason: Option<Reason>, ctx: &mut Ctx<'_>) {
         let Some(moving) = self.fleet[vm].moving.take() else { return };
         let (now, to) = (ctx.now(), moving.report.to);
+        (self.vigil.moves, self.vigil.last_move) = (self.vigil.moves - 1, Some(now));
         if let Some(flight) = moving.flight {
             self.recall(flight, ctx);
         }

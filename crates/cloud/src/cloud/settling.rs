@@ -126,6 +126,7 @@ impl Cloud {
     fn review(&mut self, ctx: &mut Ctx<'_>) -> bool {
         let now = ctx.now();
         let Some(due) = self.review_times().position(|time| time <= now) else { return false };
+        self.count_review(now);
         let mut reviewers = mem::take(&mut self.reviewers);
         let Reviewer { controller, random, next } = &mut reviewers[due];
         controller.review(&mut Console { cloud: self, now, random });

@@ -16,6 +16,10 @@ use super::{Cloud, Ctx};
 const MOST_FRUITLESS: usize = 10_000;
 const FRUITLESS_PER_HOST: usize = 100;
 
+/// Transfers cannot be in the background. So after this many reviews in a row at which only
+/// migrations keep the cloud busy, no more are begun until there has been a moment without any.
+const MOST_RESTLESS: u32 = 100;
+
 #[derive(Default)]
 pub(super) struct Vigil {
     /// For the next outage or review, in the background.
@@ -29,6 +33,12 @@ pub(super) struct Vigil {
     pub(super) waiting_vms: usize,
     /// The vigils since one of those was placed, or an application got its VMs after a wait.
     pub(super) fruitless: usize,
+    /// How many VMs have a timer in the foreground.
+    pub(super) timed_vms: usize,
+    /// How many migrations are under way, and when one last ended.
+    pub(super) moves: usize,
+    pub(super) last_move: Option<Time>,
+    restless: u32,
 }
 
 struct Tick {
@@ -46,6 +56,18 @@ impl Cloud {
     /// Something has begun to wait, which controllers and the VMs that they launch may help.
     pub(super) fn owe_review(&mut self, now: Time) {
         self.vigil.owed = self.review_times().filter(|&at| at != Time::NEVER).fold(now, Time::max);
+    }
+
+    pub(super) fn count_review(&mut self, now: Time) {
+        let vigil = &mut self.vigil;
+        let is_moving = vigil.moves > 0 || vigil.last_move == Some(now);
+        let is_idle = self.runs.iter().len() + vigil.waiting_vms + vigil.timed_vms == 0;
+        vigil.restless = if is_moving && is_idle { vigil.restless.saturating_add(1) } else { 0 };
+    }
+
+    /// Whether the run must be given a chance to end before controllers move more VMs.
+    pub(crate) fn is_restless(&self) -> bool {
+        self.vigil.restless >= MOST_RESTLESS
     }
 
     pub(super) fn set_ticks(&mut self, ctx: &mut Ctx<'_>) {

@@ -104,8 +104,12 @@ impl Console<'_> {
     /// Starts a migration, and wakes the host if it is off. The room is reserved at once.
     ///
     /// # Errors
-    /// If the VM cannot move there now. There is then no report.
+    /// If the VM cannot move there now. There is then no report. So that a run can end, no VM can
+    /// once migrations alone have kept the cloud busy for 100 reviews, until those are over.
     pub fn migrate(&mut self, vm: VmId, to: HostId) -> Result<(), Reason> {
+        if self.cloud.is_restless() {
+            return Err(Reason::NotMovable);
+        }
         let key = self.cloud.admit_move(Migrate::new(vm, to), self.now)?;
         self.cloud.orders.push(Order::Copy(key));
         Ok(())

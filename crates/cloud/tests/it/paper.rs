@@ -3,6 +3,7 @@
 use gridweave_cloud::control::{Consolidation, Thresholds};
 use gridweave_cloud::{DataCentre, Fabric, Level, Pattern, Scheduling, Switches};
 use gridweave_kernel::units::{Bytes, Money};
+use gridweave_net::packet::tcp::Tcp;
 use gridweave_net::packet::{PacketModel, Transport};
 use gridweave_net::{FlowModel, Model};
 
@@ -69,13 +70,15 @@ fn hop_by_hop_adds_the_time_from_the_switch_to_the_fullest_host() {
 #[test]
 fn packets_add_only_their_headers() {
     let plain = PacketModel::new().with_transport(Transport::Plain);
+    // Six such windows fit in a queue, so nothing is lost.
+    let tcp = PacketModel::new().with_tcp(Tcp::cubic().with_window(Bytes::new(16_000)));
     for (processes, bytes, seconds) in cases() {
         // The switch stores each packet before it passes it on.
         let extra = broadcast(&plain, processes, bytes) - seconds;
         assert!((-1e-9..=1500.0 / 12.5e6 + 1e-9).contains(&extra), "{processes}, {bytes}: {extra}");
-        // Headers take 40 to 52 bytes of 1,500.
-        let tcp = broadcast(&PacketModel::new(), processes, bytes);
-        eprintln!("{processes} {bytes} {seconds} {tcp}"); //        assert!((seconds * 1.027..=seconds * 1.1).contains(&tcp), "{processes}, {bytes}: {tcp}");
+        // Headers take 40 bytes of 1,500.
+        let tcp = broadcast(&tcp, processes, bytes);
+        assert!((seconds * 1.027..=seconds * 1.03).contains(&tcp), "{processes}, {bytes}: {tcp}");
     }
 }
 

@@ -22,7 +22,7 @@ fn random_trace<T: Copy>(random: &mut Stream, values: [T; 2]) -> Trace<T> {
     }
 }
 
-fn random_link(random: &mut Stream) -> Link {
+pub(crate) fn random_link(random: &mut Stream) -> Link {
     let duplex = *random.choose(&[Duplex::Full, Duplex::Shared, Duplex::FatPipe]).unwrap();
     let mut link = link((1 + random.below(3)) as f64, 1000 * random.below(2)).with_duplex(duplex);
     if random.chance(0.3) {

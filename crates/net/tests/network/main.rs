@@ -2,6 +2,7 @@
 
 mod chaos;
 mod contract;
+mod hop_by_hop;
 mod interface;
 mod links;
 mod models;

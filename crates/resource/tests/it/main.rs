@@ -9,6 +9,7 @@ mod calendar;
 mod chaos;
 mod conservative;
 mod control;
+mod drawn_outages;
 mod extremes;
 mod harness;
 mod metering;
