@@ -1,6 +1,7 @@
 //! Hosts that go down and come back.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
 
 use gridweave_kernel::random::Stream;
 use gridweave_kernel::{Span, Time};
@@ -12,7 +13,8 @@ use crate::{HostId, HostState, Infrastructure, Reason};
 pub(super) struct HostOutages {
     /// With the number of each data centre's first host.
     centres: Vec<(u32, Outages)>,
-    pub(super) next: Time,
+    /// When each of those may next change.
+    upcoming: BinaryHeap<Reverse<(Time, usize)>>,
     /// The hosts that are down, less some that are down for good.
     down: BTreeSet<HostId>,
     /// Those that were down when the cloud started, until it has taken them down.
@@ -25,13 +27,14 @@ impl HostOutages {
             let outages = infrastructure.spec(centre).draw_outages(random)?;
             Some((infrastructure.hosts_in(centre).start, outages))
         });
-        let (centres, down) = (centres.collect(), BTreeSet::new());
-        let mut outages = Self { centres, next: Time::NEVER, down, found_down: Vec::new() };
+        let centres: Vec<_> = centres.collect();
+        let times = centres.iter().map(|(_, outages)| outages.next_time());
+        let upcoming = times.zip(0..).map(Reverse).collect();
+        let mut outages = Self { centres, upcoming, down: BTreeSet::new(), found_down: Vec::new() };
         if now > Time::ZERO {
             outages.pass(now - Span::PICOSECOND, |_, _| {});
             outages.found_down.extend(&outages.down);
         }
-        outages.look_ahead();
         outages
     }
 
@@ -45,7 +48,10 @@ impl HostOutages {
 
     /// Tells `see` of each host that changes by `time`, and whether it comes up.
     fn pass(&mut self, time: Time, mut see: impl FnMut(HostId, bool)) {
-        for (first, outages) in &mut self.centres {
+        while self.next() <= time
+            && let Some(Reverse((_, centre))) = self.upcoming.pop()
+        {
+            let (first, outages) = &mut self.centres[centre];
             while let Some(change) = outages.next_by(time) {
                 for host in change.machines.map(|machine| HostId(*first + machine as u32)) {
                     if change.is_up {
@@ -56,12 +62,13 @@ impl HostOutages {
                     see(host, change.is_up);
                 }
             }
+            self.upcoming.push(Reverse((outages.next_time(), centre)));
         }
     }
 
-    fn look_ahead(&mut self) {
-        let times = self.centres.iter().map(|(_, outages)| outages.next_time());
-        self.next = times.min().unwrap_or(Time::NEVER);
+    /// No host changes before this.
+    pub(super) fn next(&self) -> Time {
+        self.upcoming.peek().map_or(Time::NEVER, |next| next.0.0)
     }
 
     fn is_lost(&self, host: HostId) -> bool {
@@ -75,13 +82,12 @@ impl Cloud {
     /// Makes the changes that are due.
     pub(super) fn pass_outages(&mut self, ctx: &mut Ctx<'_>) {
         let now = ctx.now();
-        if self.outages.next > now && self.outages.found_down.is_empty() {
+        if self.outages.next() > now && self.outages.found_down.is_empty() {
             return;
         }
         let (mut falling, mut rising) = (std::mem::take(&mut self.outages.found_down), Vec::new());
         self.outages
             .pass(now, |host, is_up| if is_up { &mut rising } else { &mut falling }.push(host));
-        self.outages.look_ahead();
         self.take_down(&falling, ctx);
         for host in rising {
             self.fleet.hosts[host.index()].awake = now;

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use gridweave_kernel::{Handle, Time, Timer};
+use gridweave_kernel::{Handle, Span, Time, Timer};
 
 use super::guest::VmKey;
 use super::{Cloud, Ctx};
@@ -19,6 +19,8 @@ const FRUITLESS_PER_HOST: usize = 100;
 /// Transfers cannot be in the background. So after this many reviews in a row at which only
 /// migrations keep the cloud busy, no more are begun until there has been a moment without any.
 const MOST_RESTLESS: u32 = 100;
+/// For how long packets, such as acknowledgements, may be about after a transfer has ended.
+const AFTERMATH: Span = Span::from_secs(60);
 
 #[derive(Default)]
 pub(super) struct Vigil {
@@ -60,8 +62,9 @@ impl Cloud {
 
     pub(super) fn count_review(&mut self, now: Time) {
         let vigil = &mut self.vigil;
-        let is_moving = vigil.moves > 0 || vigil.last_move == Some(now);
-        let is_idle = self.runs.iter().len() + vigil.waiting_vms + vigil.timed_vms == 0;
+        let aftermath = if self.network.packets().is_some() { AFTERMATH } else { Span::ZERO };
+        let is_moving = vigil.moves > 0 || vigil.last_move.is_some_and(|at| now <= at + aftermath);
+        let is_idle = self.runs.iter().len() == self.unmapped && vigil.timed_vms == 0;
         vigil.restless = if is_moving && is_idle { vigil.restless.saturating_add(1) } else { 0 };
     }
 
@@ -73,7 +76,7 @@ impl Cloud {
     pub(super) fn set_ticks(&mut self, ctx: &mut Ctx<'_>) {
         let now = ctx.now();
         let (tick, vigil) =
-            (self.review_times().fold(self.outages.next, Time::min), self.hope(now));
+            (self.review_times().fold(self.outages.next(), Time::min), self.hope(now));
         reset(&mut self.vigil.tick, tick, ctx, |ctx| {
             ctx.set_timer_in_background(Tick { is_vigil: false }, tick - now)
         });
@@ -93,7 +96,8 @@ impl Cloud {
         let hopes = [
             oldest.map(|&(_, vm)| self.fleet[vm].quiet_until),
             (self.unmapped > 0 && owed > now).then_some(owed),
-            (!self.waiting.is_empty() && self.outages.awaits_repair()).then_some(self.outages.next),
+            (!self.waiting.is_empty() && self.outages.awaits_repair())
+                .then_some(self.outages.next()),
         ];
         hopes.into_iter().flatten().min().unwrap_or(Time::NEVER)
     }

@@ -33,14 +33,16 @@ impl Class {
     pub(crate) const GREATEST: Self = Self { cores: u32::MAX, speed: u32::MAX };
 }
 
+type ByMemory = BTreeSet<(Option<DataCentreId>, u64, HostId)>;
+
 /// The hosts in one state that suit one class, by their free memory.
 struct Index {
     class: Class,
     state: HostState,
     /// By [`key`], or 0 for a host that does not suit.
     by_number: MaxTree,
-    /// Made when it is first needed.
-    by_memory: Option<BTreeSet<(DataCentreId, u64, HostId)>>,
+    /// In each data centre, and under `None` in all. Each is made when it is first needed.
+    by_memory: [Option<ByMemory>; 2],
 }
 
 /// Above 0, which stands for no host.
@@ -153,7 +155,7 @@ impl Rooms {
         first.map(|place| HostId(place as u32))
     }
 
-    /// `hosts` holds whole data centres.
+    /// `hosts` is one data centre, or all.
     pub(crate) fn tightest(
         &mut self,
         class: Class,
@@ -165,17 +167,16 @@ impl Rooms {
             return self.scan(class, state, hosts, memory).min().map(|(_, host)| host);
         };
         let (Index { by_number, by_memory, .. }, rooms) = (&mut self.indexes[index], &self.all);
-        let sorted = by_memory.get_or_insert_with(|| {
+        let is_whole = hosts.len() == rooms.len();
+        let scope = |room: &Room| (!is_whole).then_some(room.centre);
+        let sorted = by_memory[usize::from(is_whole)].get_or_insert_with(|| {
             let all = (0..).zip(rooms);
-            let all = all.map(|(n, room)| (room.centre, by_number.get(n as usize), HostId(n)));
+            let all = all.map(|(n, room)| (scope(room), by_number.get(n as usize), HostId(n)));
             all.filter(|entry| entry.1 > 0).collect()
         });
-        let centres = rooms[hosts.start as usize].centre.0..=rooms[hosts.end as usize - 1].centre.0;
-        let tightest = centres.map(DataCentreId).filter_map(|centre| {
-            let found = sorted.range((centre, key(memory.get()), HostId(0))..).next();
-            found.filter(|entry| entry.0 == centre).map(|entry| (entry.1, entry.2))
-        });
-        tightest.min().map(|(_, host)| host)
+        let scope = scope(&rooms[hosts.start as usize]);
+        let found = sorted.range((scope, key(memory.get()), HostId(0))..).next();
+        found.filter(|entry| entry.0 == scope).map(|entry| entry.2)
     }
 
     /// The place of the index to search by, unless it is better to scan.
@@ -189,7 +190,7 @@ impl Rooms {
         }
         let keys = self.all.iter().map(|room| room.key_for(class, state));
         let by_number = MaxTree::new(self.all.len(), keys);
-        self.indexes.push(Index { class, state, by_number, by_memory: None });
+        self.indexes.push(Index { class, state, by_number, by_memory: [None, None] });
         Some(self.indexes.len() - 1)
     }
 
@@ -213,9 +214,11 @@ impl Rooms {
             let (old, new) =
                 (index.by_number.get(host.index()), room.key_for(index.class, index.state));
             index.by_number.set(host.index(), new);
-            if let Some(sorted) = index.by_memory.as_mut().filter(|_| old != new) {
-                sorted.remove(&(room.centre, old, host));
-                sorted.extend((new > 0).then_some((room.centre, new, host)));
+            for (sorted, scope) in index.by_memory.iter_mut().zip([Some(room.centre), None]) {
+                if let Some(sorted) = sorted.as_mut().filter(|_| old != new) {
+                    sorted.remove(&(scope, old, host));
+                    sorted.extend((new > 0).then_some((scope, new, host)));
+                }
             }
         }
     }
