@@ -51,7 +51,8 @@ pub enum Stage {
     Compute(Work),
     /// A wait that uses no core.
     Sleep(Span),
-    /// Sends a task a message, and goes on at once.
+    /// Sends a task a message, and goes on at once. A run fails if an application has some 2
+    /// million on their way.
     Send(u32, Bytes),
     /// Waits for a task's next message. Those of one sender are received in the order of sending.
     Receive(u32),

@@ -9,6 +9,10 @@ use super::runs::{RunKey, TaskKey};
 use super::{Cloud, Ctx};
 use crate::{Activity, HostId};
 
+/// How many messages an application may have on their way, besides two on each channel. A sender
+/// that never waits could otherwise take all memory.
+const MOST_UNDER_WAY: usize = 2_000_000;
+
 #[derive(Clone, Copy)]
 pub(super) struct Message {
     pub(super) sender: TaskKey,
@@ -26,6 +30,22 @@ impl Cloud {
         mailbox.is_awaited = mailbox.taken == mailbox.arrived;
         mailbox.taken += u32::from(!mailbox.is_awaited);
         !mailbox.is_awaited
+    }
+
+    /// Fails the run if an application can send no more.
+    #[inline]
+    pub(super) fn is_flooding(&mut self, run: RunKey, ctx: &mut Ctx<'_>) -> bool {
+        let extras = self.runs[run].extras();
+        let most = MOST_UNDER_WAY + 2 * extras.mailboxes.len();
+        let is_flooding = extras.flights.len() > most;
+        if is_flooding {
+            ctx.fail(format!(
+                "application {} has more than {most} messages on their way; expected its senders \
+                 to wait for replies, or to send fewer and larger ones",
+                self.runs[run].id.0
+            ));
+        }
+        is_flooding
     }
 
     pub(super) fn send_message(

@@ -87,8 +87,8 @@ impl Cloud {
 
     /// What a VM has yet to send moves with it.
     pub(super) fn move_port(&mut self, vm: VmId, host: HostId) {
-        let line = self.ports.get(&(vm, Side::Out)).into_iter().flat_map(|port| &port.line);
-        let live = line.filter(|turn| turn.is_live(self.flights.get(turn.flight as usize)));
+        let turns = self.ports.get(&(vm, Side::Out)).into_iter().flat_map(|port| &port.line);
+        let live = turns.filter(|turn| turn.is_live(self.flights.get(turn.flight as usize)));
         for flight in live.map(|turn| turn.flight).collect::<Vec<_>>() {
             self.rehome(flight, host);
         }

@@ -63,6 +63,7 @@ impl Cloud {
                     }
                     return self.stand_by(key, Activity::Sleeping, ctx);
                 }
+                Op::Send(..) if self.is_flooding(key.run, ctx) => return,
                 Op::Send(channel, bytes) => self.send_message(key, channel, bytes, ctx),
                 Op::Compute(_) | Op::Sleep(_) | Op::Receive(_) => {}
             }

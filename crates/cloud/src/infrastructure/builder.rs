@@ -131,9 +131,9 @@ impl InfrastructureBuilder {
         if self.centres.iter().map(DataCentre::size).sum::<usize>() > MOST_HOSTS {
             return Err(BuildError::TooLarge("hosts", MOST_HOSTS));
         }
-        let mut size = Size::default();
+        let mut total = Size::default();
         for centre in &self.centres {
-            centre.check(&mut size).map_err(|cause| centre.blame(cause))?;
+            centre.check(&mut total).map_err(|cause| centre.blame(cause))?;
         }
         let (mut builder, mut wide_area) = (Topology::builder(), Topology::builder());
         let (mut nodes, mut kinds, mut hosts) = (Vec::new(), Vec::new(), Vec::new());

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use gridweave_cloud::{
-    Activity, Happening, HostId, HostState, Infrastructure, Reason, Status, Vm, VmId,
+    Activity, Cloud, Happening, HostId, HostState, Infrastructure, Reason, Status, Vm, VmId,
 };
 use gridweave_kernel::{Span, Time};
 
@@ -89,6 +89,25 @@ fn assert_reports_add_up(outcome: &Outcome, messages: &[[u64; 2]]) {
     }
 }
 
+fn assert_none_waits_beside_room(cloud: &Cloud, vms: &[Vm]) {
+    let infrastructure = cloud.infrastructure();
+    for vm in vms.iter().filter(|vm| cloud.vm(vm.id()).is_some_and(|it| it.host().is_none())) {
+        let is_in = |centre| *vm == vm.clone().in_data_centre(centre);
+        let is_free = !vm.is_pinned() && !infrastructure.data_centres().any(is_in);
+        for id in infrastructure.hosts() {
+            let host = cloud.host(id);
+            let may_use = is_free
+                || is_in(infrastructure.data_centre_of(id))
+                || *vm == vm.clone().on_host(id);
+            let has_room = host.state() != HostState::Down
+                && host.free_cores() >= vm.cores()
+                && host.free_memory() >= vm.memory()
+                && vm.speed().is_none_or(|speed| speed <= host.spec().speed());
+            assert!(!(may_use && has_room), "VM {} fits host {id}", vm.id());
+        }
+    }
+}
+
 /// A run that is not stuck ends with the last thing that was asked for.
 fn assert_ends_in_time(outcome: &Outcome, vms: &[Vm], notes: &[(Time, Happening)], slack: Span) {
     let is_endless = |id: VmId| vms[id.0 as usize].lifetime() == Span::FOREVER;
@@ -133,7 +152,7 @@ fn random_clouds_keep_every_promise_whether_or_not_they_are_watched() {
             let mut stepped = random_cloud(seed).rig;
             for second in 0..HORIZON {
                 stepped.sim.run_until(at(second)).unwrap();
-                stepped.totals();
+                assert_none_waits_beside_room(&stepped.sim[stepped.cloud], &case.vms);
             }
             assert_eq!(stepped.is_stuck(), is_stuck);
             assert_eq!(stepped.outcome(), outcome);

@@ -4,7 +4,7 @@ use gridweave_cloud::control::{Autoscaling, Console, Consolidation, Controller, 
 use gridweave_cloud::{
     BuildError, DataCentre, Host, HostId, HostState, Load, Pattern, PoolId, Reason, Tier, Vm, VmId,
 };
-use gridweave_kernel::Span;
+use gridweave_kernel::{Span, Time};
 
 use crate::rig::{
     Outcome, Rig, at, cloudlet, host, load, outage, secs, size, speed, star, vm, work,
@@ -37,7 +37,7 @@ fn lives(outcome: &Outcome) -> Vec<[f64; 2]> {
     outcome
         .vms
         .iter()
-        .map(|vm| [vm.requested, vm.finished.unwrap()].map(|it| it.as_secs_f64()))
+        .map(|vm| [vm.requested, vm.finished.unwrap()].map(Time::as_secs_f64))
         .collect()
 }
 

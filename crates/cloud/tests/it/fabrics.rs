@@ -3,7 +3,8 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use gridweave_cloud::{
-    BuildError, DataCentre, DataCentreId, Fabric, Host, HostId, Infrastructure, Switches,
+    BuildError, DataCentre, DataCentreId, Fabric, Host, HostId, Infrastructure,
+    InfrastructureBuilder, Switches,
 };
 use gridweave_kernel::Span;
 use gridweave_kernel::random::Stream;
@@ -140,9 +141,8 @@ fn all_links_are_used_both_ways_in_full_fabrics() {
 #[test]
 fn data_centres_are_joined_by_the_way_of_least_latency_or_not_at_all() {
     let builder = ["a", "b", "c", "d"].map(|name| centre(name).with_hosts(2, host(1, 1)));
-    let builder = builder
-        .into_iter()
-        .fold(Infrastructure::builder(), gridweave_cloud::InfrastructureBuilder::data_centre);
+    let builder =
+        builder.into_iter().fold(Infrastructure::builder(), InfrastructureBuilder::data_centre);
     let links = [("a", "c", 9), ("a", "b", 2), ("c", "b", 3)];
     let builder = links.into_iter().fold(builder, |builder, (from, to, latency)| {
         builder.wide_area_link(from, to, Link::new(rate(1), secs(latency)).unwrap())

@@ -110,3 +110,11 @@ fn a_link_that_fails_fails_the_application() {
     ));
     assert_eq!((outcome.apps[0].status(), outcome.end), (Status::Failed, at(3)));
 }
+
+#[test]
+fn a_sender_that_never_waits_fails_the_run_before_memory_runs_out() {
+    let mut rig = Rig::new(star(2, host(1, 1)));
+    rig.vms([0, 1].map(narrow)).submit(0, one_way(0, 1, 1, 500_000_000));
+    let error = rig.sim.run().unwrap_err().to_string();
+    assert!(error.contains("application 0 has more than 2000002 messages on their way"), "{error}");
+}

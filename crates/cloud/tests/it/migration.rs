@@ -2,6 +2,7 @@
 
 use gridweave_cloud::{HostId, Reason, Vm};
 
+use crate::random_cloud::SCHEDULINGS;
 use crate::rig::{
     AtStart, Rig, app, at, cloudlet, host, on, outage, rate, secs, size, star, vm, work,
 };
@@ -112,7 +113,7 @@ fn impossible_moves_are_rejected_with_their_reasons() {
 
 #[test]
 fn a_task_that_wakes_in_the_downtime_goes_on_after_it() {
-    for scheduling in crate::random_cloud::SCHEDULINGS {
+    for scheduling in SCHEDULINGS {
         let mut rig = Rig::new(star(2, host(1, 100)));
         rig.vms([mover().with_scheduling(scheduling)]).migrate(0, 0, 1);
         rig.submit(0, app([on(0).sleep(secs(101)).compute(work(1))]))

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 
 use gridweave_cloud::placement::{BestFit, FirstFit, NetworkAware, Placement, Search, Spread};
 use gridweave_cloud::{
-    DataCentre, DataCentreId, Fabric, Host, HostId, Infrastructure, PoolId, Reason, Switches,
+    DataCentre, DataCentreId, Fabric, Host, HostId, Infrastructure, InfrastructureBuilder, PoolId,
+    Reason, Switches, Vm, VmId,
 };
 use gridweave_kernel::Span;
 use gridweave_kernel::random::Stream;
@@ -73,8 +74,8 @@ fn policies_agree_with_a_scan_however_many_sizes_there_are() {
                 centre.with_hosts(1, Host::new(cores, speed(mips), size(memory.into())))
             })
         });
-        let infrastructure = centres
-            .fold(Infrastructure::builder(), gridweave_cloud::InfrastructureBuilder::data_centre);
+        let infrastructure =
+            centres.fold(Infrastructure::builder(), InfrastructureBuilder::data_centre);
         let mut rig = Rig::on(&infrastructure.build().unwrap(), &FlowModel::max_min(), |it| {
             it.placement(policy)
         });
@@ -148,10 +149,7 @@ fn impossible_vms_are_rejected_with_their_reasons() {
         (vm(5, 1, 1).in_data_centre(DataCentreId(1)), Some(Reason::NoSuchHost)),
         (vm(6, 5, 1), Some(Reason::TooLarge)),
         (vm(7, 1, 1).with_speed(speed(2)), Some(Reason::TooLarge)),
-        (
-            gridweave_cloud::Vm::new(gridweave_cloud::VmId(8), 1, Bytes::new(u64::MAX)),
-            Some(Reason::TooLarge),
-        ),
+        (Vm::new(VmId(8), 1, Bytes::new(u64::MAX)), Some(Reason::TooLarge)),
     ];
     let (vms, mut reasons): (Vec<_>, Vec<_>) = cases.into_iter().unzip();
     // The rejection is reported first.

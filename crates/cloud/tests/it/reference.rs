@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use gridweave_cloud::{NetworkCloudlet, Reason, Scheduling, Stage};
+use gridweave_kernel::Span;
 use gridweave_kernel::random::Stream;
 use gridweave_kernel::units::Bytes;
 
@@ -176,7 +177,7 @@ fn random_case(seed: u64) -> (Rig, Naive) {
         let (cores, scheduling) = (1 + below(random, 3), *random.choose(&SCHEDULINGS).unwrap());
         let shares = if random.chance(0.5) { [0.0; 3] } else { [random.unit(), 1.0, 0.25] };
         let loaded = vm(id, cores, 1).with_scheduling(scheduling).with_load(load(STEP, &shares));
-        rig.vms([loaded.with_lifetime(gridweave_kernel::Span::FOREVER)]);
+        rig.vms([loaded.with_lifetime(Span::FOREVER)]);
         vms.push(Machine { cores, scheduling, load: shares });
     }
     let mut arrival = 0.0;

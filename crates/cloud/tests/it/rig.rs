@@ -7,7 +7,7 @@ use gridweave_cloud::{
     PowerCurve, Reason, Stop, Submission, Switches, Totals, Vm, VmId, VmReport,
 };
 use gridweave_kernel::units::{Bandwidth, Bytes, Power, Speed, Work};
-use gridweave_kernel::{EntityRef, Handle, RunError, Simulation, Span, Time};
+use gridweave_kernel::{EntityRef, Handle, Progress, RunError, Simulation, Span, Time};
 use gridweave_net::{FlowModel, Model, Network};
 
 pub(crate) fn secs(seconds: impl Into<f64>) -> Span {
@@ -176,7 +176,7 @@ impl Rig {
     #[track_caller]
     pub(crate) fn is_stuck(&mut self) -> bool {
         match self.sim.advance(Time::NEVER, 5_000_000) {
-            Ok(gridweave_kernel::Progress::Finished) => false,
+            Ok(Progress::Finished) => false,
             Err(RunError::Stuck { .. }) => true,
             other => panic!("at {} s: {other:?}", self.sim.now()),
         }

@@ -3,6 +3,7 @@
 use gridweave_cloud::{Activity, JobId, Reason, Scheduling, Submission, VmId};
 use gridweave_kernel::Span;
 
+use crate::random_cloud::SCHEDULINGS;
 use crate::rig::{Rig, app, at, cloudlet, host, load, on, secs, size, star, vm, work};
 
 /// Two VMs, each on its own host.
@@ -46,7 +47,7 @@ fn an_older_task_that_wakes_as_cores_come_free_gets_them() {
 
 #[test]
 fn a_task_that_is_done_as_its_vm_ends_is_done() {
-    for scheduling in crate::random_cloud::SCHEDULINGS {
+    for scheduling in SCHEDULINGS {
         let mut rig = pair(1, scheduling);
         rig.submit(0, app([on(0).sleep(secs(5)).send(1, size(1)), on(1).receive(0)]));
         let outcome = rig.submit(1, app([on(0).sleep(secs(9))])).stop(5, 0).run();
