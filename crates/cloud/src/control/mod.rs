@@ -38,7 +38,8 @@ use crate::{
     BuildError, Cloud, HostId, HostView, Infrastructure, Migrate, PoolId, Reason, Vm, VmId, VmView,
 };
 
-/// Runs a cloud. Its reviews alone keep no run going.
+/// Runs a cloud. Its reviews and the VMs that it launches keep no run going, unless something
+/// waits for them. Its migrations do.
 pub trait Controller: Send + 'static {
     /// The time from a review to the next. It counts as at least a millisecond.
     fn period(&self) -> Span;
@@ -95,7 +96,7 @@ impl Console<'_> {
         fleet.members(pool).iter().map(|&vm| fleet.view(vm))
     }
 
-    /// How many applications wait because a pool has no VM.
+    /// How many applications have tasks for a pool, and wait because it or another lacks a VM.
     pub fn backlog(&self, pool: PoolId) -> usize {
         self.cloud.backlog(pool)
     }
@@ -103,8 +104,12 @@ impl Console<'_> {
     /// Starts a migration, and wakes the host if it is off. The room is reserved at once.
     ///
     /// # Errors
-    /// If the VM cannot move there now. There is then no report.
+    /// If the VM cannot move there now. There is then no report. So that a run can end, no VM can
+    /// once migrations alone have kept the cloud busy for 100 reviews, until those are over.
     pub fn migrate(&mut self, vm: VmId, to: HostId) -> Result<(), Reason> {
+        if self.cloud.is_restless() {
+            return Err(Reason::NotMovable);
+        }
         let key = self.cloud.admit_move(Migrate::new(vm, to), self.now)?;
         self.cloud.orders.push(Order::Copy(key));
         Ok(())
