@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use gridweave::formats::{
-    self, Input, Platform, PlatformFormat, Record, Transfers, WorkflowFile, Workload,
+    self, Input, Platform, PlatformFormat, Record, Stages, Transfers, WorkflowFile, Workload,
 };
 use gridweave::kernel::units::{Bytes, Speed};
 use gridweave::scenario::events::EventLog;
@@ -62,6 +62,7 @@ fn examine(path: &Path, registry: &Registry) -> Result<Finding, Failure> {
         Ok(Input::Workload(workload)) => Ok(of_workload(&workload)),
         Ok(Input::Platform(platform)) => Ok(of_platform(&platform)),
         Ok(Input::Transfers(transfers)) => Ok(of_transfers(&transfers)),
+        Ok(Input::Stages(stages)) => Ok(of_stages(&stages)),
         Ok(Input::Workflow(file)) => Ok(of_workflow(&file)),
         Ok(_) => Err(Failure::input(format_args!(
             "{}: this command cannot describe such a file",
@@ -186,6 +187,17 @@ fn of_workflow(file: &WorkflowFile) -> Finding {
             "widest": widest,
         }),
         warnings: file.warnings().to_vec(),
+    }
+}
+
+fn of_stages(table: &Stages) -> Finding {
+    let tasks = table.tasks().len();
+    let stages: usize = table.tasks().iter().map(|task| task.stages().len()).sum();
+    Finding {
+        words: format!("stages table, {tasks} tasks, {stages} stages"),
+        counts: json!({ "tasks": tasks, "stages": stages }),
+        details: json!({ "format": "stages" }),
+        warnings: table.warnings().to_vec(),
     }
 }
 

@@ -58,7 +58,7 @@ pub(crate) struct EventsArguments {
     /// Only of this user or workflow
     #[arg(long, value_name = "PATTERN")]
     user: Vec<String>,
-    /// Only from or to this host
+    /// Only on, from or to this host
     #[arg(long, value_name = "PATTERN")]
     host: Vec<String>,
     /// Only endings with these statuses, as in `failed,killed`

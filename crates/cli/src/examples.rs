@@ -43,4 +43,8 @@ pub(crate) const EXAMPLES: &[Example] = &[
     example!("gridlet-dogbone", "links.csv"),
     example!("regions", "links.csv"),
     example!("workflow", "links.csv", "pipeline.json"),
+    example!("broadcast"),
+    example!("haas"),
+    example!("consolidation"),
+    example!("service"),
 ];

@@ -86,6 +86,12 @@ pub(crate) fn not_loaded(path: &Path, error: scenario::Error) -> Failure {
                 path.display()
             ));
         }
+        Some(Ok(Input::Stages(_))) => {
+            return Failure::input(format_args!(
+                "{} is a stages table; expected a scenario that names it in `[[application]]`",
+                path.display()
+            ));
+        }
         Some(Ok(Input::Workflow(_))) => "workflow",
         _ => return error.into(),
     };

@@ -73,8 +73,8 @@ impl Problem {
             "{found}; expected, gzipped or not, an SWF log, a jobs table (with the columns id, \
              submit and either length or runtime), a Slurm sacct export, a Batsim workload, a \
              links table (from, to, bandwidth, latency), a SimGrid platform, a GraphML, GML or \
-             BRITE topology, a transfers table (id, start, src, dst, bytes), or a WfFormat or \
-             Pegasus DAX workflow"
+             BRITE topology, a transfers table (id, start, src, dst, bytes), a stages table \
+             (task, stage), or a WfFormat or Pegasus DAX workflow"
         );
         Self { unrecognised: true, ..Self::new(message) }
     }

@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::error::{Error, Problem, Quoted};
 use crate::json::Document;
 use crate::platform::{self, LinkDefaults, Platform, links};
+use crate::stages::{self, Stages};
 use crate::table::Header;
 use crate::text::Text;
 use crate::transfers::{self, Transfers};
@@ -24,6 +25,8 @@ pub enum Input {
     Transfers(Transfers),
     /// A graph of tasks.
     Workflow(WorkflowFile),
+    /// The tasks of an application.
+    Stages(Stages),
 }
 
 /// Reads a file of any known format.
@@ -50,6 +53,7 @@ impl Input {
                 Platform::from_content(content, file, LinkDefaults::new()).map(Self::Platform)
             }
             Content::Transfers(_) => Transfers::from_content(content, file).map(Self::Transfers),
+            Content::Stages(_) => Stages::from_content(content, file).map(Self::Stages),
             Content::Workflow(_) => WorkflowFile::from_content(content, file).map(Self::Workflow),
         }
     }
@@ -94,6 +98,7 @@ pub(crate) enum Content {
     Platform(platform::Shape),
     Transfers(Header),
     Workflow(WorkflowFormat),
+    Stages(Header),
 }
 
 impl Content {
@@ -157,6 +162,7 @@ impl Content {
             incomplete => incomplete,
         };
         let readings = [
+            stages::find_header(head).map(|header| (header.score(), Self::Stages(header))),
             transfers::find_header(head).map(|header| (header.score(), Self::Transfers(header))),
             links::find_header(head).map(|header| (header.score(), as_links(header))),
             jobs.map(|header| (header.score(), as_jobs(header))),
@@ -170,6 +176,7 @@ impl Content {
             Self::Workload(shape) => shape.description().to_owned(),
             Self::Platform(shape) => format!("a {}", shape.format()),
             Self::Transfers(_) => "a transfers table".to_owned(),
+            Self::Stages(_) => "a stages table".to_owned(),
             Self::Workflow(format) => format!("a {format}"),
         };
         Problem::new(format_args!("is {found}; expected {expected}"))

@@ -7,7 +7,8 @@
 //! A [`Workload`] is a list of jobs in one of several [`Format`]s. Records of a log that cannot be
 //! simulated stay in the list, each with its [`SkipReason`]. A [`Platform`] is a network in one of
 //! several [`PlatformFormat`]s, and [`Transfers`] are the data to send over it. A [`WorkflowFile`]
-//! is a graph of tasks in a [`WorkflowFormat`]. [`read`] takes a file of any of these kinds.
+//! is a graph of tasks in a [`WorkflowFormat`], and [`Stages`] are what an application's tasks do.
+//! [`read`] takes a file of any of these kinds. [`read_load`] reads a trace of a VM's load.
 //!
 //! ```
 //! use gridweave_formats::{Format, SkipReason, Workload};
@@ -31,8 +32,10 @@ mod error;
 mod ids;
 mod input;
 mod json;
+mod load;
 mod number;
 mod platform;
+mod stages;
 mod table;
 mod text;
 mod transfers;
@@ -44,7 +47,9 @@ use std::path::Path;
 
 pub use error::Error;
 pub use input::{Input, read};
+pub use load::read_load;
 pub use platform::{Host, LinkDefaults, Platform, PlatformFormat};
+pub use stages::Stages;
 use text::Text;
 pub use transfers::{TransferRecord, Transfers};
 pub use workflow::{WorkflowFile, WorkflowFormat};

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::plan::{JobStream, NetworkPlan, Plan, ResourcePlan};
+use crate::plan::{CloudPlan, JobStream, NetworkPlan, Plan, ResourcePlan};
 use crate::source::{Problem, Source};
 use crate::spec::ScenarioSpec;
 use crate::{Error, NetworkSetup, Progress, Registry, ResultsFolder, Summary, run};
@@ -71,7 +71,7 @@ impl Loader {
         Ok(Scenario { source: Arc::new(source), seed: plan.default_seed, plan: Arc::new(plan) })
     }
 
-    /// Reads only the `[platform]` and `[network]` of a scenario whose text is `text`.
+    /// Reads only the platform and the `[network]` of a scenario whose text is `text`.
     ///
     /// # Errors
     /// As [`load`](Self::load), or if there is no platform.
@@ -179,6 +179,7 @@ impl Scenario {
     pub fn contents(&self) -> Contents {
         let logs = self.plan.streams.iter().filter_map(JobStream::workload);
         let jobs = self.plan.expected_jobs();
+        let cloud = self.plan.cloud.as_deref();
         let topology = self.plan.network.as_ref().map(|network| &network.topology);
         Contents {
             resources: self.plan.resources.len(),
@@ -195,6 +196,9 @@ impl Scenario {
             generators: self.plan.activity.traffic.iter().map(|it| it.pairs.len()).sum(),
             pings: self.plan.activity.pings.iter().map(|it| u64::from(it.count)).sum(),
             processes: self.plan.activity.processes.iter().map(|it| it.hosts.len()).sum(),
+            datacentres: cloud.map_or(0, |it| it.infrastructure.data_centres().len()),
+            vms: cloud.map_or(0, |it| it.vms.expected_count()),
+            applications: cloud.map_or(0, CloudPlan::expected_applications),
         }
     }
 }
@@ -231,6 +235,12 @@ pub struct Contents {
     pub pings: u64,
     /// How many processes.
     pub processes: usize,
+    /// How many data centres.
+    pub datacentres: usize,
+    /// How many VMs, without those that controllers launch.
+    pub vms: u64,
+    /// How many cloudlets and applications, counted as jobs are.
+    pub applications: u64,
 }
 
 impl fmt::Debug for Scenario {

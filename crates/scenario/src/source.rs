@@ -76,9 +76,14 @@ impl Source {
         offset..offset
     }
 
-    /// A file that the scenario names, by a path relative to it.
+    /// Paths are relative to the scenario.
+    pub(crate) fn resolve(&self, path: &Path) -> PathBuf {
+        self.path.parent().unwrap_or(Path::new("")).join(path)
+    }
+
+    /// A file that the scenario names.
     pub(crate) fn input(&self, file: &Spanned<PathBuf>) -> Result<InputFile, Problem> {
-        let path = self.path.parent().unwrap_or(Path::new("")).join(file.get_ref());
+        let path = self.resolve(file.get_ref());
         let fault = match path.metadata() {
             Ok(entry) if entry.is_dir() => io::ErrorKind::IsADirectory.into(),
             Ok(_) => return Ok(InputFile { path, label: file.get_ref().display().to_string() }),

@@ -25,7 +25,11 @@ fn every_example_is_listed_and_valid_and_gives_the_same_bytes_twice() {
         assert!(desk.files("first") == desk.files(&format!("again/{name}/results")), "{name}");
 
         let summary = desk.summary("first");
-        let (work, figures) = if summary["jobs"] == 0 {
+        let (work, figures) = if summary["cloud"]["applications"].as_u64() > Some(0) {
+            ("applications", &summary["cloud"])
+        } else if summary["cloud"].is_object() {
+            ("vms", &summary["cloud"])
+        } else if summary["jobs"] == 0 {
             ("transfers", &summary["network"])
         } else {
             ("jobs", &summary)

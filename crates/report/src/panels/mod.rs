@@ -2,13 +2,16 @@
 
 mod choice;
 mod clock;
+mod cloud;
 mod gantt;
 mod grid;
 mod network;
 mod packets;
 mod packing;
+mod placement;
 mod resources;
 mod routes;
+mod stages;
 mod topology;
 
 use clock::Clock;
@@ -30,6 +33,11 @@ const PANELS: &[fn(&mut Page, &Run)] = &[
     resources::waits,
     grid::users,
     grid::jobs_by_resource,
+    placement::vms,
+    cloud::fleet,
+    stages::tasks,
+    cloud::applications,
+    cloud::switches,
     topology::map,
     network::busiest_links,
     network::under_way,

@@ -5,7 +5,7 @@ use gridweave_scenario::details::Curve;
 
 use super::clock::{describe, steps};
 use super::{Run, brief, histogram, ranking};
-use crate::chart::{Axis, Curves, HeatMap, Point, Series, Style, Unit};
+use crate::chart::{Axis, Curves, HeatMap, Point, Series, Style, Svg, Unit};
 use crate::shell::Page;
 
 const MOST_ROWS: usize = 20;
@@ -44,25 +44,40 @@ pub(super) fn utilisation_of_each(page: &mut Page, run: &Run) {
         let caption = "The share of each resource's PEs that jobs held, over the whole run.";
         return by_resource(page, run, (TITLE, caption), axis, |resource| resource.utilisation);
     };
-    let Curve { edges, means, .. } = &readings.busy[0];
+    let rows = resources
+        .iter()
+        .zip(&readings.busy)
+        .map(|(resource, busy)| (resource.name.as_str(), busy, f64::from(resource.pes)));
+    let chart = heat_map(run, ("Resource", axis), rows);
+    page.panel(TITLE, "The share of each resource's PEs that jobs held. Grey is idle.", chart);
+}
+
+/// Each row is a name, a curve and the level that counts as full. The curves have the same edges.
+pub(super) fn heat_map<'a>(
+    run: &Run,
+    (row_title, colour): (&str, Axis),
+    rows: impl Iterator<Item = (&'a str, &'a Curve, f64)>,
+) -> Option<Svg> {
+    let mut rows = rows.peekable();
+    let Curve { edges, means, .. } = rows.peek()?.1;
     let merged = means.len().div_ceil(MOST_COLUMNS).max(1);
-    let row = |(resource, busy): (&ResourceSummary, &Curve)| {
-        let spans: Vec<_> = edges.windows(2).map(|it| it[1] - it[0]).zip(&busy.means).collect();
+    let row = |(name, curve, full): (&str, &Curve, f64)| {
+        let spans: Vec<_> = edges.windows(2).map(|it| it[1] - it[0]).zip(&curve.means).collect();
         let share = |spans: &[(f64, &f64)]| {
-            let offered = spans.iter().map(|span| span.0).sum::<f64>() * f64::from(resource.pes);
+            let offered = spans.iter().map(|span| span.0).sum::<f64>() * full;
             let busy: f64 = spans.iter().map(|span| span.0 * span.1).sum();
             if busy > 0.0 { busy / offered } else { f64::NAN }
         };
-        (brief(&resource.name), spans.chunks(merged).map(share).collect())
+        (brief(name), spans.chunks(merged).map(share).collect())
     };
     let map = HeatMap {
         x: run.clock.axis(),
         edges: edges[..means.len()].iter().step_by(merged).chain(edges.last()).copied().collect(),
-        row_title: "Resource".to_owned(),
-        rows: resources.iter().zip(&readings.busy).map(row).collect(),
-        colour: axis.including(0.0).including(1.0).tight(),
+        row_title: row_title.to_owned(),
+        rows: rows.map(row).collect(),
+        colour: colour.including(0.0).including(1.0).tight(),
     };
-    page.panel(TITLE, "The share of each resource's PEs that jobs held. Grey is idle.", map.draw());
+    map.draw()
 }
 
 pub(super) fn queue(page: &mut Page, run: &Run) {

@@ -1,5 +1,6 @@
 //! What a report says, apart from how it looks. Only what has data appears.
 
+mod cloud;
 mod packets;
 
 use std::collections::BTreeMap;
@@ -50,8 +51,9 @@ pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
     let (grid, transfers) = (summary.grid.as_ref(), network.filter(|it| it.transfers > 0));
     let share = |pick: fn(&GridSummary) -> Option<f64>| grid.and_then(pick).map(percent);
     let packets = network.and_then(|network| network.packets.as_ref());
-    let has_work = has_resources || transfers.is_some();
+    let has_work = has_resources || transfers.is_some() || summary.cloud.is_some();
     let moved = |network: &NetworkSummary| network.bytes + grid.map_or(0.0, |grid| grid.bytes);
+    let [sizes, outcomes] = summary.cloud.as_ref().map(cloud::headlines).unwrap_or_default();
     let headlines = [
         ("Jobs", has_resources.then(|| count(summary.jobs))),
         ("Transfers", transfers.map(|network| count(network.transfers))),
@@ -72,7 +74,8 @@ pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
         ("Budget used", share(|grid| grid.budget_used)),
         ("Energy", summary.energy.map(joules)),
     ];
-    headlines.into_iter().filter_map(|(name, figure)| Some((name, figure?))).collect()
+    let all = sizes.into_iter().chain(headlines).chain(outcomes);
+    all.filter_map(|(name, figure)| Some((name, figure?))).collect()
 }
 
 pub(crate) fn tables(summary: &Summary) -> Vec<Table> {
@@ -88,6 +91,7 @@ pub(crate) fn tables(summary: &Summary) -> Vec<Table> {
     if let Some(grid) = &summary.grid {
         tables.extend([users(grid), workflows(grid)]);
     }
+    tables.extend(summary.cloud.iter().flat_map(cloud::tables));
     if let Some(network) = summary.network.as_ref().filter(|it| it.transfers > 0) {
         tables.push(statuses(
             ("Transfers by status", "transfers"),
@@ -135,12 +139,13 @@ fn or_blank(figure: Option<f64>, words: fn(f64) -> String) -> String {
 }
 
 fn delays(summary: &Summary) -> Table {
-    let in_words: [fn(f64) -> String; 3] = [seconds, number, seconds];
+    let in_words: [fn(f64) -> String; 4] = [seconds, number, seconds, seconds];
     let transfer_time = summary.network.as_ref().and_then(|network| network.duration);
     let rows = [
         ("Wait", summary.wait),
         ("Bounded slowdown", summary.bounded_slowdown),
         ("Transfer time", transfer_time),
+        ("Response time", summary.cloud.as_ref().and_then(|cloud| cloud.response)),
     ]
     .into_iter()
     .zip(in_words);

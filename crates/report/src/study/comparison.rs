@@ -9,6 +9,8 @@ use crate::chart::{Axis, Bar, Bars, Unit};
 use crate::sections::{Table, figures, labels};
 use crate::words::{count, number, seconds};
 
+const KINDS: [ItemKind; 3] = [ItemKind::Jobs, ItemKind::Transfers, ItemKind::Applications];
+
 /// A page about a comparison: how each variant differs from the first, and what each cost to
 /// simulate. It needs no other file.
 pub fn comparison_page(summary: &ComparisonSummary) -> String {
@@ -17,7 +19,7 @@ pub fn comparison_page(summary: &ComparisonSummary) -> String {
     let keys: Vec<_> = summary.axes.iter().map(|axis| Names::of(axis).heading()).collect();
     page.headline("Varied", keys.join(", "));
     page.headline("Set against", name(summary, 0));
-    for kind in [ItemKind::Jobs, ItemKind::Transfers] {
+    for kind in KINDS {
         add_table(&mut page, errors(summary, kind));
     }
     for items in &summary.items {
@@ -30,15 +32,15 @@ pub fn comparison_page(summary: &ComparisonSummary) -> String {
         "One run each, with the writing of its tables. It depends on the machine and its load.",
         Bars { axis: Axis::new("Wall time", Unit::Seconds), bars: bars.collect() }.draw(),
     );
-    let furthest = [ItemKind::Jobs, ItemKind::Transfers].map(|kind| furthest(summary, kind));
+    let furthest = KINDS.map(|kind| furthest(summary, kind));
     let tables = [cost(summary), differences(summary)].into_iter().chain(furthest);
     end_page(page, tables.collect(), &summary.setup)
 }
 
 /// A comparison's figures, errors and cost as a few aligned lines.
 pub fn comparison_text(summary: &ComparisonSummary) -> String {
-    let [jobs, transfers] = [ItemKind::Jobs, ItemKind::Transfers].map(|kind| errors(summary, kind));
-    text_of(&[differences(summary), jobs, transfers, cost(summary)])
+    let [jobs, transfers, applications] = KINDS.map(|kind| errors(summary, kind));
+    text_of(&[differences(summary), jobs, transfers, applications, cost(summary)])
 }
 
 pub(super) fn name(summary: &ComparisonSummary, variant: usize) -> String {
@@ -104,10 +106,10 @@ fn errors(summary: &ComparisonSummary, kind: ItemKind) -> Table {
         figures(&name(summary, items.variant), &rows, |row| row.1(items).unwrap_or_default())
     });
     let against = labels(&format!("Against {}", name(summary, 0)), &rows, |row| row.0.to_owned());
-    let title = if kind == ItemKind::Jobs {
-        "Jobs, by their time from submission to finish"
-    } else {
-        "Transfers, by their time from start to finish"
+    let title = match kind {
+        ItemKind::Jobs => "Jobs, by their time from submission to finish",
+        ItemKind::Applications => "Applications, by their time from submission to finish",
+        _ => "Transfers, by their time from start to finish",
     };
     Table::new(title, [against].into_iter().chain(columns))
 }
@@ -123,11 +125,12 @@ fn furthest(summary: &ComparisonSummary, kind: ItemKind) -> Table {
         figures("Time", &rows, |row| seconds(row.1.time)),
         figures("Change", &rows, |row| change(row.1.first_time, row.1.time).unwrap_or_default()),
     ];
-    let is_jobs = kind == ItemKind::Jobs;
-    Table::new(
-        if is_jobs { "Jobs that differ most" } else { "Transfers that differ most" },
-        columns,
-    )
+    let title = match kind {
+        ItemKind::Jobs => "Jobs that differ most",
+        ItemKind::Applications => "Applications that differ most",
+        _ => "Transfers that differ most",
+    };
+    Table::new(title, columns)
 }
 
 fn cost(summary: &ComparisonSummary) -> Table {

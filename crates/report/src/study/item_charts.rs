@@ -17,6 +17,7 @@ pub(super) fn add(page: &mut Page, summary: &ComparisonSummary, items: &ItemErro
     let (first, other) = (name(summary, 0), name(summary, items.variant));
     let (things, time) = match items.kind {
         ItemKind::Jobs => ("Jobs", "Turnaround"),
+        ItemKind::Applications => ("Applications", "Response time"),
         _ => ("Transfers", "Transfer time"),
     };
     let lower = things.to_lowercase();

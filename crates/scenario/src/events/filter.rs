@@ -57,7 +57,7 @@ impl Filter {
         self
     }
 
-    /// Keeps those whose `src` or `dst` fits.
+    /// Keeps those whose `src`, `dst` or `host` fits.
     pub fn host(mut self, pattern: &str) -> Self {
         self.hosts.push(WildMatch::new(pattern));
         self
@@ -88,7 +88,8 @@ impl Filter {
         fits(&self.subjects, &event.subject)
             && fits(&self.names, &event.name)
             && fits(&self.kinds, &event.kind)
-            && (self.hosts.is_empty() || has("src", &self.hosts) || has("dst", &self.hosts))
+            && (self.hosts.is_empty()
+                || ["src", "dst", "host"].iter().any(|key| has(key, &self.hosts)))
             && self.details.iter().all(|(key, patterns)| has(key, patterns))
     }
 }

@@ -172,6 +172,12 @@ impl<W: Write> Timeline<W> {
 }
 
 fn process_of(event: &Event) -> Process {
+    match (event.subject(), event.text("vm"), event.text("host")) {
+        (_, Some(vm), _) => return Process::Vm(vm.into()),
+        (_, _, Some(host)) => return Process::Host(host.into()),
+        ("vm" | "application", ..) => return Process::Cloud,
+        _ => {}
+    }
     let is_on_network = event.subject() == "link" || event.text("src").is_some();
     let is_on_the_way = matches!(event.kind(), "dispatched" | "moved");
     match (event.text("resource"), event.text("user")) {
@@ -196,6 +202,17 @@ fn activity(event: &Event) -> Option<(&'static str, Option<(&'static str, u64)>)
             ("transfer", Some(("transfers", 1)))
         }
         ("reservation", "started") => ("reserved", Some(("PEs reserved", event.count("pes")?))),
+        ("vm", "submitted" | "restarted") => ("waiting", Some(("VMs waiting", 1))),
+        ("vm", "placed") => ("booting", Some(("VMs", 1))),
+        ("vm", "started" | "moved") => ("running", Some(("VMs", 1))),
+        ("migration", "started") => ("migration", Some(("migrations", 1))),
+        ("host", "off") => ("off", None),
+        ("host", "down") => ("down", None),
+        ("application", "submitted") => ("application", Some(("applications", 1))),
+        ("cloudlet", "queued") => ("waiting", None),
+        ("cloudlet", "computing") => ("computing", None),
+        ("cloudlet", "receiving") => ("receiving", None),
+        ("cloudlet", "sleeping") => ("sleeping", None),
         ("link", "down") => ("down", Some(("links down", 1))),
         _ => return None,
     })

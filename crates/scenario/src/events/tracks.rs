@@ -18,6 +18,9 @@ pub(super) enum Process {
     Resource(Box<str>),
     User(Box<str>),
     Network,
+    Host(Box<str>),
+    Vm(Box<str>),
+    Cloud,
 }
 
 /// One track, which holds one slice at a time.
@@ -147,6 +150,9 @@ impl<W: Write> Tracks<W> {
             Process::Resource(name) => format!("resource {name}"),
             Process::User(name) => format!("user {name}"),
             Process::Network => "network".to_owned(),
+            Process::Host(name) => format!("host {name}"),
+            Process::Vm(name) => format!("vm {name}"),
+            Process::Cloud => "cloud".to_owned(),
         };
         self.record('M', (pid, pid), "process_name", "", &json!({ "name": name })).map(|()| pid)
     }

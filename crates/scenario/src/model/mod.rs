@@ -3,6 +3,7 @@
 mod activity;
 mod bags;
 mod booker;
+mod cloud;
 mod feeder;
 mod feeds;
 mod grid;
@@ -15,6 +16,7 @@ pub(crate) use activity::{ActivityModel, Echoes};
 use feeder::Feeder;
 use feeds::{JobFeed, TransferFeed};
 pub(crate) use grid::GridModel;
+use gridweave_cloud::Cloud;
 use gridweave_kernel::{EntityRef, Simulation, Time};
 use gridweave_net::Network;
 use gridweave_net::packet::PacketModel;
@@ -30,6 +32,7 @@ pub(crate) struct Model {
     pub(crate) sim: Simulation,
     pub(crate) resources: Vec<EntityRef<Resource>>,
     pub(crate) grid: Option<GridModel>,
+    pub(crate) cloud: Option<EntityRef<Cloud>>,
     pub(crate) network: Option<Network>,
     /// Nothing, unless the network moves packets.
     pub(crate) activity: Option<ActivityModel>,
@@ -68,7 +71,11 @@ impl Model {
         let packets = network.as_ref().and_then(Network::packets);
         let activity = packets.map(|packets| ActivityModel::new(&mut sim, plan, packets));
         let activity = activity.transpose().map_err(|fault| Error::new(ErrorKind::Input, fault))?;
-        if activity.is_some() && plan.until != Time::NEVER {
+        let cloud = plan.cloud.as_ref().zip(network.as_ref()).map(|(planned, network)| {
+            cloud::add(&mut sim, (planned, plan.until), network, is_written)
+        });
+        let cloud = cloud.transpose().map_err(|fault| Error::new(ErrorKind::Input, fault))?;
+        if (activity.is_some() || cloud.is_some()) && plan.until != Time::NEVER {
             sim.send(recorder, KeepAlive, plan.until - Time::ZERO);
         }
         let grid = plan.grid.as_ref().map(|planned| {
@@ -80,11 +87,12 @@ impl Model {
             sites: grid.as_ref().map(|grid| grid.sites.clone()).unwrap_or_default(),
             brokers: grid.as_ref().map(|grid| grid.brokers.clone()).unwrap_or_default(),
             network: network.clone(),
+            cloud,
             recorder,
         };
         let actions = plan.clone();
         sim.spawn("actions", move |p| operator.run(p, actions));
-        Ok(Self { sim, resources, grid, network, activity, recorder })
+        Ok(Self { sim, resources, grid, cloud, network, activity, recorder })
     }
 }
 

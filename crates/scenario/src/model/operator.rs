@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use gridweave_cloud::{Cloud, HostId, Migrate, Reason, Status, Stop, VmId};
 use gridweave_grid::{Broker, Control, SiteId};
 use gridweave_kernel::{EntityRef, Process, Span};
 use gridweave_net::Network;
@@ -18,6 +19,7 @@ pub(super) struct Operator {
     pub(super) sites: Vec<SiteId>,
     pub(super) brokers: Arc<[EntityRef<Broker>]>,
     pub(super) network: Option<Network>,
+    pub(super) cloud: Option<EntityRef<Cloud>>,
     pub(super) recorder: EntityRef<Recorder>,
 }
 
@@ -38,6 +40,7 @@ impl Operator {
                         self.tell_broker(&mut p, user, key.into(), (position, action));
                     }
                 }
+                Target::Vm(vm, to) => self.tell_cloud(&mut p, position, vm, to),
                 Target::Transfer(key, src) => {
                     p.send(self.recorder, CancelSent(position, key.into()), Span::ZERO);
                     if let Some(network) = &self.network {
@@ -46,6 +49,23 @@ impl Operator {
                 }
             }
         }
+    }
+
+    /// A migration takes time, and later actions must not wait for it.
+    fn tell_cloud(&self, p: &mut Process, position: usize, vm: VmId, to: Option<HostId>) {
+        let (Some(cloud), recorder) = (self.cloud, self.recorder) else { return };
+        let Some(to) = to else {
+            // It has failed until the VM's report says otherwise.
+            p.send(recorder, Outcome(position, Err(Reason::NoSuchVm.to_string())), Span::ZERO);
+            return p.send(cloud, Stop(vm), Span::ZERO);
+        };
+        p.spawn("action", move |p: Process| async move {
+            let report = p.request(cloud, Migrate::new(vm, to), Span::ZERO).await;
+            let refusal = report.reason.filter(|reason| reason.status() == Status::Rejected);
+            let outcome = refusal.map_or(Ok(None), |reason| Err(reason.to_string()));
+            p.send(recorder, Outcome(position, outcome), Span::ZERO);
+            p.send(recorder, report, Span::ZERO);
+        });
     }
 
     /// The answer crosses the network, and later actions must not wait for it.
@@ -92,7 +112,7 @@ async fn steer(
         Verb::Cancel => p.request(resource, Cancel(id), Span::ZERO).await.map(|()| None),
         Verb::Pause => p.request(resource, Pause(id), Span::ZERO).await.map(|()| None),
         Verb::Resume => p.request(resource, Resume(id), Span::ZERO).await.map(|()| None),
-        Verb::Status | Verb::Move => p.request(resource, Inspect(id), Span::ZERO).await.map(|it| {
+        _ => p.request(resource, Inspect(id), Span::ZERO).await.map(|it| {
             Some(Seen { state: it.state.to_string(), done: it.done, cpu_time: it.cpu_time })
         }),
     };

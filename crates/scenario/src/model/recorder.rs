@@ -1,5 +1,6 @@
 //! Collects what happens until the runner takes it away to be written.
 
+use gridweave_cloud::MigrationReport;
 use gridweave_grid::GridletReport;
 use gridweave_kernel::{Context, Entity, Handle, Span, Time};
 use gridweave_net::{Reason, TransferId, TransferReport};
@@ -30,8 +31,8 @@ pub(crate) struct Seen {
 /// The action at this position is asking to cancel this transfer.
 pub(crate) struct CancelSent(pub(crate) usize, pub(crate) TransferId);
 
-/// Keeps a run going until it comes. Packets in the background go on until `until` in any case, and
-/// this lets the run pause among them, to write captures or to be stopped.
+/// Keeps a run going until it comes. Packets and a cloud's controllers go on until `until` in any
+/// case, and this lets the run pause among them, to write results or to be stopped.
 pub(super) struct KeepAlive;
 
 /// The latest news of a reservation.
@@ -63,6 +64,8 @@ pub(crate) struct Recorder {
     /// The jobs that no resource reported on, each with how many of `reports` came before it.
     pub(crate) others: Vec<(usize, Other)>,
     pub(crate) transfers: Vec<TransferReport>,
+    /// Those that actions asked for.
+    pub(crate) migrations: Vec<MigrationReport>,
     /// The times and positions of the actions that have asked to cancel each transfer.
     cancels: FxHashMap<TransferId, Vec<(Time, usize)>>,
     /// One for each action, once it is known.
@@ -89,6 +92,7 @@ impl Recorder {
             reports: Vec::new(),
             others: Vec::new(),
             transfers: Vec::new(),
+            migrations: Vec::new(),
             cancels: FxHashMap::default(),
             outcomes: vec![None; plan.actions.len()],
             bookings,
@@ -137,6 +141,12 @@ impl Handle<CancelSent> for Recorder {
     fn handle(&mut self, CancelSent(position, id): CancelSent, ctx: &mut Context<'_, Self>) {
         self.cancels.entry(id).or_default().push((ctx.now(), position));
         self.outcomes[position] = Some(Err("the transfer is not under way".to_owned()));
+    }
+}
+
+impl Handle<MigrationReport> for Recorder {
+    fn handle(&mut self, report: MigrationReport, _: &mut Context<'_, Self>) {
+        self.migrations.push(report);
     }
 }
 

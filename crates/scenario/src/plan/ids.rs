@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use gridweave_cloud::VmId;
 use gridweave_net::TransferId;
 use gridweave_resource::JobId;
 use rustc_hash::FxHashMap;
@@ -41,7 +42,7 @@ macro_rules! packed_in {
     )*};
 }
 
-packed_in!(JobId, TransferId);
+packed_in!(JobId, TransferId, VmId);
 
 /// Where a stream's jobs or transfers come from.
 pub(crate) enum Supply<'a> {
@@ -54,6 +55,8 @@ pub(crate) enum Supply<'a> {
 pub(crate) trait Named {
     /// What it holds, in the singular.
     const ITEM: &str;
+    /// What tells its names from those of another.
+    const REMEDY: &str = "`prefix = \"b-\"`";
 
     /// The kind of table that it comes from, for messages.
     fn table(&self) -> String {
@@ -165,7 +168,8 @@ pub(super) fn check_distinct<S: Named>(
             if let Some(rival) = generator.or_else(|| seen.get(&name).copied()) {
                 let message = format!(
                     "the {item} id `{name}` is in another {table} too; \
-                     tell them apart with `prefix = \"b-\"`",
+                     tell them apart with {remedy}",
+                    remedy = S::REMEDY,
                     item = S::ITEM,
                     table = streams[position.min(rival)].table(),
                 );

@@ -3,6 +3,7 @@
 mod actions;
 mod activity;
 mod arrivals;
+mod cloud;
 mod configured;
 mod effort;
 mod fit;
@@ -25,6 +26,7 @@ use std::sync::Arc;
 pub(crate) use actions::{Action, Target};
 pub(crate) use activity::{Activity, CapturePlan, PingPlan, ProcessPlan, TrafficPlan};
 pub(crate) use arrivals::Arrivals;
+pub(crate) use cloud::CloudPlan;
 pub(crate) use generator::Generator;
 pub(crate) use grid::{GridPlan, Place};
 use gridweave_formats::Workload;
@@ -51,7 +53,7 @@ const DEFAULT_STANDARD: Speed = Speed::from_mips(1_000.0);
 pub(crate) struct Plan {
     /// A sweep runs one plan with many seeds, so a model must ask its simulation for the seed.
     pub(crate) default_seed: u64,
-    /// The first submission or transfer.
+    /// The first submission or transfer, or zero if there is a cloud.
     pub(crate) start: Time,
     /// Never, if the run goes on to its natural end.
     pub(crate) until: Time,
@@ -60,6 +62,8 @@ pub(crate) struct Plan {
     pub(crate) streams: Vec<JobStream>,
     /// Nothing, if there is no broker and no workflow.
     pub(crate) grid: Option<GridPlan>,
+    /// Nothing, if there is no data centre.
+    pub(crate) cloud: Option<Arc<CloudPlan>>,
     pub(crate) network: Option<NetworkPlan>,
     pub(crate) transfers: Vec<Arc<TransferStream>>,
     /// Their keys are in the stream after the last of `transfers`.
@@ -82,6 +86,7 @@ impl Plan {
         check_has_work(&spec)?;
         let network = NetworkPlan::new(&spec, source, registry)?;
         let until = spec.until.as_ref().map_or(Time::NEVER, |until| until.get_ref().0);
+        let cloud = CloudPlan::new(&spec, (source, until), network.as_ref(), registry)?;
         let mut resources = resources_of(&spec, network.as_ref(), registry)?;
         let resource_names = Names::new(
             "resource",
@@ -114,6 +119,7 @@ impl Plan {
 
         let first_work = (streams.iter().filter_map(JobStream::first_submit))
             .chain(transfers.iter().filter_map(TransferStream::first_start))
+            .chain(cloud.as_ref().map(|_| Time::ZERO))
             .min();
         // Not time zero, which for work in Unix time would be decades too soon.
         let first = first_work.unwrap_or(Time::ZERO);
@@ -143,10 +149,12 @@ impl Plan {
         let inputs = [&source.path]
             .into_iter()
             .chain(platform_files)
+            .chain(cloud.iter().flat_map(|cloud| &cloud.inputs))
             .chain(files.map(|file| &file.path))
             .cloned()
             .collect();
-        let actions = actions::resolve(&spec.action, &streams, &transfers, &resource_names)?;
+        let actions =
+            actions::resolve(&spec.action, &streams, &transfers, &resource_names, cloud.as_ref())?;
         let transfers = transfers.into_iter().map(Arc::new).collect();
         let seed = seed.or(spec.seed).unwrap_or(DEFAULT_SEED);
         let mut plan = Self {
@@ -157,6 +165,7 @@ impl Plan {
             reservations,
             streams,
             grid,
+            cloud: cloud.map(Arc::new),
             network,
             transfers,
             background,
@@ -181,6 +190,7 @@ impl Plan {
         }
         warnings.extend(stream::warnings(&self.streams, &self.resources));
         warnings.extend(self.grid.iter().flat_map(|grid| grid.warnings.clone()));
+        warnings.extend(self.cloud.iter().flat_map(|cloud| cloud.warnings.clone()));
         let transfers = self.transfers.iter().enumerate();
         warnings.extend(transfers.flat_map(|(position, stream)| stream.warnings(position)));
         warnings
@@ -203,7 +213,7 @@ impl Plan {
 
     pub(crate) fn has_traffic(&self) -> bool {
         let is_idle = self.transfers.is_empty() && self.background.is_empty();
-        !is_idle || !self.activity.is_empty() || self.grid.is_some()
+        !is_idle || !self.activity.is_empty() || self.grid.is_some() || self.cloud.is_some()
     }
 
     pub(crate) fn expected_jobs(&self) -> u64 {
@@ -214,6 +224,11 @@ impl Plan {
         self.transfers.iter().map(|stream| stream.expected_count()).sum()
     }
 
+    /// VMs, cloudlets and applications.
+    pub(crate) fn expected_of_cloud(&self) -> u64 {
+        self.cloud.as_ref().map_or(0, |it| it.vms.expected_count() + it.expected_applications())
+    }
+
     /// Whether an event at `time` is part of the run.
     #[inline]
     pub(crate) fn reaches(&self, time: Time) -> bool {
@@ -222,10 +237,25 @@ impl Plan {
 }
 
 fn check_has_work(spec: &ScenarioSpec) -> Result<(), Problem> {
+    if let Some(place) = cloud::first_table(spec).filter(|_| spec.datacentre.is_empty()) {
+        return Err(Problem::At(
+            place,
+            "this needs hosts; expected a `[[datacentre]]` too".to_owned(),
+        ));
+    }
+    let has_controllers = spec.cloud.iter().any(|cloud| !cloud.get_ref().controller.is_empty());
+    let has_cloud_work = has_controllers
+        || !(spec.vm.is_empty() && spec.cloudlets.is_empty() && spec.application.is_empty());
     let has_jobs = !(spec.jobs.is_empty() && spec.workflow.is_empty());
     let has_sends = !(spec.transfers.is_empty() && spec.ping.is_empty() && spec.process.is_empty());
     let lack = match (has_jobs, spec.traffic.first()) {
         (true, _) if spec.resource.is_empty() => "`[[resource]]`",
+        (false, _) if has_cloud_work => return Ok(()),
+        (false, None)
+            if !has_sends && spec.background.is_empty() && !spec.datacentre.is_empty() =>
+        {
+            "`[[vm]]`"
+        }
         (false, None) if !has_sends && spec.background.is_empty() => {
             "`[[jobs]]`, `[[workflow]]` or `[[transfers]]`"
         }
@@ -251,7 +281,7 @@ fn resources_of(
     network: Option<&NetworkPlan>,
     registry: &Registry,
 ) -> Result<Vec<ResourcePlan>, Problem> {
-    let standard = positive_speed(spec.standard_mips.as_ref())?.unwrap_or(DEFAULT_STANDARD);
+    let standard = standard_speed(spec)?;
     let (mut hosts, mut resources) = (hosts::HostPool::new(network), Vec::new());
     for table in spec.resource.iter().enumerate() {
         let members = hosts.members(table.1)?;
@@ -271,6 +301,10 @@ fn in_time_order(mut indices: Vec<u32>, time_of: impl Fn(usize) -> Option<Time>)
         indices.sort_by_cached_key(|&index| time_of(index as usize));
     }
     indices
+}
+
+fn standard_speed(spec: &ScenarioSpec) -> Result<Speed, Problem> {
+    Ok(positive_speed(spec.standard_mips.as_ref())?.unwrap_or(DEFAULT_STANDARD))
 }
 
 fn positive_speed(speed: Option<&Spanned<Quantity<Speed>>>) -> Result<Option<Speed>, Problem> {

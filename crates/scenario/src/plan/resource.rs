@@ -16,7 +16,7 @@ use super::positive_speed;
 use crate::Registry;
 use crate::registry::Policy;
 use crate::source::{Blame, Problem};
-use crate::spec::{MachineSpec, OneOrMany, PowerSpec, ResourceSpec};
+use crate::spec::{FailuresSpec, MachineSpec, OneOrMany, OutageSpec, PowerSpec, ResourceSpec};
 
 const DEFAULT_POLICY: &str = "fcfs";
 /// Keeps a slip of the finger from taking all memory.
@@ -62,19 +62,8 @@ impl ResourcePlan {
             Some(hosts) => (hosts.machines, hosts.outages, Some(hosts.first)),
             None => (machines(table, standard)?, Vec::new(), None),
         };
-        let failures = spec.failures.as_ref().map(|spec| {
-            let (uptime, repair) = (spec.uptime.get_ref(), &spec.repair);
-            let failures = Failures::new(uptime.distribution.clone(), repair.distribution.clone())
-                .at(&spec.uptime)?;
-            Ok::<_, Problem>(if spec.together { failures.together() } else { failures })
-        });
-        let outages = spec.outage.iter().map(|spec| {
-            let outage = Outage::new(
-                spec.start.0,
-                spec.duration.map_or(Span::FOREVER, |duration| duration.0),
-            );
-            spec.machine.as_ref().map_or(outage, |machine| outage.of_machine(*machine.get_ref()))
-        });
+        let failures = spec.failures.as_ref().map(failures);
+        let outages = spec.outage.iter().map(outage);
         let price = spec.price.as_ref().map(|written| {
             let price = written.get_ref().0;
             within_reason(price.as_amount()).map(|()| price).at(written)
@@ -174,7 +163,20 @@ impl ResourcePlan {
     }
 }
 
-fn within_reason(amount: f64) -> Result<(), String> {
+pub(super) fn failures(spec: &FailuresSpec) -> Result<Failures, Problem> {
+    let (uptime, repair) = (spec.uptime.get_ref(), &spec.repair);
+    let failures =
+        Failures::new(uptime.distribution.clone(), repair.distribution.clone()).at(&spec.uptime)?;
+    Ok(if spec.together { failures.together() } else { failures })
+}
+
+pub(super) fn outage(spec: &OutageSpec) -> Outage {
+    let outage =
+        Outage::new(spec.start.0, spec.duration.map_or(Span::FOREVER, |duration| duration.0));
+    spec.machine.as_ref().map_or(outage, |machine| outage.of_machine(*machine.get_ref()))
+}
+
+pub(super) fn within_reason(amount: f64) -> Result<(), String> {
     if amount > GREATEST_AMOUNT {
         return Err(format!("this comes to {amount:e}; expected at most {GREATEST_AMOUNT:e}"));
     }
@@ -292,7 +294,7 @@ fn rated_speed(
     }
 }
 
-fn power_curve(table: &Spanned<PowerSpec>) -> Result<PowerCurve, Problem> {
+pub(super) fn power_curve(table: &Spanned<PowerSpec>) -> Result<PowerCurve, Problem> {
     let points = table.get_ref().curve.as_slice();
     let off = table.get_ref().off.0;
     points.iter().chain([&off]).try_for_each(|power| within_reason(power.as_watts())).at(table)?;

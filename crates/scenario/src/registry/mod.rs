@@ -1,11 +1,15 @@
 //! The policies that a scenario can name.
 
+mod cloud;
 mod packets;
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
+use gridweave_cloud::control::Controller;
+use gridweave_cloud::mapping::Mapping;
+use gridweave_cloud::placement::Placement;
 use gridweave_grid::policy::{self as broker, Policy as BrokerPolicy};
 use gridweave_grid::workflow::{Greedy, Heft, Mapper};
 use gridweave_kernel::Span;
@@ -28,7 +32,8 @@ pub(crate) type Policy =
 pub(crate) type Maker<T> = Arc<dyn Fn(toml::Table) -> Result<T, String> + Send + Sync>;
 
 /// The schedulers, brokers, workflow mappers, network models, congestion controls, queue
-/// disciplines and processes that a scenario can name: the built-in ones, and any that you add.
+/// disciplines, processes and clouds' policies that a scenario can name: the built-in ones, and any
+/// that you add.
 ///
 /// ```
 /// use gridweave_resource::schedule::{Decision, Scheduler};
@@ -61,6 +66,9 @@ pub struct Registry {
     processes: BTreeMap<String, Maker<Body>>,
     brokers: BTreeMap<String, Maker<Box<dyn BrokerPolicy>>>,
     mappers: BTreeMap<String, Maker<Box<dyn Mapper>>>,
+    placements: BTreeMap<String, Maker<Box<dyn Placement>>>,
+    mappings: BTreeMap<String, Maker<Box<dyn Mapping>>>,
+    controllers: BTreeMap<String, Maker<Box<dyn Controller>>>,
 }
 
 /// The settings of a policy that has none.
@@ -86,6 +94,9 @@ impl Registry {
             processes: BTreeMap::new(),
             brokers: BTreeMap::new(),
             mappers: BTreeMap::new(),
+            placements: BTreeMap::new(),
+            mappings: BTreeMap::new(),
+            controllers: BTreeMap::new(),
         };
         bare.with_policy("time-shared", |resource, _: NoSettings| resource.time_shared())
             .scheduler("fcfs", |_: NoSettings| Fcfs::new())
@@ -93,6 +104,7 @@ impl Registry {
             .scheduler("easy", |_: NoSettings| Easy::new())
             .scheduler("conservative", |_: NoSettings| Conservative::new())
             .flow_model("equal-share", |_: NoSettings| FlowModel::equal_share())
+            .flow_model("hop-by-hop", |_: NoSettings| FlowModel::hop_by_hop())
             .flow_model("max-min", |_: NoSettings| FlowModel::max_min())
             .flow_model("tcp-fair", |_: NoSettings| FlowModel::tcp_fair())
             .flow_model("proportional", |_: NoSettings| FlowModel::proportional())
@@ -116,6 +128,7 @@ impl Registry {
             .broker("max-min", |_: NoSettings| broker::MaxMin::new())
             .mapper("heft", |_: NoSettings| Heft::new())
             .mapper("greedy", |_: NoSettings| Greedy::new())
+            .with_cloud_policies()
     }
 
     /// Adds a space-shared policy, or replaces the one of that name.
@@ -180,7 +193,7 @@ impl Registry {
     }
 
     /// Each table and key of a scenario that names something here, with the names that it can have.
-    pub(crate) fn names(&self) -> [(&'static str, &'static str, Vec<String>); 7] {
+    pub(crate) fn names(&self) -> [(&'static str, &'static str, Vec<String>); 10] {
         [
             ("resource", "policy", self.policies.keys().cloned().collect()),
             ("network", "model", self.models.keys().cloned().collect()),
@@ -189,6 +202,9 @@ impl Registry {
             ("process", "kind", self.processes.keys().cloned().collect()),
             ("broker", "policy", self.brokers.keys().cloned().collect()),
             ("workflow", "policy", self.mappers.keys().cloned().collect()),
+            ("cloud", "placement", self.placements.keys().cloned().collect()),
+            ("cloud", "mapping", self.mappings.keys().cloned().collect()),
+            ("cloud.controller", "kind", self.controllers.keys().cloned().collect()),
         ]
     }
 

@@ -1,5 +1,6 @@
 //! What a run leaves behind: tables, a summary, and the folder that holds them.
 
+pub(crate) mod cloud;
 mod csv;
 pub mod details;
 mod folder;
@@ -13,6 +14,7 @@ mod table;
 mod tally;
 mod transfers;
 
+pub use cloud::{CloudSummary, LevelSummary, StreamSummary};
 pub(crate) use csv::Csv;
 pub use folder::ResultsFolder;
 pub use grid::{GridSummary, UserSummary, WorkflowSummary};

@@ -35,7 +35,7 @@ pub(crate) fn reservations_table(plan: &Plan, bookings: &[Booking]) -> Vec<u8> {
 
 pub(crate) fn actions_table(plan: &Plan, recorder: &Recorder) -> Vec<u8> {
     let mut csv =
-        Csv::with_header("time,job,action,status,reason,state,progress,cpu_time,transfer");
+        Csv::with_header("time,job,action,status,reason,state,progress,cpu_time,transfer,vm");
     for (action, outcome) in plan.actions.iter().zip(&recorder.outcomes) {
         let (status, reason, progress) = match outcome {
             Some(Ok(progress)) => ("done", String::new(), progress.as_ref()),
@@ -43,15 +43,18 @@ pub(crate) fn actions_table(plan: &Plan, recorder: &Recorder) -> Vec<u8> {
             None if plan.reaches(action.at) => ("unfinished", NO_ANSWER.to_owned(), None),
             None => ("unfinished", TOO_LATE.to_owned(), None),
         };
-        let (job, transfer) = match action.target {
-            Target::Job(key) => (plan.streams[key.stream].name(key.index), String::new()),
-            Target::Transfer(key, _) => (String::new(), plan.transfers[key.stream].name(key.index)),
-        };
+        let [mut job, mut transfer, mut vm] = [const { String::new() }; 3];
+        match action.target {
+            Target::Job(key) => job = plan.streams[key.stream].name(key.index),
+            Target::Transfer(key, _) => transfer = plan.transfers[key.stream].name(key.index),
+            Target::Vm(id, _) => vm.extend(plan.cloud.iter().map(|cloud| cloud.vm_name(id))),
+        }
         csv.time(Some(action.at)).text(&job).word(action.verb.as_str()).word(status).text(&reason);
         csv.word(progress.map_or("", |progress| &progress.state));
         csv.real(progress.map(|progress| progress.done))
             .span(progress.map(|progress| progress.cpu_time))
             .text(&transfer)
+            .text(&vm)
             .end_row();
     }
     csv.bytes

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::details::Attached;
-use super::{GridSummary, PacketSummary, TrafficSummary};
+use super::{CloudSummary, GridSummary, PacketSummary, TrafficSummary};
 
 /// The version of `summary.json` and of the tables beside it.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -20,7 +20,8 @@ pub struct Summary {
     pub gridweave_version: String,
     /// The seed of the run.
     pub seed: u64,
-    /// The time from `start` to the last finish of a job or a transfer.
+    /// The time from `start` to the last finish of a job, a transfer or an application. In a cloud
+    /// with no applications, VMs count instead.
     pub makespan: f64,
     /// The first submission or transfer, from which utilisation and energy are counted.
     pub start: f64,
@@ -30,7 +31,7 @@ pub struct Summary {
     pub utilisation: f64,
     /// What all jobs cost.
     pub cost: f64,
-    /// What all machines with a power curve drew, if there are any.
+    /// What all machines and hosts with a power curve drew, if there are any.
     pub energy: Option<f64>,
     /// How many jobs the input has.
     pub jobs: u64,
@@ -48,6 +49,8 @@ pub struct Summary {
     pub reservations: Vec<ReservationSummary>,
     /// The users and workflows, if there are any.
     pub grid: Option<GridSummary>,
+    /// The cloud, if there are data centres.
+    pub cloud: Option<CloudSummary>,
     /// The network, if the scenario moves any data.
     pub network: Option<NetworkSummary>,
     /// How many events the simulation delivered.

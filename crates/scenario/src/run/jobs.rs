@@ -185,6 +185,7 @@ fn summarise(plan: &Plan, model: &mut Model, tally: &Tally, end: Time) -> Summar
         reservations: reservations.collect(),
         resources,
         grid: None,
+        cloud: None,
         network: None,
         events: model.sim.delivered_events(),
         warnings: [plan.warnings.clone(), warnings_of_run(plan, model)].concat(),

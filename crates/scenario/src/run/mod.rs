@@ -1,6 +1,7 @@
 //! One run of a plan, from its first event to its summary.
 
 mod captures;
+mod cloud;
 mod grid;
 mod jobs;
 mod packets;
@@ -9,6 +10,7 @@ mod transfers;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use cloud::CloudRows;
 use grid::GridRows;
 use gridweave_kernel::{Progress as Pause, RunError, Time};
 use jobs::JobRows;
@@ -35,7 +37,7 @@ const ACTIONS_FILE: &str = "actions.csv";
 pub struct Progress {
     /// The simulated time.
     pub now: Time,
-    /// How many jobs and transfers have their result.
+    /// How many jobs, transfers, VMs and applications have their result.
     pub done: u64,
     /// How many there are, or about how many if they are generated for a duration.
     pub expected: u64,
@@ -58,8 +60,12 @@ pub(crate) fn run(
     let mut jobs = JobRows::new(plan, folder.as_deref_mut())?;
     let mut transfers = TransferRows::new(plan, folder.as_deref_mut())?;
     let mut grid = GridRows::new(plan, folder.as_deref_mut())?;
+    let mut cloud = CloudRows::new(plan, folder.as_deref_mut())?;
     let mut packets = PacketRows::new(plan, folder.as_deref_mut())?;
-    let expected = plan.expected_jobs().saturating_add(plan.expected_transfers());
+    let expected = plan
+        .expected_jobs()
+        .saturating_add(plan.expected_transfers())
+        .saturating_add(plan.expected_of_cloud());
     let mut tell = |now, done| match watch(Progress { now, done, expected }) {
         ControlFlow::Continue(()) => Ok(()),
         ControlFlow::Break(()) => {
@@ -82,6 +88,7 @@ pub(crate) fn run(
         jobs.add_recorded(&mut model)?;
         narrator.as_mut().map_or(Ok(()), |narrator| narrator.add_noted(&mut model))?;
         grid.as_mut().map_or(Ok(()), |grid| grid.add_recorded(&mut model))?;
+        cloud.as_mut().map_or(Ok(()), |cloud| cloud.add_recorded(&mut model))?;
         packets.as_mut().map_or(Ok(()), |packets| packets.add_captured(&mut model))?;
         if let Some(transfers) = &mut transfers {
             let reports = &mut model.sim[model.recorder].transfers;
@@ -89,7 +96,7 @@ pub(crate) fn run(
             reports.clear();
         }
         let done = jobs.tally.rows + transfers.as_ref().map_or(0, |transfers| transfers.rows);
-        tell(model.sim.now(), done)?;
+        tell(model.sim.now(), done + cloud.as_ref().map_or(0, CloudRows::rows))?;
         if let Some(meters) =
             meters.as_mut().filter(|_| pause == Pause::TimeReached && stop < plan.until)
         {
@@ -101,6 +108,7 @@ pub(crate) fn run(
 
     let end = if plan.until == Time::NEVER { model.sim.now().max(plan.start) } else { plan.until };
     model.sim.run_until(end)?;
+    cloud.as_mut().map_or(Ok(()), |cloud| cloud.add_recorded(&mut model))?;
     if let Some(network) = model.network.as_ref().filter(|_| !plan.actions.is_empty()) {
         let under_way = network.unfinished(&model.sim);
         model.sim[model.recorder].leave_unanswered(&under_way);
@@ -118,6 +126,9 @@ pub(crate) fn run(
         summary.makespan = summary.makespan.max(makespan);
         summary.network =
             Some(transfers.finish(&network, &mut model, folder.as_deref_mut(), &mut summary)?);
+    }
+    if let (Some(rows), Some(cloud), Some(network)) = (cloud, model.cloud, model.network.clone()) {
+        rows.finish((cloud, &network), &mut model, end, &mut summary)?;
     }
     packets.map_or(Ok(()), |it| it.finish(&mut model, folder.as_deref_mut(), &mut summary))?;
     if let Some(folder) = folder {

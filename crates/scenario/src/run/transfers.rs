@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use gridweave_cloud::Cloud;
 use gridweave_grid::Grid;
 use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Status, Time};
@@ -120,9 +121,11 @@ impl<'a> TransferRows<'a> {
         self.details.iter_mut().for_each(|details| details.end_at(model.sim.now()));
         let usage = network.usage(&mut model.sim)?;
         self.add_all(&model.sim[model.recorder].transfers)?;
-        // The grid accounts for its own data.
+        // The grid and the cloud account for their own data.
         let mut under_way = network.unfinished(&model.sim);
-        under_way.retain(|it| !it.transfer.id().is_some_and(|id| Grid::owns(JobId(id.0))));
+        under_way.retain(|it| {
+            !it.transfer.id().is_some_and(|id| Grid::owns(JobId(id.0)) || Cloud::owns(id))
+        });
         self.add_all(&under_way)?;
         let topology = &self.network.topology;
         let background: Vec<_> = std::mem::take(&mut self.background).into_values().collect();

@@ -133,14 +133,16 @@ keys! {
         pub(crate) at: Quantity<Time>,
         /// The job's id, with its prefix.
         ///
-        /// Required, unless there is a `transfer`.
+        /// Required, unless there is a `transfer` or a `vm`.
         pub(crate) job: Option<Spanned<ItemName>>,
         /// The transfer's id, with its prefix. It must be from a file, and can only be cancelled.
         pub(crate) transfer: Option<Spanned<ItemName>>,
-        /// What to do. Only a broker's job can `move`.
+        /// The VM's name.
+        pub(crate) vm: Option<Spanned<String>>,
+        /// What to do. Only a broker's job can `move`. A VM can `migrate` or `stop`.
         #[serde(rename = "do")]
         pub(crate) verb: Verb,
-        /// The resource to move to.
+        /// The resource to move to, or the host to migrate to.
         pub(crate) to: Option<Spanned<String>>,
     }
 }
@@ -170,6 +172,8 @@ pub(crate) enum Verb {
     Resume,
     Status,
     Move,
+    Migrate,
+    Stop,
 }
 
 impl Verb {
@@ -180,6 +184,8 @@ impl Verb {
             Self::Resume => "resume",
             Self::Status => "status",
             Self::Move => "move",
+            Self::Migrate => "migrate",
+            Self::Stop => "stop",
         }
     }
 }

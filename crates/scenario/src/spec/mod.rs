@@ -1,6 +1,8 @@
 //! The keys of a scenario file, as written. What they mean together is checked in `plan`.
 
 mod activity;
+mod application;
+mod cloud;
 mod distribution;
 mod grid;
 mod jobs;
@@ -19,6 +21,13 @@ mod values;
 mod wording;
 
 pub(crate) use activity::{CaptureSpec, PingSpec, ProcessSpec, SourcesSpec, TrafficKind};
+pub(crate) use application::{
+    ApplicationSpec, CloudletsSpec, MixSpec, PatternKind, StageSpec, TaskSpec,
+};
+pub(crate) use cloud::{
+    AutoscaleSpec, CloudSpec, DataCentreSpec, FabricKind, HostSpec, SchedulingKind, SwitchSpec,
+    VmLoadSpec, VmSpec,
+};
 pub(crate) use grid::{BrokerSpec, RegionSpec, WorkflowSpec};
 pub(crate) use jobs::{ActionSpec, GenerateSpec, ItemName, JobsSpec, ReservationSpec, Verb};
 use keys::keys;
@@ -26,7 +35,9 @@ pub(crate) use network::{LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, 
 pub(crate) use output::OutputSpec;
 pub(crate) use packets::{QueueSpec, TcpSpec};
 pub(crate) use places::Places;
-pub(crate) use resource::{LoadSpec, MachineSpec, PowerSpec, ResourceSpec, Split};
+pub(crate) use resource::{
+    FailuresSpec, LoadSpec, MachineSpec, OutageSpec, PowerSpec, ResourceSpec, Split,
+};
 use serde::Deserialize;
 use serde::de::IntoDeserializer;
 pub(crate) use sweep::SweepSpec;
@@ -82,7 +93,7 @@ keys! {
         /// Advance reservations of PEs.
         #[serde(default)]
         pub(crate) reservation: Vec<Spanned<ReservationSpec>>,
-        /// What to do to a job or a transfer during the run.
+        /// What to do to a job, a transfer or a VM during the run.
         #[serde(default)]
         pub(crate) action: Vec<Spanned<ActionSpec>>,
         /// The regions of a grid, each with an information service.
@@ -97,7 +108,7 @@ keys! {
         #[serde(default)]
         pub(crate) workflow: Vec<Spanned<WorkflowSpec>>,
         /// The network's nodes and links. It has exactly one of `file`, `generate`, `link` and
-        /// `baud`.
+        /// `baud`. Beside data centres, it can only `change` their links.
         ///
         /// Default: none, so messages and data take no time.
         pub(crate) platform: Option<Spanned<PlatformSpec>>,
@@ -121,6 +132,23 @@ keys! {
         /// Protocols of your own, which run on hosts' sockets under the packet model.
         #[serde(default)]
         pub(crate) process: Vec<Spanned<ProcessSpec>>,
+        /// Hosts and switches for VMs. Together they are the scenario's platform.
+        #[serde(default)]
+        pub(crate) datacentre: Vec<Spanned<DataCentreSpec>>,
+        /// How the data centres are run and joined.
+        pub(crate) cloud: Option<Spanned<CloudSpec>>,
+        /// Groups of equal VMs.
+        #[serde(default)]
+        pub(crate) vm: Vec<Spanned<VmSpec>>,
+        /// Streams of work for VMs that needs no messages.
+        #[serde(default)]
+        pub(crate) cloudlets: Vec<Spanned<CloudletsSpec>>,
+        /// Streams of applications, whose tasks run on VMs and may send each other messages.
+        #[serde(default)]
+        pub(crate) application: Vec<Spanned<ApplicationSpec>>,
+        /// Arrivals that are dealt at random to several of those streams.
+        #[serde(default)]
+        pub(crate) mix: Vec<Spanned<MixSpec>>,
         /// What a run writes besides its tables.
         #[serde(default)]
         pub(crate) output: OutputSpec,

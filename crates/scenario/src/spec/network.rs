@@ -72,11 +72,11 @@ keys! {
     pub(crate) struct LinkSpec {
         /// The node at one end.
         ///
-        /// Required in `[[platform.link]]`, and refused elsewhere.
+        /// Required in `[[platform.link]]` and `[[cloud.link]]`, and refused elsewhere.
         pub(crate) from: Option<Spanned<String>>,
         /// The node at the other end.
         ///
-        /// Required in `[[platform.link]]`, and refused elsewhere.
+        /// Required in `[[platform.link]]` and `[[cloud.link]]`, and refused elsewhere.
         pub(crate) to: Option<Spanned<String>>,
         /// Its name. In a change, this chooses the links, and may be a pattern with `*` and `?`.
         ///

@@ -141,7 +141,7 @@ keys! {
     pub(crate) struct PowerSpec {
         /// The power from idle to full, in even steps. A single value is a constant.
         pub(crate) curve: OneOrMany<Power>,
-        /// The power during an outage.
+        /// The power during an outage, or while a data centre's host is switched off.
         ///
         /// Default: `0`.
         #[serde(default)]

@@ -182,9 +182,25 @@ impl<T> Random<T> {
     pub(crate) fn mean(&self) -> f64 {
         self.distribution.mean()
     }
+
+    pub(crate) fn is_constant(&self) -> bool {
+        self.exact.is_some()
+    }
+}
+
+impl Random<Work> {
+    /// A heavy tail could otherwise give an infinite amount.
+    #[inline]
+    pub(crate) fn sample(&self, stream: &mut Stream) -> Work {
+        self.exact.unwrap_or_else(|| Work::from_mi(self.distribution.sample(stream).min(f64::MAX)))
+    }
 }
 
 impl Random<Span> {
+    pub(crate) fn no_time() -> Self {
+        Self::from_text("0").expect("zero is a time")
+    }
+
     #[inline]
     pub(crate) fn sample(&self, stream: &mut Stream) -> Span {
         self.exact.unwrap_or_else(|| self.distribution.sample_span(stream))

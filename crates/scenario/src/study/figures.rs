@@ -1,6 +1,6 @@
 //! The single numbers of a run's summary, by the names that a study's tables give them.
 
-use crate::{GridSummary, NetworkSummary, PacketSummary, Spread, Summary};
+use crate::{CloudSummary, GridSummary, NetworkSummary, PacketSummary, Spread, Summary};
 
 /// One number that a run yields, such as its mean wait.
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +70,8 @@ pub(super) const FIGURES: &[Figure] = figures! { run;
     deadline_used, "Deadline used", Share, users(run)?.deadline_used;
     budget_used, "Budget used", Share, users(run)?.budget_used;
     workflow_makespan, "Mean workflow makespan", Seconds, workflow_makespan(run.grid.as_ref()?);
+    response_mean, "Mean response time", Seconds, Some(cloud(run)?.response?.mean);
+    edge_bytes, "Data through edge switches", Bytes, bytes_through(run, "edge");
     wait_mean, "Mean wait", Seconds, Some(run.wait?.mean);
     slowdown_mean, "Mean bounded slowdown", Number, Some(run.bounded_slowdown?.mean);
     duration_mean, "Mean transfer time", Seconds, Some(transfers(run)?.duration?.mean);
@@ -83,6 +85,18 @@ pub(super) const FIGURES: &[Figure] = figures! { run;
         Some(run.network.as_ref()?.busiest_links.first()?.utilisation);
     cost, "Cost", Money, Some(computing(run)?.cost);
     energy, "Energy", Joules, run.energy;
+    migrations, "Migrations", Number, Some(cloud(run)?.migrations as f64);
+    overloaded_share, "Host time overloaded", Share, Some(cloud(run)?.overloaded_share);
+    shortfall, "Shortfall of processor time", Share, Some(cloud(run)?.shortfall);
+    applications_late, "Late applications", Number, Some(cloud(run)?.late? as f64);
+    vm_cost, "Cost of VMs", Money, Some(cloud(run)?.vm_cost);
+    energy_cost, "Cost of energy", Money, cloud(run).and_then(|it| it.energy.and(Some(it.energy_cost)));
+    hosts_on, "Mean hosts on", Number, cloud(run)?.hosts_on;
+    host_utilisation, "Utilisation of hosts that are on", Share, Some(cloud(run)?.utilisation);
+    response_p50, "Median response time", Seconds, Some(cloud(run)?.response?.p50);
+    response_p90, "Response time, 90th percentile", Seconds, Some(cloud(run)?.response?.p90);
+    response_p99, "Response time, 99th percentile", Seconds, Some(cloud(run)?.response?.p99);
+    response_max, "Longest response time", Seconds, Some(cloud(run)?.response?.max);
     wait_p50, "Median wait", Seconds, Some(run.wait?.p50);
     wait_p90, "Wait, 90th percentile", Seconds, Some(run.wait?.p90);
     wait_p99, "Wait, 99th percentile", Seconds, Some(run.wait?.p99);
@@ -105,6 +119,18 @@ pub(super) const FIGURES: &[Figure] = figures! { run;
     jobs_unfinished, "Jobs unfinished", Number, jobs_that_are(run, "unfinished");
     machine_failures, "Machine failures", Number,
         Some(computing(run)?.resources.iter().map(|it| it.machine_failures as f64).sum());
+    applications, "Applications", Number, Some(with_work(run)?.applications as f64);
+    applications_done, "Applications done", Number, applications_that_are(run, "done");
+    applications_failed, "Applications failed", Number, applications_that_are(run, "failed");
+    applications_unfinished, "Applications unfinished", Number, applications_that_are(run, "unfinished");
+    vms, "VMs", Number, Some(cloud(run)?.vms as f64);
+    vms_rejected, "VMs rejected", Number, Some(*cloud(run)?.vms_by_status.get("rejected")? as f64);
+    vms_failed, "VMs failed", Number, Some(*cloud(run)?.vms_by_status.get("failed")? as f64);
+    vm_downtime, "Downtime of VMs", Seconds, Some(cloud(run)?.downtime);
+    host_failures, "Host failures", Number, Some(cloud(run)?.host_failures as f64);
+    aggregate_bytes, "Data through aggregate switches", Bytes, bytes_through(run, "aggregate");
+    root_bytes, "Data through root switches", Bytes, bytes_through(run, "root");
+    gateway_bytes, "Data through gateways", Bytes, bytes_through(run, "gateway");
     transfers, "Transfers", Number, Some(transfers(run)?.transfers as f64);
     transfers_done, "Transfers done", Number, transfers_that_are(run, "done");
     transfers_failed, "Transfers failed", Number, transfers_that_are(run, "failed");
@@ -121,6 +147,22 @@ pub(super) const FIGURES: &[Figure] = figures! { run;
     retransmissions, "Retransmissions", Number, Some(packets(run)?.retransmissions as f64);
     deepest_queue, "Deepest queue", Number, Some(packets(run)?.deepest_queue.into());
 };
+
+fn cloud(run: &Summary) -> Option<&CloudSummary> {
+    run.cloud.as_ref()
+}
+
+fn with_work(run: &Summary) -> Option<&CloudSummary> {
+    cloud(run).filter(|cloud| !cloud.streams.is_empty())
+}
+
+fn applications_that_are(run: &Summary, status: &str) -> Option<f64> {
+    Some(*with_work(run)?.applications_by_status.get(status)? as f64)
+}
+
+fn bytes_through(run: &Summary, level: &str) -> Option<f64> {
+    cloud(run)?.levels.iter().find(|it| it.level == level).map(|it| it.bytes)
+}
 
 fn packets(run: &Summary) -> Option<&PacketSummary> {
     run.network.as_ref()?.packets.as_ref()
@@ -141,7 +183,8 @@ fn users(run: &Summary) -> Option<&GridSummary> {
 }
 
 fn transfers(run: &Summary) -> Option<&NetworkSummary> {
-    run.network.as_ref().filter(|network| network.transfers > 0 || run.resources.is_empty())
+    let is_network_alone = run.resources.is_empty() && run.cloud.is_none();
+    run.network.as_ref().filter(|network| network.transfers > 0 || is_network_alone)
 }
 
 fn jobs_that_are(run: &Summary, status: &str) -> Option<f64> {

@@ -1,5 +1,6 @@
 //! Turns the models' notes into events, under the names that the scenario gave.
 
+mod cloud;
 mod jobs;
 mod transfers;
 
@@ -7,6 +8,7 @@ use std::fs::File;
 use std::io::BufWriter;
 use std::path::PathBuf;
 
+use cloud::CloudNarrator;
 use gridweave_grid::{Grid, SiteId};
 use gridweave_kernel::{EntityId, Note, Time};
 use gridweave_net::TransferId;
@@ -29,6 +31,7 @@ pub(crate) struct Narrator<'a> {
     path: PathBuf,
     timeline: Option<File>,
     agenda: Agenda<'a>,
+    cloud: Option<CloudNarrator<'a>>,
     /// The positions of resources and of workflows in the plan.
     positions: FxHashMap<EntityId, usize>,
     /// By ticket.
@@ -69,6 +72,7 @@ impl<'a> Narrator<'a> {
             path,
             timeline: timeline.map(|(file, _)| file),
             agenda: Agenda::new(plan),
+            cloud: plan.cloud.as_deref().map(CloudNarrator::new),
             positions: resources.zip(0..).chain(engines.zip(0..)).collect(),
             attempts: FxHashMap::default(),
             tickets: FxHashMap::default(),
@@ -104,6 +108,9 @@ impl<'a> Narrator<'a> {
         for job in model.grid.iter().flat_map(|grid| grid.grid.unfinished(&model.sim)) {
             self.end_on_grid(end, job.id, job.site, job.reason);
         }
+        if let (Some(narrator), Some(cloud)) = (&mut self.cloud, model.cloud) {
+            narrator.finish(&model.sim[cloud], end, &mut self.log);
+        }
         self.log.event(end, "run", "", "ended");
         self.log.finish().map_err(|error| Error::writing(&self.path, &error))?;
 
@@ -123,6 +130,8 @@ impl<'a> Narrator<'a> {
         self.agenda.tell_until(time, &mut self.log);
         if let Some(&happening) = content.downcast_ref() {
             self.on_grid(time, entity, happening);
+        } else if let (Some(cloud), Some(&happening)) = (&mut self.cloud, content.downcast_ref()) {
+            cloud.tell(time, happening, &mut self.log);
         } else if let Some(booking) = content.downcast_ref::<Booking>() {
             self.agenda.tell_booking(time, booking, &mut self.log);
         } else if let Some(job) = content.downcast_ref::<Turned>() {

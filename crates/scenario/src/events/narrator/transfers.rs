@@ -1,5 +1,6 @@
 //! The events of transfers, of staging and of a workflow's files.
 
+use gridweave_cloud::Cloud;
 use gridweave_grid::workflow::FileId;
 use gridweave_grid::{Grid, SiteId};
 use gridweave_kernel::Time;
@@ -86,7 +87,8 @@ impl Narrator<'_> {
 
     fn transfer(&mut self, time: Time, transfer: &Transfer, kind: &str) -> Option<&mut Writer> {
         self.agenda.tell_until(time, &mut self.log);
-        let (plan, id) = (self.plan, transfer.id()?);
+        // A cloud's transfers are told as the stages and migrations that they are part of.
+        let (plan, id) = (self.plan, transfer.id().filter(|&id| !Cloud::owns(id))?);
         let topology = &plan.network.as_ref()?.topology;
         let cargo = if Grid::owns(JobId(id.0)) {
             self.cargoes.get(&id)?

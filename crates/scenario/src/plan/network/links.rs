@@ -13,7 +13,7 @@ use crate::spec::{LinkSpec, OneOrMany, TraceSpec};
 const SHORTEST_PERIOD: Span = Span::from_micros(1);
 
 /// A new link, which needs a bandwidth and a latency.
-pub(super) fn new(table: &Spanned<LinkSpec>) -> Result<Link, Problem> {
+pub(in crate::plan) fn new(table: &Spanned<LinkSpec>) -> Result<Link, Problem> {
     let (Some(bandwidth), Some(_)) = (&table.get_ref().bandwidth, table.get_ref().latency) else {
         return Err(Problem::at(table, "a link needs both `bandwidth` and `latency`"));
     };

@@ -11,12 +11,13 @@ mod transfers;
 use std::path::PathBuf;
 
 pub(crate) use background::Background;
+use gridweave_cloud::Infrastructure;
 use gridweave_formats::Host;
 use gridweave_kernel::Time;
 use gridweave_net::Model;
 use gridweave_net::packet::{Forwarding, PacketModel, Transport};
 use gridweave_net::topology::{NodeId, Topology};
-pub(super) use links::link_named;
+pub(super) use links::{link_named, new as new_link};
 use toml::Spanned;
 pub(crate) use transfers::TransferStream;
 use wildmatch::WildMatch;
@@ -39,6 +40,8 @@ pub(crate) struct NetworkPlan {
     ignored: Vec<&'static str>,
     /// Those that can run jobs.
     pub(super) hosts: Vec<Host>,
+    /// The data centres, if the topology is theirs.
+    pub(super) infrastructure: Option<Infrastructure>,
     pub(super) inputs: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
 }
@@ -50,7 +53,12 @@ impl NetworkPlan {
         source: &Source,
         registry: &Registry,
     ) -> Result<Option<Self>, Problem> {
-        let Some(platform) = &spec.platform else {
+        let Some(place) = spec
+            .platform
+            .as_ref()
+            .map(Spanned::span)
+            .or(spec.datacentre.first().map(Spanned::span))
+        else {
             if let Some(name) = spec.network.as_ref().and_then(|it| it.get_ref().model.as_ref()) {
                 registry.flow_model_named(name.get_ref()).at(name)?;
             }
@@ -72,10 +80,15 @@ impl NetworkPlan {
         };
         let default = NetworkSpec::default();
         let network = spec.network.as_ref().map_or(&default, Spanned::get_ref);
-        let default_name = Spanned::new(platform.span(), DEFAULT_MODEL.to_owned());
+        let default_name = Spanned::new(place, DEFAULT_MODEL.to_owned());
         let name = network.model.as_ref().unwrap_or(&default_name);
-        let platform::Built { mut topology, hosts, inputs, mut warnings } =
-            platform::build(platform, source)?;
+        let (platform::Built { mut topology, hosts, inputs, mut warnings }, infrastructure) =
+            match &spec.platform {
+                Some(platform) if spec.datacentre.is_empty() => {
+                    (platform::build(platform, source)?, None)
+                }
+                _ => platform::of_data_centres(spec).map(|(built, it)| (built, Some(it)))?,
+            };
         match (network.routing, topology.metric()) {
             (Some(metric), Some(_)) => topology = topology.routed_by(metric.into()),
             (Some(_), None) => warnings.push(
@@ -92,6 +105,7 @@ impl NetworkPlan {
             forwarding: packets::forwarding(network),
             ignored,
             hosts,
+            infrastructure,
             inputs,
             warnings,
         }))

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use gridweave_cloud::Infrastructure;
 use gridweave_formats::{Host, LinkDefaults, Platform};
 use gridweave_kernel::Span;
 use gridweave_net::topology::{Link, Topology, generate};
@@ -10,8 +11,12 @@ use toml::Spanned;
 use wildmatch::WildMatch;
 
 use super::{links, shapes};
+use crate::plan::cloud;
 use crate::source::{Blame, Problem, Source, unknown};
-use crate::spec::{LinkSpec, PlatformSpec};
+use crate::spec::{LinkSpec, PlatformSpec, ScenarioSpec};
+
+const ONLY_CHANGES: &str = "the data centres are the platform; expected only `[[platform.change]]` \
+                            here, and `[[cloud.link]]` between them";
 
 pub(super) struct Built {
     pub(super) topology: Topology,
@@ -61,6 +66,33 @@ pub(super) fn build(table: &Spanned<PlatformSpec>, source: &Source) -> Result<Bu
         built.topology = changed(&built.topology, &spec.change)?;
     }
     Ok(built)
+}
+
+/// The platform that data centres make, with the changes of a `[platform]`.
+pub(super) fn of_data_centres(spec: &ScenarioSpec) -> Result<(Built, Infrastructure), Problem> {
+    let mut warnings = Vec::new();
+    let mut infrastructure = cloud::infrastructure(spec, &mut warnings)?;
+    if let Some(table) = &spec.platform {
+        let PlatformSpec {
+            file: None,
+            default_bandwidth: None,
+            default_latency: None,
+            generate: None,
+            link,
+            baud: None,
+            change,
+        } = table.get_ref()
+        else {
+            return Err(Problem::at(table, ONLY_CHANGES));
+        };
+        if let Some(link) = link.first() {
+            return Err(Problem::at(link, ONLY_CHANGES));
+        }
+        let changed = changed(infrastructure.topology(), change)?;
+        infrastructure = infrastructure.with_links(|id, link| link.clone_from(changed.link(id)));
+    }
+    let topology = infrastructure.topology().clone();
+    Ok((Built { topology, hosts: Vec::new(), inputs: Vec::new(), warnings }, infrastructure))
 }
 
 fn read(file: &Spanned<PathBuf>, spec: &PlatformSpec, source: &Source) -> Result<Built, Problem> {

@@ -2,6 +2,7 @@
 //!
 //! Times are seconds since the run's start.
 
+mod cloud;
 mod distribution;
 mod jobs;
 mod meters;
@@ -12,6 +13,8 @@ mod transfers;
 
 use std::sync::Arc;
 
+pub(crate) use cloud::{CloudCollector, TRACED_APPLICATIONS};
+pub use cloud::{CloudDetails, HostDetails, Traced, VmStay};
 pub use distribution::Distribution;
 use gridweave_kernel::Time;
 pub(crate) use jobs::JobCollector;
@@ -36,6 +39,8 @@ pub struct Details {
     pub network: Option<NetworkDetails>,
     /// What the packets tell, under the packet model.
     pub packets: Option<PacketDetails>,
+    /// What the cloud's reports and history tell.
+    pub cloud: Option<CloudDetails>,
 }
 
 /// Details that travel with a summary. They are no figure of it, so they never make two differ.
@@ -44,11 +49,9 @@ pub(crate) struct Attached(Option<Arc<Details>>);
 
 impl Attached {
     pub(crate) fn new(jobs: Option<JobDetails>) -> Self {
-        Self(
-            jobs.map(|jobs| {
-                Arc::new(Details { jobs, readings: None, network: None, packets: None })
-            }),
-        )
+        Self(jobs.map(|jobs| {
+            Arc::new(Details { jobs, readings: None, network: None, packets: None, cloud: None })
+        }))
     }
 }
 

@@ -1,4 +1,5 @@
-//! Joins the variants' jobs or transfers by id. Only those of the first variant are held in memory.
+//! Joins the variants' jobs, transfers or applications by id. Only those of the first variant are
+//! held in memory.
 
 use std::fmt::Display;
 use std::path::Path;
@@ -28,15 +29,18 @@ pub enum ItemKind {
     Jobs,
     /// Transfers, by their time from start to finish.
     Transfers,
+    /// Cloudlets and applications, by their time from submission to finish.
+    Applications,
 }
 
 impl ItemKind {
-    pub(super) const ALL: [Self; 2] = [Self::Jobs, Self::Transfers];
+    pub(super) const ALL: [Self; 3] = [Self::Jobs, Self::Transfers, Self::Applications];
 
     pub(super) fn differences_file(self) -> &'static str {
         match self {
             Self::Jobs => "job-differences.csv",
             Self::Transfers => "transfer-differences.csv",
+            Self::Applications => "application-differences.csv",
         }
     }
 
@@ -45,6 +49,7 @@ impl ItemKind {
         match self {
             Self::Jobs => ("jobs.csv", "submit"),
             Self::Transfers => ("transfers.csv", "start"),
+            Self::Applications => ("applications.csv", "submit"),
         }
     }
 }

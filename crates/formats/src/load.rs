@@ -1,0 +1,38 @@
+//! Traces of a VM's load, as PlanetLab's are published.
+
+use std::path::Path;
+
+use crate::error::{Error, Problem};
+use crate::text::Text;
+
+const PERCENTAGE: &str = "one percentage from 0 to 100 on each line";
+
+/// Reads a trace with one percentage on each line, as shares from 0 to 1.
+///
+/// # Errors
+/// If the file cannot be read, has no sample, or has anything else. An empty line may only follow
+/// the last sample, since it would shift those after it.
+pub fn read_load(path: &Path) -> Result<Vec<f64>, Error> {
+    Text::open(path).and_then(shares).map_err(|problem| problem.in_file(path.display()))
+}
+
+fn shares(mut text: Text<'_>) -> Result<Vec<f64>, Problem> {
+    let (mut shares, mut gap) = (Vec::new(), None);
+    while let Some(line) = text.next_line()? {
+        let sample = line.text.trim();
+        if sample.is_empty() {
+            gap.get_or_insert(line.number);
+            continue;
+        }
+        if let Some(gap) = gap {
+            return Err(Problem::unexpected(gap, "the load", "", PERCENTAGE));
+        }
+        let percent = sample.parse::<f64>().ok().filter(|it| (0.0..=100.0).contains(it));
+        let unexpected = || Problem::unexpected(line.number, "the load", sample, PERCENTAGE);
+        shares.push(percent.ok_or_else(unexpected)? / 100.0);
+    }
+    if shares.is_empty() {
+        return Err(Problem::new(format_args!("is empty; expected {PERCENTAGE}")));
+    }
+    Ok(shares)
+}
