@@ -91,7 +91,7 @@ impl Block {
         let (colour, tint) = (palette::colour(self.group), TINTS[self.tint % TINTS.len()]);
         canvas.rect(shape, format_args!(r#"fill="{colour}" opacity="{tint}""#), &self.tip);
         let (width, height) = (shape.right - shape.left, shape.bottom - shape.top);
-        if height >= FONT + 2.0 && width >= (text_width(&self.label) + 6.0).min(80.0) {
+        if height >= FONT + 1.0 && width >= (text_width(&self.label) + 6.0).min(80.0) {
             let middle = (shape.left.midpoint(shape.right), shape.top.midpoint(shape.bottom));
             let ink = palette::ink_on(self.group);
             canvas.group(format_args!(r#"fill="{ink}" pointer-events="none""#), |canvas| {

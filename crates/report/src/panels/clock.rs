@@ -33,11 +33,6 @@ impl Clock {
         Axis::new(&self.title, Unit::Seconds).including(0.0).including(end).tight()
     }
 
-    /// One that spans only its data.
-    pub(super) fn axis_of_part(&self) -> Axis {
-        Axis::new(&self.title, Unit::Seconds).tight()
-    }
-
     /// Areas on top of each other. Nothing, if all are zero throughout.
     pub(super) fn areas(&self, y: Axis, series: Vec<Series>) -> Option<Svg> {
         series.iter().flat_map(|series| &series.points).find(|point| point.y > 0.0)?;

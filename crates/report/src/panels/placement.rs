@@ -9,7 +9,7 @@ use crate::chart::{Axis, Block, Gantt, Lane, Unit};
 use crate::shell::Page;
 use crate::words::{count, seconds};
 
-const MOST_POOLS: usize = 8;
+const MOST_GROUPS: usize = 8;
 /// A VM's cores may lie in several pieces, each of which takes room on the page.
 const MOST_BLOCKS_OF_HOST: usize = 150;
 
@@ -36,7 +36,9 @@ pub(super) fn vms(page: &mut Page, run: &Run) {
     };
     page.panel("VM placement", &caption.join(" "), chart.draw());
 
-    if cloud.has_more_hosts || is_cut {
+    let mut shares = cloud.bands.iter().flat_map(|(_, curve)| &curve.means);
+    let is_even = shares.next().is_none_or(|first| shares.all(|it| (it - first).abs() < 1e-6));
+    if (cloud.has_more_hosts || is_cut) && !is_even {
         let bands = cloud.bands.iter().map(|(name, curve)| (name.as_str(), curve, 1.0));
         let chart = heat_map(run, ("Hosts", Axis::new("Memory taken", Unit::Share)), bands);
         let caption = "The share of the hosts' memory that their VMs had. Grey is empty.";
@@ -60,32 +62,32 @@ fn lane(host: &HostDetails, colours: &Colours) -> Lane {
     Lane { name: host.name.clone(), rows: rows.highest_used.max(host.cores.into()), blocks }
 }
 
-/// By pool if there are a few, and otherwise by how each VM came.
+/// By `[[vm]]` if there are a few, and otherwise by how each VM came.
 struct Colours {
-    by_pool: bool,
+    by_group: bool,
     legend: Vec<String>,
 }
 
 impl Colours {
     fn new(cloud: &CloudDetails) -> Self {
         let stays = || cloud.hosts.iter().flat_map(|host| &host.stays);
-        let mut names: Vec<_> = stays().map(pool).collect();
+        let mut names: Vec<_> = stays().map(group).collect();
         names.sort_unstable();
         names.dedup();
-        let by_pool = (2..=MOST_POOLS).contains(&names.len());
-        if !by_pool {
+        let by_group = (2..=MOST_GROUPS).contains(&names.len());
+        if !by_group {
             let has_moves = stays().any(|stay| stay.is_moved);
             names = if has_moves { vec!["placed here", "came from another host"] } else { vec![] };
         }
-        Self { by_pool, legend: names.into_iter().map(str::to_owned).collect() }
+        Self { by_group, legend: names.into_iter().map(str::to_owned).collect() }
     }
 
     fn of(&self, stay: &VmStay) -> usize {
-        let of_pool = self.legend.iter().position(|name| name == pool(stay));
-        of_pool.filter(|_| self.by_pool).unwrap_or(usize::from(stay.is_moved))
+        let of_group = self.legend.iter().position(|name| name == group(stay));
+        of_group.filter(|_| self.by_group).unwrap_or(usize::from(stay.is_moved))
     }
 }
 
-fn pool(stay: &VmStay) -> &str {
-    if stay.pool.is_empty() { "no pool" } else { &stay.pool }
+fn group(stay: &VmStay) -> &str {
+    if stay.group.is_empty() { "others" } else { &stay.group }
 }

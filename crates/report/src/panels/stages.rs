@@ -4,7 +4,7 @@ use gridweave_cloud::Activity;
 use gridweave_scenario::details::Traced;
 
 use super::{Run, brief};
-use crate::chart::{Block, Gantt, Lane};
+use crate::chart::{Axis, Block, Gantt, Lane, Unit};
 use crate::shell::Page;
 use crate::words::{count, seconds};
 
@@ -28,10 +28,10 @@ pub(super) fn tasks(page: &mut Page, run: &Run) {
     let shown: Vec<_> = cloud.applications.iter().take_while(fits).collect();
     let spells = || shown.iter().flat_map(|application| &application.spells);
 
-    let mut caption = vec!["Each row is a task, with task 0 at the top of its lane.".to_owned()];
+    let mut caption = vec!["Each row is a task, with task 0 at the bottom of its lane.".to_owned()];
     caption.extend(((shown.len() as u64) < summary.applications).then(|| {
         format!(
-            "These are the first {} of {} applications.",
+            "These are {} of {} applications, the first of their streams.",
             shown.len(),
             count(summary.applications)
         )
@@ -44,7 +44,7 @@ pub(super) fn tasks(page: &mut Page, run: &Run) {
         if spells().any(|spell| spell.1 == activity) { name.to_owned() } else { String::new() }
     };
     let chart = Gantt {
-        time: run.clock.axis_of_part(),
+        time: Axis::new("Time since submission", Unit::Seconds).including(0.0).tight(),
         row_title: "Tasks".to_owned(),
         groups: ACTIVITIES.map(name).into(),
         lanes: shown.iter().copied().map(lane).collect(),
@@ -64,7 +64,7 @@ fn lane(application: &Traced) -> Lane {
             seconds(time.start),
             seconds(time.end - time.start),
         );
-        let row = rows - 1 - *task as u64;
+        let row = *task as u64;
         let (from, to, rows) = (time.start, time.end, row..row + 1);
         Some(Block { from, to, rows, group, tint: 0, label: String::new(), tip })
     });

@@ -3,11 +3,12 @@
 use gridweave_scenario::{CloudSummary, Spread, StreamSummary};
 
 use super::{Table, figures, labels, money, or_blank, statuses};
-use crate::words::{bytes, count, number, percent, seconds};
+use crate::chart::Unit;
+use crate::words::{bytes, count, number, seconds};
 
 /// Those that come before the makespan, and those after the energy.
 pub(super) fn headlines(cloud: &CloudSummary) -> [Vec<(&'static str, Option<String>)>; 2] {
-    let if_any = |share: f64| (share > 0.0).then(|| percent(share));
+    let if_any = |share: f64| (share > 0.0).then(|| Unit::Share.words(share));
     let hosts_on = cloud.hosts_on.filter(|&mean| mean < cloud.hosts as f64 * (1.0 - 1e-9));
     let sizes = vec![
         ("Hosts", Some(count(cloud.hosts as u64))),
@@ -60,7 +61,7 @@ fn levels(cloud: &CloudSummary) -> Table {
         labels("Level", rows, |row| row.level.clone()),
         figures("switches", rows, |row| count(row.switches)),
         figures("carried", rows, |row| bytes(row.bytes)),
-        figures("busiest link", rows, |row| percent(row.utilisation)),
+        figures("busiest link", rows, |row| Unit::Share.words(row.utilisation)),
     ];
     Table::new("Switches", columns)
 }

@@ -1,5 +1,6 @@
 //! Reports of runs whose figures follow by arithmetic.
 
+mod cloud;
 mod grid;
 mod network;
 mod packets;

@@ -7,7 +7,7 @@ use gridweave_scenario::{ResultsFolder, Scenario};
 use crate::SCENARIO;
 
 /// The page of a run, whose figures are the same whether or not it is watched for the charts.
-fn page(text: &str) -> String {
+pub(crate) fn page(text: &str) -> String {
     let scenario = Scenario::loader().parse(text, "case.toml").unwrap();
     let out = tempfile::tempdir().unwrap();
     let mut folder = ResultsFolder::begin(out.path(), &scenario).unwrap();
@@ -18,12 +18,12 @@ fn page(text: &str) -> String {
     gridweave_report::page(&scenario, &summary)
 }
 
-fn titles(page: &str) -> Vec<&str> {
+pub(crate) fn titles(page: &str) -> Vec<&str> {
     let panels = page.split("<section class=\"panel\">\n<h2>").skip(1);
     panels.map(|panel| panel.split_once('<').unwrap().0).collect()
 }
 
-fn assert_has(page: &str, parts: &[&str]) {
+pub(crate) fn assert_has(page: &str, parts: &[&str]) {
     for part in parts {
         assert!(page.contains(part), "{part} is not in the page");
     }

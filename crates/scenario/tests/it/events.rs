@@ -54,7 +54,7 @@ pub(crate) fn log_of(case: &Case, keys: &[(&str, &str)]) -> EventLog {
     EventLog::open(case.path("out")).unwrap()
 }
 
-fn lines(log: EventLog, filter: &Filter) -> String {
+pub(crate) fn lines(log: EventLog, filter: &Filter) -> String {
     let line = |it: Event| {
         let status = it.text("status").unwrap_or_default();
         format!("{} {} {} {} {status}", it.time(), it.subject(), it.name(), it.kind()).trim().into()

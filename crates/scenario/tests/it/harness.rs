@@ -128,7 +128,7 @@ impl Results {
         }
     }
 
-    fn by_id(&self, table: &str, columns: &str) -> Vec<String> {
+    pub(crate) fn by_id(&self, table: &str, columns: &str) -> Vec<String> {
         let ids = self.rows(table, "id").into_iter().map(|id| (id.len(), id));
         let mut rows: Vec<_> = ids.zip(self.rows(table, columns)).collect();
         rows.sort();

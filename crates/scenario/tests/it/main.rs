@@ -5,6 +5,7 @@
 
 mod actions;
 mod brokers;
+mod cloud;
 mod effort;
 mod events;
 mod folder;

@@ -8,6 +8,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
+use crate::cloud::{BUSY_CLOUD, assert_all_is_accounted_for};
 use crate::grid_tables::assert_tables_agree;
 use crate::harness::{BUSY_LOG, Case, POLICIES, Results, busy_grid, busy_network, files_in};
 
@@ -167,6 +168,25 @@ proptest! {
                 if scenario.contents().transfers > 0 {
                     assert_every_transfer_has_one_row(&scenario, &results);
                 }
+                let written = serde_json::from_str::<Summary>(&results.files["summary.json"]);
+                prop_assert_eq!(written.unwrap(), results.summary);
+            }
+        }
+    }
+
+    #[test]
+    fn slips_in_a_cloud_are_refused_or_simulated(text in mutated(BUSY_CLOUD)) {
+        let case = Case::new(&text, BUSY_LOG);
+        match case.load(Scenario::loader()) {
+            Err(error) => {
+                prop_assert_eq!(error.kind(), ErrorKind::Input);
+                let excerpt = format!("{error:#}");
+                prop_assert!(excerpt.contains("scenario.toml:"), "{}", excerpt);
+            }
+            Ok(scenario) => if let Some(results) = run_briefly(&scenario, &case)
+                && results.summary.cloud.is_some()
+            {
+                assert_all_is_accounted_for(&scenario, &results);
                 let written = serde_json::from_str::<Summary>(&results.files["summary.json"]);
                 prop_assert_eq!(written.unwrap(), results.summary);
             }

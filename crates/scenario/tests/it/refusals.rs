@@ -49,7 +49,7 @@ fn top_level_keys() {
     assert_refused(
         &format!("\n@\n{RESOURCE}\n{JOBS}"),
         &[
-            ("colour = 1 #!", "unknown key `colour`; expected one of `version`, `seed`"),
+            ("flavour = 1 #!", "unknown key `colour`; expected one of `version`, `seed`"),
             ("novelty = 1\nversion = 2 #!", "cannot read that version; expected 1"),
             ("seed = -1 #!", "`-1`, expected a whole number, 0 or more"),
             ("seed = 99999999999999999999 #!", "beyond 64 bits"),
@@ -269,7 +269,7 @@ fn reservations_and_actions() {
         &[
             ("do = 'pause'\njob = 2 #!", "no job has the id `2`"),
             ("do = 'pause'\njob = 1.5 #!", "a string or a whole number"),
-            ("job = 1\ndo = 'stop' #!", "expected one of `cancel`, `pause`"),
+            ("job = 1\ndo = 'halt' #!", "expected one of `cancel`, `pause`"),
         ],
     );
 }

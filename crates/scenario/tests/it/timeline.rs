@@ -11,14 +11,14 @@ use crate::harness::{Case, busy, busy_grid, busy_network};
 
 /// Each as a line that starts with its process. Times are in seconds.
 #[derive(Default)]
-struct Drawn {
-    slices: Vec<String>,
+pub(crate) struct Drawn {
+    pub(crate) slices: Vec<String>,
     instants: Vec<String>,
     counters: Vec<String>,
 }
 
 /// Fails on any breach of the format.
-fn draw(log: EventLog, filter: &Filter) -> Drawn {
+pub(crate) fn draw(log: EventLog, filter: &Filter) -> Drawn {
     let mut out = Vec::new();
     let summary = log.write_timeline(filter, &mut out).unwrap();
     let file: Value = serde_json::from_slice(&out).unwrap();

@@ -4,6 +4,7 @@
 
 mod browser;
 mod checks;
+mod cloud;
 mod numbers;
 mod packets;
 mod studies;
@@ -57,6 +58,8 @@ const CASES: &[Case] = &[
     example("workflow", "new workflow example --run", &[numbers::jobs, numbers::utilisation]),
     example("fat-tree", "new fat-tree example --run", &[numbers::transfers]),
     example("congestion", "new congestion example --run", &[numbers::transfers, packets::queues]),
+    example("service", "new service example --run", &[cloud::applications, cloud::hosts]),
+    example("consolidation", "new consolidation example --run", &[cloud::hosts]),
     HOSTILE,
     studies::CURVES,
     studies::HEAT_MAP,

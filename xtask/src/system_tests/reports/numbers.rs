@@ -88,7 +88,7 @@ pub(super) fn transfers(seen: &Seen, results: &Path) -> Result<()> {
 }
 
 /// What the tables do not tell.
-struct Run {
+pub(super) struct Run {
     start: f64,
     length: f64,
     pes: f64,
@@ -96,7 +96,7 @@ struct Run {
 }
 
 impl Run {
-    fn read(results: &Path) -> Result<Self> {
+    pub(super) fn read(results: &Path) -> Result<Self> {
         let summary: Value = serde_json::from_slice(&fs::read(results.join("summary.json"))?)?;
         let [start, end, utilisation] =
             ["start", "end", "utilisation"].map(|key| summary[key].as_f64().unwrap_or(f64::NAN));
@@ -107,7 +107,7 @@ impl Run {
 }
 
 /// Both the caption's mean and the steps' tips must come to `area`.
-fn steps(panel: &Panel, run: &Run, area: f64) -> Result<()> {
+pub(super) fn steps(panel: &Panel, run: &Run, area: f64) -> Result<()> {
     let Panel { title, caption, tips, .. } = panel;
     let (_, mean) = caption.rsplit_once("mean is ").context("the caption has no mean")?;
     agree(mean.trim_end_matches('.'), area / run.length).context(format!("in `{title}`"))?;
@@ -121,7 +121,7 @@ fn steps(panel: &Panel, run: &Run, area: f64) -> Result<()> {
     Ok(())
 }
 
-fn histogram(panel: &Panel, values: &[f64]) -> Result<()> {
+pub(super) fn histogram(panel: &Panel, values: &[f64]) -> Result<()> {
     let below = |edge: f64| values.iter().filter(|&&it| it > 0.0 && it < edge).count() as f64;
     let mut counted = 0.0;
     for tip in &panel.tips {
@@ -194,10 +194,10 @@ pub(super) fn real(row: &Row, column: &str) -> Option<f64> {
     row.get(column)?.parse().ok()
 }
 
-fn between(row: &Row, from: &str, to: &str) -> Option<f64> {
+pub(super) fn between(row: &Row, from: &str, to: &str) -> Option<f64> {
     Some(real(row, to)? - real(row, from)?)
 }
 
-fn sum(rows: &[Row], value: impl Fn(&Row) -> Option<f64>) -> f64 {
+pub(super) fn sum(rows: &[Row], value: impl Fn(&Row) -> Option<f64>) -> f64 {
     rows.iter().filter_map(value).sum()
 }

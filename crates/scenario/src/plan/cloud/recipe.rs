@@ -29,6 +29,11 @@ impl Recipe {
     ) -> Result<Self, Problem> {
         let spec = table.get_ref();
         check_keys(spec)?;
+        spec.pool.as_ref().map(|name| vms.pool(name)).transpose()?;
+        if spec.bytes.is_some() && spec.pattern.iter().any(|it| *it.get_ref() == PatternKind::Sweep)
+        {
+            reader.warnings.push("a `sweep` has no messages, and ignores `bytes`".to_owned());
+        }
         let (recipe, is_constant) = match (&spec.pattern, &spec.task[..], &spec.file) {
             (Some(kind), [], None) => {
                 let (pattern, works) = pattern(kind, table, vms)?;
@@ -85,8 +90,8 @@ pub(super) fn cloudlet(work: Work, cores: u32, home: Home) -> Application {
     }
 }
 
-/// Refuses the keys of other patterns. `bytes` may stay in a `sweep`, which a study can then set
-/// against patterns that have messages.
+/// Refuses the keys of other patterns. `bytes` in a `sweep` is only warned of, so that a study can
+/// vary the pattern.
 fn check_keys(spec: &ApplicationSpec) -> Result<(), Problem> {
     let kind = spec.pattern.as_ref().map(|kind| *kind.get_ref());
     for (owner, key, place) in [

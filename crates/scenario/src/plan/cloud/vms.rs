@@ -141,7 +141,7 @@ impl Vms {
         })
     }
 
-    fn pool(&self, name: &Spanned<String>) -> Result<PoolId, Problem> {
+    pub(super) fn pool(&self, name: &Spanned<String>) -> Result<PoolId, Problem> {
         let found = self.pools.get_index_of(name.get_ref()).filter(|&position| position > 0);
         let lacking = || {
             let known = self.pools.iter().skip(1).map(String::as_str);
@@ -198,6 +198,16 @@ impl Vms {
         }
         let key = Key::from(id);
         self.groups[key.stream].name(key.index)
+    }
+
+    /// The name of the `[[vm]]` that a VM comes from. Empty if a controller of the user's made it.
+    pub(crate) fn group_name(&self, id: VmId, pool: PoolId) -> &str {
+        let group = if id < VmId::FIRST_LAUNCHED {
+            self.groups.get(Key::from(id).stream)
+        } else {
+            self.groups.iter().find(|it| it.autoscaling.is_some() && it.template.pool() == pool)
+        };
+        group.map_or("", |group| &group.name)
     }
 
     /// Empty if it has none, or only a controller knows of it.

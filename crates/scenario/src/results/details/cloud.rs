@@ -10,7 +10,7 @@ use gridweave_kernel::Time;
 
 use super::timeline::{BINS, Timeline};
 use super::{Curve, Distribution, seconds_since};
-use crate::plan::CloudPlan;
+use crate::plan::{CloudPlan, Key};
 
 /// So many applications are shown stage by stage.
 pub(crate) const TRACED_APPLICATIONS: usize = 8;
@@ -40,7 +40,7 @@ pub struct CloudDetails {
     pub has_more_hosts: bool,
     /// All hosts in a few bands of neighbours, with the share of their memory that VMs had.
     pub bands: Vec<(String, Curve)>,
-    /// The first few applications.
+    /// The first few applications of the streams.
     pub applications: Vec<Traced>,
     /// Each switch's name, and the bytes that entered it.
     pub switches: Vec<(String, f64)>,
@@ -66,8 +66,8 @@ pub struct HostDetails {
 pub struct VmStay {
     /// The VM's name.
     pub vm: String,
-    /// The name of its pool, or nothing.
-    pub pool: String,
+    /// The name of its `[[vm]]`, or nothing.
+    pub group: String,
     /// Its cores.
     pub cores: u32,
     /// When it came and left.
@@ -84,7 +84,7 @@ pub struct Traced {
     pub name: String,
     /// The VMs of its first tasks, by name.
     pub vms: Vec<String>,
-    /// Each spell's task, activity and time.
+    /// Each spell's task, activity and time since the submission.
     pub spells: Vec<(usize, Activity, Range<f64>)>,
     /// Whether tasks or spells are left out.
     pub is_cut: bool,
@@ -99,8 +99,8 @@ pub(crate) struct CloudCollector<'a> {
     hosts_in_band: u32,
     /// The bytes of memory that VMs had.
     bands: Vec<Timeline>,
-    /// By when they came.
-    applications: BTreeMap<(Time, u64, usize), Traced>,
+    /// By their number and their stream, so that each stream has its turn.
+    applications: BTreeMap<(u64, usize), Traced>,
 }
 
 /// A cloud's run starts at time zero.
@@ -143,8 +143,8 @@ impl<'a> CloudCollector<'a> {
                 is_cut: false,
             });
             let place = host.stays.partition_point(|other| other.time.start <= time.start);
-            let (name, pool) = (plan.vm_name(vm.id), plan.vms.pool_name(vm.pool).to_owned());
-            let stay = VmStay { vm: name, pool, cores: vm.cores, time, is_moved: number > 0 };
+            let (name, group) = (plan.vm_name(vm.id), plan.vms.group_name(vm.id, vm.pool).into());
+            let stay = VmStay { vm: name, group, cores: vm.cores, time, is_moved: number > 0 };
             host.stays.insert(place, stay);
             host.is_cut |= host.stays.len() > MOST_STAYS;
             host.stays.truncate(MOST_STAYS);
@@ -164,9 +164,9 @@ impl<'a> CloudCollector<'a> {
             self.responses.add(seconds_since(report.submitted, end));
         }
         if !report.steps.is_empty() {
-            let key = crate::plan::Key::from(report.id);
+            let key = Key::from(report.id);
             let traced = self.traced(report, end);
-            self.applications.insert((report.submitted, key.index, key.stream), traced);
+            self.applications.insert((key.index, key.stream), traced);
             if self.applications.len() > TRACED_APPLICATIONS {
                 self.applications.pop_last();
             }
@@ -175,6 +175,7 @@ impl<'a> CloudCollector<'a> {
 
     fn traced(&self, report: &ApplicationReport, end: Time) -> Traced {
         let shown = &report.tasks[..report.tasks.len().min(MOST_TASKS)];
+        let age = |time| seconds_since(report.submitted, time);
         let mut doing = vec![(Activity::Queued, report.submitted); shown.len()];
         let steps = report.steps.iter().map(|step| (step.task as usize, step.activity, step.time));
         // Far fewer spells are kept than steps, so a trace that was cut never gets this far.
@@ -182,7 +183,7 @@ impl<'a> CloudCollector<'a> {
         let spells = steps.chain(ends).filter_map(|(task, activity, time)| {
             let (before, since) = std::mem::replace(doing.get_mut(task)?, (activity, time));
             (before != Activity::Ended && since < time)
-                .then(|| (task, before, seconds(since)..seconds(time)))
+                .then(|| (task, before, age(since)..age(time)))
         });
         let spells: Vec<_> = spells.take(MOST_SPELLS).collect();
         let vms = shown.iter().map(|task| task.vm.map(|vm| self.plan.vm_name(vm)));

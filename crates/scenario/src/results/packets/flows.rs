@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use gridweave_cloud::Cloud;
 use gridweave_grid::Grid;
 use gridweave_net::packet::{FlowKind, FlowStats, TrafficId};
 use gridweave_net::topology::{NodeId, Topology};
@@ -44,6 +45,9 @@ impl<'a> FlowNames<'a> {
 
     fn of(&self, flow: &FlowStats) -> FlowName<'a> {
         let (id, kind, dst) = match flow.kind {
+            FlowKind::Transfer(transfer) if transfer.id().is_some_and(Cloud::owns) => {
+                (String::new(), "cloud", Some(transfer.dst()))
+            }
             FlowKind::Transfer(transfer) => {
                 let key = transfer.id().filter(|id| !Grid::owns(JobId(id.0))).map(Key::from);
                 let (id, kind) = match key.map(|key| (self.plan.transfers.get(key.stream), key)) {

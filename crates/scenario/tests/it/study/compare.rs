@@ -16,6 +16,22 @@ fn compare(case: &Case, axis: &str) -> ComparisonSummary {
 }
 
 #[test]
+fn applications_are_joined_by_id() {
+    // Two cloudlets of 1 s on one core end at 2 and 2 s together, and at 1 and 2 s in turn.
+    let case = crate::cloud::cloud(
+        "vm = [{ cores = 1, memory = 1 }]\ncloudlets = [{ count = 2, work = 1000 }]",
+    );
+    let summary = compare(&case, "vm.scheduling=time-shared,space-shared");
+    assert_eq!(
+        rows(&case.path("out/application-differences.csv"), "id first_time time"),
+        ["cloudlet-1 2 1", "cloudlet-2 2 2"]
+    );
+    assert_eq!(summary.items.len(), 1);
+    let figures = rows(&case.path("out/figures.csv"), "variant figure value");
+    assert!(figures.contains(&"2 response_mean 1.5".to_owned()), "{figures:?}");
+}
+
+#[test]
 fn jobs_are_joined_by_id_with_their_errors() {
     // In turn they end at 30, 40 and 100 s; shortest first, at 40, 10 and 100 s.
     let case = Case::cluster("pes = 1", "id,submit,runtime\n=a,0,30\n\"b,\",0,10\nc,0,60");
