@@ -140,7 +140,7 @@ pub(crate) fn unknown<'a>(
     found: &str,
     known: impl IntoIterator<Item = &'a str>,
 ) -> String {
-    const MOST_LISTED: usize = 24;
+    const MOST_LISTED: usize = 32;
     const MOST_SHOWN: usize = 60;
     let found = &found[..found.floor_char_boundary(MOST_SHOWN)];
     let known: Vec<_> = known.into_iter().collect();

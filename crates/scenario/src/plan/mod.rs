@@ -224,9 +224,14 @@ impl Plan {
         self.transfers.iter().map(|stream| stream.expected_count()).sum()
     }
 
-    /// VMs, cloudlets and applications.
+    /// What a run's progress counts: applications, or VMs if there are none.
     pub(crate) fn expected_of_cloud(&self) -> u64 {
-        self.cloud.as_ref().map_or(0, |it| it.vms.expected_count() + it.expected_applications())
+        let Some(cloud) = &self.cloud else { return 0 };
+        if cloud.streams.is_empty() {
+            cloud.vms.expected_count()
+        } else {
+            cloud.expected_applications()
+        }
     }
 
     /// Whether an event at `time` is part of the run.

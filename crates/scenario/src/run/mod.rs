@@ -37,7 +37,8 @@ const ACTIONS_FILE: &str = "actions.csv";
 pub struct Progress {
     /// The simulated time.
     pub now: Time,
-    /// How many jobs, transfers, VMs and applications have their result.
+    /// How many jobs, transfers and applications have their result. In a cloud with no
+    /// applications, VMs count.
     pub done: u64,
     /// How many there are, or about how many if they are generated for a duration.
     pub expected: u64,

@@ -49,7 +49,7 @@ fn top_level_keys() {
     assert_refused(
         &format!("\n@\n{RESOURCE}\n{JOBS}"),
         &[
-            ("flavour = 1 #!", "unknown key `colour`; expected one of `version`, `seed`"),
+            ("flavour = 1 #!", "unknown key `flavour`; expected one of `version`, `seed`"),
             ("novelty = 1\nversion = 2 #!", "cannot read that version; expected 1"),
             ("seed = -1 #!", "`-1`, expected a whole number, 0 or more"),
             ("seed = 99999999999999999999 #!", "beyond 64 bits"),

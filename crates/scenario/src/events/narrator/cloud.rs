@@ -64,7 +64,7 @@ impl<'a> CloudNarrator<'a> {
                     .count("tasks", Some(tasks));
             }
             Happening::Task(id, task, vm, activity) => {
-                self.task(time, (id, task, vm), activity, log)
+                self.task(time, (id, task, vm), activity, log);
             }
             Happening::Ended(id, reason) => {
                 outcome(

@@ -19,6 +19,9 @@ use crate::plan::{Arrivals, Key, Named, Names, Supply, ids, in_time_order, stand
 use crate::source::{Blame, Problem};
 use crate::spec::{CloudletsSpec, MixSpec, Quantity};
 
+/// A file that begins later is likely in Unix time.
+const LONGEST_LEAD: Span = Span::from_days(365);
+
 /// One `[[cloudlets]]` or `[[application]]`.
 pub(crate) struct WorkStream {
     pub(crate) name: String,
@@ -160,10 +163,19 @@ impl Log {
         let input = reader.source.input(file)?;
         let workload = Workload::read(&input.path)?;
         reader.warnings.extend(input.relabelled(workload.warnings()));
-        reader.inputs.push(input.path);
+        reader.inputs.push(input.path.clone());
         let usable = (0..).zip(workload.iter()).filter(|(_, record)| record.demand().is_ok());
         let usable = usable.map(|(index, _)| index).collect();
         let by_submit = in_time_order(usable, |index| workload.get(index).submit());
+        let first = by_submit.first().and_then(|&index| workload.get(index as usize).submit());
+        reader
+            .warnings
+            .extend(first.filter(|&first| first > Time::ZERO + LONGEST_LEAD).map(|first| {
+            format!(
+                "the first job of {} comes at {first} s, but a cloud's hosts are on from time 0",
+                input.label
+            )
+        }));
         Ok(Self { workload, by_submit, standard: standard_speed(reader.spec)?, home })
     }
 

@@ -102,9 +102,9 @@ impl<'a> CloudRows<'a> {
         }))
     }
 
-    /// How many VMs and applications have their rows.
+    /// How many applications have their rows, or how many VMs if there are none.
     pub(super) fn rows(&self) -> u64 {
-        self.vms + self.applications.rows
+        if self.plan.streams.is_empty() { self.vms } else { self.applications.rows }
     }
 
     pub(super) fn add_recorded(&mut self, model: &mut Model) -> Result<(), Error> {

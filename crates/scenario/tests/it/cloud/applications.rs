@@ -200,6 +200,9 @@ fn every_job_of_a_file_is_a_cloudlet_with_a_row() {
     );
     let table = log.with("jobs.csv", "id,submit,length,runtime,pes\nb,50,,3,8\na,5,2000,,1");
     assert_eq!(table.run().applications("id finish"), ["j-a 7", "j-b 56"]);
+
+    let dated = table.with("jobs.csv", "id,submit,runtime\na,1700000000,1").scenario();
+    assert!(dated.warnings()[0].contains("hosts are on from time 0"), "{:?}", dated.warnings());
 }
 
 #[test]
