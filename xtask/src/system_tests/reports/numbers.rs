@@ -146,14 +146,14 @@ impl Figure {
         let unit = text.trim_start_matches(|it: char| it.is_ascii_digit() || ",.e-".contains(it));
         let digits = text[..text.len() - unit.len()].replace(',', "");
         let size = match unit.trim().trim_end_matches("/s") {
-            "" | "s" | "B" | "G$" => 1.0,
+            "" | "s" | "B" | "W" | "G$" => 1.0,
             "%" => 0.01,
             "µs" => 1e-6,
             "ms" => 1e-3,
             "min" => 60.0,
             "h" => 3_600.0,
             "d" => 86_400.0,
-            "kB" => 1e3,
+            "kB" | "kW" => 1e3,
             "MB" => 1e6,
             "GB" => 1e9,
             _ => bail!("{text:?} has an unknown unit"),
