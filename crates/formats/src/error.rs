@@ -73,10 +73,17 @@ impl Problem {
             "{found}; expected, gzipped or not, an SWF log, a jobs table (with the columns id, \
              submit and either length or runtime), a Slurm sacct export, a Batsim workload, a \
              links table (from, to, bandwidth, latency), a SimGrid platform, a GraphML, GML or \
-             BRITE topology, a transfers table (id, start, src, dst, bytes), a stages table \
-             (task, stage), or a WfFormat or Pegasus DAX workflow"
+             BRITE topology, a DML model, a list of AS relationships, a transfers table (id, \
+             start, src, dst, bytes), a stages table (task, stage), a load trace, or a WfFormat or \
+             Pegasus DAX workflow"
         );
         Self { unrecognised: true, ..Self::new(message) }
+    }
+
+    /// For files whose lines are counted as one run: `locate` gives a line's file and place there.
+    pub(crate) fn in_files<'a>(self, locate: impl FnOnce(u32) -> (&'a str, u32)) -> Error {
+        let (file, line) = locate(self.line.unwrap_or(1));
+        Self { line: self.line.and(Some(line)), ..self }.in_file(file)
     }
 
     pub(crate) fn in_file(self, file: impl Display) -> Error {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Problem, Quoted};
+use crate::internet::{InternetFile, InternetFormat};
 use crate::json::Document;
 use crate::platform::{self, LinkDefaults, Platform, links};
 use crate::stages::{self, Stages};
@@ -11,7 +12,7 @@ use crate::text::Text;
 use crate::transfers::{self, Transfers};
 use crate::workflow::{WorkflowFile, WorkflowFormat};
 use crate::workload::{self, Workload, batsim, jobs};
-use crate::xml;
+use crate::{load, xml};
 
 /// What an input file holds.
 #[derive(Clone, Debug)]
@@ -27,6 +28,10 @@ pub enum Input {
     Workflow(WorkflowFile),
     /// The tasks of an application.
     Stages(Stages),
+    /// A network of autonomous systems, or a part of one.
+    Internet(InternetFile),
+    /// The samples of a VM's load, as shares from 0 to 1.
+    Load(Vec<f64>),
 }
 
 /// Reads a file of any known format.
@@ -55,6 +60,8 @@ impl Input {
             Content::Transfers(_) => Transfers::from_content(content, file).map(Self::Transfers),
             Content::Stages(_) => Stages::from_content(content, file).map(Self::Stages),
             Content::Workflow(_) => WorkflowFile::from_content(content, file).map(Self::Workflow),
+            Content::Internet(_) => InternetFile::from_content(content, file).map(Self::Internet),
+            Content::Load => load::shares(&mut file.text).map(Self::Load),
         }
     }
 }
@@ -99,6 +106,8 @@ pub(crate) enum Content {
     Transfers(Header),
     Workflow(WorkflowFormat),
     Stages(Header),
+    Internet(InternetFormat),
+    Load,
 }
 
 impl Content {
@@ -125,8 +134,10 @@ impl Content {
     fn of_head(head: &str) -> Option<Self> {
         Self::of_xml(head)
             .or_else(|| platform::Shape::of_graph(head).map(Self::Platform))
+            .or_else(|| InternetFormat::of(head).map(Self::Internet))
             .or_else(|| workload::Shape::of_log(head).map(Self::Workload))
             .or_else(|| Self::of_our_table(head))
+            .or_else(|| load::recognises(head).then_some(Self::Load))
     }
 
     fn of_xml(head: &str) -> Option<Self> {
@@ -178,6 +189,8 @@ impl Content {
             Self::Transfers(_) => "a transfers table".to_owned(),
             Self::Stages(_) => "a stages table".to_owned(),
             Self::Workflow(format) => format!("a {format}"),
+            Self::Internet(format) => format!("a {format}"),
+            Self::Load => "a load trace".to_owned(),
         };
         Problem::new(format_args!("is {found}; expected {expected}"))
     }

@@ -10,6 +10,8 @@
 //! is a graph of tasks in a [`WorkflowFormat`], and [`Stages`] are what an application's tasks do.
 //! [`read`] takes a file of any of these kinds. [`read_load`] reads a trace of a VM's load.
 //!
+//! An [`InternetModel`] is a network of autonomous systems, from one [`InternetFile`] or several.
+//!
 //! ```
 //! use gridweave_formats::{Format, SkipReason, Workload};
 //! use gridweave_kernel::Span;
@@ -31,6 +33,7 @@
 mod error;
 mod ids;
 mod input;
+mod internet;
 mod json;
 mod load;
 mod number;
@@ -47,6 +50,7 @@ use std::path::Path;
 
 pub use error::Error;
 pub use input::{Input, read};
+pub use internet::{InternetFile, InternetFormat, InternetModel, write_dml};
 pub use load::read_load;
 pub use platform::{Host, LinkDefaults, Platform, PlatformFormat};
 pub use stages::Stages;

@@ -13,10 +13,19 @@ const PERCENTAGE: &str = "one percentage from 0 to 100 on each line";
 /// If the file cannot be read, has no sample, or has anything else. An empty line may only follow
 /// the last sample, since it would shift those after it.
 pub fn read_load(path: &Path) -> Result<Vec<f64>, Error> {
-    Text::open(path).and_then(shares).map_err(|problem| problem.in_file(path.display()))
+    let shares = Text::open(path).and_then(|mut text| shares(&mut text));
+    shares.map_err(|problem| problem.in_file(path.display()))
 }
 
-fn shares(mut text: Text<'_>) -> Result<Vec<f64>, Problem> {
+pub(crate) fn recognises(head: &str) -> bool {
+    head.lines().next().and_then(|first| percentage(first.trim())).is_some()
+}
+
+fn percentage(sample: &str) -> Option<f64> {
+    sample.parse().ok().filter(|it| (0.0..=100.0).contains(it))
+}
+
+pub(crate) fn shares(text: &mut Text<'_>) -> Result<Vec<f64>, Problem> {
     let (mut shares, mut gap) = (Vec::new(), None);
     while let Some(line) = text.next_line()? {
         let sample = line.text.trim();
@@ -27,9 +36,8 @@ fn shares(mut text: Text<'_>) -> Result<Vec<f64>, Problem> {
         if let Some(gap) = gap {
             return Err(Problem::unexpected(gap, "the load", "", PERCENTAGE));
         }
-        let percent = sample.parse::<f64>().ok().filter(|it| (0.0..=100.0).contains(it));
         let unexpected = || Problem::unexpected(line.number, "the load", sample, PERCENTAGE);
-        shares.push(percent.ok_or_else(unexpected)? / 100.0);
+        shares.push(percentage(sample).ok_or_else(unexpected)? / 100.0);
     }
     if shares.is_empty() {
         return Err(Problem::new(format_args!("is empty; expected {PERCENTAGE}")));

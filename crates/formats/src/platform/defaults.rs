@@ -7,7 +7,7 @@ use gridweave_net::topology::{Link, LinkError};
 use super::wiring::Tally;
 use crate::error::Problem;
 
-/// The bandwidth and latency of links for which a GraphML, GML or BRITE file gives none.
+/// The bandwidth and latency of links for which a topology or a list of AS relationships gives none.
 ///
 /// They are 1 Gbps and 1 ms, and their use raises a warning, unless they are set here.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -33,10 +33,15 @@ impl LinkDefaults {
     pub fn with_latency(self, latency: Span) -> Self {
         Self { latency: Some(latency), ..self }
     }
+
+    /// For a format that has a default latency of its own.
+    pub(crate) fn or_latency(self, latency: Span) -> Self {
+        self.with_latency(self.latency.unwrap_or(latency))
+    }
 }
 
 /// Fills in what links lack, and counts how often.
-pub(super) struct Fallbacks {
+pub(crate) struct Fallbacks {
     chosen: LinkDefaults,
     link: Link,
     without_bandwidth: Tally,
@@ -44,7 +49,7 @@ pub(super) struct Fallbacks {
 }
 
 impl Fallbacks {
-    pub(super) fn new(chosen: LinkDefaults) -> Result<Self, Problem> {
+    pub(crate) fn new(chosen: LinkDefaults) -> Result<Self, Problem> {
         let bandwidth = chosen.bandwidth.unwrap_or(Bandwidth::from_bytes_per_sec(1e9 / 8.0));
         let link = Link::new(bandwidth, chosen.latency.unwrap_or(Span::from_millis(1)))
             .map_err(|error| Problem::new(format_args!("the default will not do: {error}")))?;
@@ -53,7 +58,7 @@ impl Fallbacks {
     }
 
     /// The link that `line` describes.
-    pub(super) fn link(
+    pub(crate) fn link(
         &mut self,
         line: u32,
         bandwidth: Option<Bandwidth>,
@@ -71,7 +76,7 @@ impl Fallbacks {
         )
     }
 
-    pub(super) fn warnings(self) -> impl Iterator<Item = Problem> {
+    pub(crate) fn warnings(self) -> impl Iterator<Item = Problem> {
         let Self { without_bandwidth, without_latency, .. } = self;
         let bandwidth = without_bandwidth.warning("has no known bandwidth", "it is given 1 Gbps");
         let latency = without_latency.warning("has no known latency", "it is given 1 ms");

@@ -5,7 +5,7 @@ mod defaults;
 mod graph;
 pub(crate) mod links;
 mod simgrid;
-mod wiring;
+pub(crate) mod wiring;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -19,7 +19,7 @@ use crate::error::{Error, Problem, word_warnings};
 use crate::input::{self, Content, File};
 use crate::table::Header;
 use crate::xml::Xml;
-use defaults::Fallbacks;
+pub(crate) use defaults::Fallbacks;
 use graph::{gml, graphml};
 
 /// The kinds of file that hold a [`Platform`].

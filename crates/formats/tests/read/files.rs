@@ -123,7 +123,7 @@ fn other_content_is_unrecognised() {
         (b" \n", "empty"),
         (b"# id, submit, length\nseed = 1\n[[jobs]]\nfile = \"jobs.csv\"\n", "no known format"),
         (b"id,colour,size\n1,red,5\n", "`id,colour,size`"),
-        (b"1\t2\t-1\n", "no known format"),
+        (b"1\t2\t-7\n", "no known format"),
         (b"<?xml version='1.0'?>", "no known format"),
         (b"{\"about\": \"workflow\"}", "JSON"),
         (b"PK\x03\x04", "zip"),
