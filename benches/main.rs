@@ -8,6 +8,7 @@
 
 mod cloud;
 mod grid;
+mod internet;
 mod kernel;
 mod net;
 mod resource;
@@ -23,6 +24,7 @@ fn main() {
     resource::benchmarks(&mut criterion);
     grid::benchmarks(&mut criterion);
     cloud::benchmarks(&mut criterion);
+    internet::benchmarks(&mut criterion);
     sweep::benchmarks(&mut criterion);
     criterion.final_summary();
 }

@@ -33,6 +33,10 @@ mod workflows {}
 mod clouds {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/internet.md")]
+mod internet {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/studies.md")]
 mod studies {}
 

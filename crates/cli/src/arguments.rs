@@ -8,6 +8,7 @@ use gridweave::kernel::units::Bytes;
 
 use crate::completions::CompletionsArguments;
 use crate::events::{EventsArguments, Recording};
+use crate::generate::GenerateArguments;
 use crate::schema::SchemaArguments;
 use crate::study::{CompareArguments, MergeArguments, SweepArguments};
 
@@ -33,8 +34,10 @@ pub(crate) enum Command {
     Check(CheckArguments),
     /// Write a scenario to start from, or list the built-in examples
     New(NewArguments),
-    /// Print the links between two hosts, with the latency and the bottleneck
+    /// Print the links between two hosts, with the latency, the bottleneck and any AS path
     Route(RouteArguments),
+    /// Write a network like the Internet, of one AS or many, as a DML file
+    Generate(GenerateArguments),
     /// Filter and print the event log of a run, or make a timeline of it
     Events(EventsArguments),
     /// Print the JSON Schema of scenarios, for completion in editors

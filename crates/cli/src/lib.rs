@@ -26,6 +26,7 @@ mod console;
 mod events;
 mod examples;
 mod failure;
+mod generate;
 mod new;
 mod route;
 mod run;
@@ -54,6 +55,7 @@ fn execute(command: Command, registry: Registry) -> ExitCode {
         Command::Compare(arguments) => study::compare(&arguments, registry),
         Command::Check(arguments) => check::check(&arguments, &registry),
         Command::Route(arguments) => route::route(&arguments, registry),
+        Command::Generate(arguments) => generate::generate(&arguments),
         Command::New(arguments) => new::new(&arguments, registry),
         Command::Events(arguments) => events::events(&arguments),
         Command::Schema(arguments) => schema::schema(&arguments, &registry),

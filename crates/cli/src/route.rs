@@ -1,9 +1,10 @@
 //! `gridweave route`.
 
 use gridweave::formats;
+use gridweave::internet::Internet;
 use gridweave::kernel::units::Bytes;
 use gridweave::net::Transfer;
-use gridweave::net::topology::{Direction, Hop, Route, Topology};
+use gridweave::net::topology::{Direction, Hop, NodeId, Route, Topology};
 use gridweave::report;
 use gridweave::scenario::{NetworkSetup, Registry, Scenario};
 use serde_json::{Value, json};
@@ -13,13 +14,17 @@ use crate::arguments::RouteArguments;
 use crate::check::is_scenario;
 use crate::console;
 use crate::failure::Failure;
+use crate::starter::platform_files;
 
 pub(crate) fn route(arguments: &RouteArguments, registry: Registry) -> Result<(), Failure> {
     let setup = load(arguments, registry)?;
     console::warn(setup.warnings());
     let topology = setup.topology();
     let (src, dst) = (setup.node(&arguments.src)?, setup.node(&arguments.dst)?);
-    let route = topology.route(src, dst).map_err(Failure::input)?;
+    let route = topology.route(src, dst).map_err(|error| {
+        let dispute = setup.internet().and_then(|it| it.routes_to(it.prefix_of(dst)).err());
+        Failure::input(dispute.map_or(error.to_string(), |dispute| dispute.to_string()))
+    })?;
     if !setup.keeps_to_routes() {
         let warning = "this is the shortest route; with this `forwarding`, packets may take others";
         console::warn(&[warning.to_owned()]);
@@ -29,9 +34,15 @@ pub(crate) fn route(arguments: &RouteArguments, registry: Registry) -> Result<()
         .map(|bytes| alone::time(&setup, Transfer::new(src, dst, bytes)))
         .transpose()?;
     if arguments.json {
-        return console::print(&format!("{:#}", as_json(topology, &route, alone.as_ref())));
+        let mut json = as_json(topology, &route, alone.as_ref());
+        if let Some(internet) = setup.internet() {
+            json["as_path"] = internet.as_path(src, &route).iter().map(|asn| asn.0).collect();
+            json["addresses"] = json!([src, dst].map(|node| internet.address(node)));
+        }
+        return console::print(&format!("{json:#}"));
     }
     let mut text = report::route(topology, &route);
+    text.extend(setup.internet().map(|internet| ases_and_addresses(internet, (src, dst), &route)));
     if let (Some(bytes), Some(alone)) = (arguments.bytes.map(Bytes::get), alone) {
         let outcome = match alone {
             Alone::Takes(seconds) => format!("would take {seconds} s"),
@@ -44,6 +55,12 @@ pub(crate) fn route(arguments: &RouteArguments, registry: Registry) -> Result<()
         text = format!("{text}\nAlone from time 0 under {model}, {bytes} bytes {outcome}");
     }
     console::print(text.trim_end())
+}
+
+fn ases_and_addresses(internet: &Internet, (src, dst): (NodeId, NodeId), route: &Route) -> String {
+    let path: Vec<_> = internet.as_path(src, route).iter().map(ToString::to_string).collect();
+    let [from, to] = [src, dst].map(|node| internet.address(node));
+    format!("AS path     {}\nAddresses   {from} > {to}\n", path.join(" > "))
 }
 
 /// A platform file stands for a scenario that names only it.
@@ -60,8 +77,9 @@ fn load(arguments: &RouteArguments, registry: Registry) -> Result<NetworkSetup, 
             path.display()
         )));
     }
-    let file = toml::Value::from(path.display().to_string());
-    Ok(loader.parse_network(format!("[platform]\nfile = {file}"), "route")?)
+    let files = platform_files(path).into_iter().map(|path| path.display().to_string());
+    let files = toml::Value::from(files.collect::<Vec<_>>());
+    Ok(loader.parse_network(format!("[platform]\nfile = {files}"), "route")?)
 }
 
 fn as_json(topology: &Topology, route: &Route, alone: Option<&Alone>) -> Value {

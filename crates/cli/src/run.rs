@@ -79,7 +79,7 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
 pub(crate) fn not_loaded(path: &Path, error: scenario::Error) -> Failure {
     let what = match path.is_file().then(|| formats::read(path)) {
         Some(Ok(Input::Workload(_))) => "workload",
-        Some(Ok(Input::Platform(_))) => "platform",
+        Some(Ok(Input::Platform(_) | Input::Internet(_))) => "platform",
         Some(Ok(Input::Transfers(_))) => {
             return Failure::input(format_args!(
                 "{} is a transfers table; expected a scenario that names it in `[[transfers]]`",

@@ -1,8 +1,8 @@
 //! A first scenario for a user's own file, which stays where it is.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use gridweave::formats::{self, Input, Platform, Workload};
+use gridweave::formats::{self, Input, InternetFile, InternetModel, Platform, Workload};
 use gridweave::grid::workflow::Workflow;
 use gridweave::kernel::{Span, Time};
 use gridweave::resource::Demand;
@@ -33,18 +33,48 @@ count = 4
 host = ["h1", "h2", "h3", "h4"]
 "#;
 
+const PROTOCOLS: &str = r#"
+[network]
+model = "packet" # under which routers run the protocols that the model gives them
+
+[output]
+routes = [] # prefixes whose routes to list, such as "AS1" or "*"
+"#;
+
+/// A first run on a larger internet takes its converged routes, to be quick.
+const MOST_NODES_RUNNING: usize = 2_000;
+/// Where SSFNet's models keep what they share.
+const DICTIONARY: &str = "dictionary.dml";
+
+/// A platform file, and the dictionary beside it if it is a DML model that needs one.
+pub(crate) fn platform_files(path: &Path) -> Vec<PathBuf> {
+    let both = vec![path.to_owned(), path.with_file_name(DICTIONARY)];
+    let needs_both = both[1].is_file()
+        && both[0] != both[1]
+        && InternetFile::read(path).is_ok_and(|file| file.format() == formats::InternetFormat::Dml)
+        && InternetModel::read(&[path]).is_err();
+    if needs_both { both } else { vec![path.to_owned()] }
+}
+
 /// A name for the scenario's folder, and its text.
 pub(crate) fn scenario_for(path: &Path) -> Result<(&'static str, String), Failure> {
     let refuse = |why| Failure::input(format_args!("{}: {why}", path.display()));
-    let absolute =
-        path.canonicalize().ok().and_then(|path| path.into_os_string().into_string().ok());
-    let file = absolute.ok_or_else(|| refuse("a scenario needs a path in Unicode"))?.into();
+    let absolute = |path: &Path| {
+        let text = path.canonicalize().ok().and_then(|it| it.into_os_string().into_string().ok());
+        text.map(toml::Value::from).ok_or_else(|| refuse("a scenario needs a path in Unicode"))
+    };
+    let file = absolute(path)?;
     match formats::read(path)? {
         Input::Workload(workload) => Ok(("replay", replay_of(&workload, &file))),
         Input::Workflow(tasks) => Ok(("tasks", run_of(tasks.workflow(), &file))),
         Input::Platform(platform) => traffic_on(&platform, &file)
             .map(|text| ("traffic", text))
             .ok_or_else(|| refuse("has too few hosts for transfers; expected at least two")),
+        Input::Internet(_) => {
+            let paths = platform_files(path);
+            let files = paths.iter().map(|path| absolute(path)).collect::<Result<Vec<_>, _>>()?;
+            Ok(("routing", routing_in(&InternetModel::read(&paths)?, &files.into())))
+        }
         _ => {
             Err(refuse("needs a platform to run on; expected a workload, a workflow or a platform"))
         }
@@ -62,6 +92,15 @@ fn run_of(workflow: &Workflow, file: &toml::Value) -> String {
 fn traffic_on(platform: &Platform, file: &toml::Value) -> Option<String> {
     (platform.topology().hosts().count() > 1)
         .then(|| format!("[platform]\nfile = {file}\n{TRAFFIC}"))
+}
+
+fn routing_in(model: &InternetModel, files: &toml::Value) -> String {
+    let rest = match (model.hosts(), model.runs_bgp() || model.runs_dynamic_ospf()) {
+        (_, true) if model.hosts() + model.routers() <= MOST_NODES_RUNNING => PROTOCOLS,
+        (2.., _) => TRAFFIC,
+        _ => "",
+    };
+    format!("[platform]\nfile = {files}\n{rest}")
 }
 
 fn replay_of(workload: &Workload, file: &toml::Value) -> String {

@@ -39,9 +39,10 @@ pub use registry::{NoSettings, Registry};
 #[doc(hidden)]
 pub use results::details;
 pub use results::{
-    CloudSummary, GridSummary, LevelSummary, LinkSummary, NetworkSummary, PacketSummary,
-    PingSummary, QueueSummary, ReasonCount, RecordSummary, ReservationSummary, ResourceSummary,
-    ResultsFolder, Spread, StreamSummary, Summary, TrafficSummary, UserSummary, WorkflowSummary,
+    CloudSummary, EpisodeSummary, GridSummary, InternetSummary, LevelSummary, LinkSummary,
+    NetworkSummary, PacketSummary, PingSummary, QueueSummary, ReasonCount, RecordSummary,
+    ReservationSummary, ResourceSummary, ResultsFolder, RoutingCounts, Spread, StreamSummary,
+    Summary, TrafficSummary, UserSummary, WorkflowSummary,
 };
 pub use run::Progress;
 pub use scenario::{Contents, Loader, Scenario};

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use gridweave_internet::Internet;
 use gridweave_net::Model;
 use gridweave_net::packet::Forwarding;
 use gridweave_net::topology::{NodeId, Topology};
@@ -19,7 +20,12 @@ impl NetworkSetup {
         &self.0.topology
     }
 
-    /// The model, with its options.
+    /// Its ASes, if it has any. The topology then has their converged routes.
+    pub fn internet(&self) -> Option<&Internet> {
+        self.0.internet.as_ref().map(|planned| &planned.internet)
+    }
+
+    /// The model, with its options but with no routing protocol.
     pub fn model(&self) -> &Model {
         &self.0.model
     }

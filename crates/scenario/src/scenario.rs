@@ -192,6 +192,7 @@ impl Scenario {
             actions: self.plan.actions.len(),
             nodes: topology.map_or(0, |topology| topology.nodes().len()),
             links: topology.map_or(0, |topology| topology.links().len()),
+            ases: self.plan.internet().map_or(0, |planned| planned.internet.ases().len()),
             transfers: self.plan.expected_transfers(),
             generators: self.plan.activity.traffic.iter().map(|it| it.pairs.len()).sum(),
             pings: self.plan.activity.pings.iter().map(|it| u64::from(it.count)).sum(),
@@ -227,6 +228,8 @@ pub struct Contents {
     pub nodes: usize,
     /// How many links.
     pub links: usize,
+    /// How many autonomous systems.
+    pub ases: usize,
     /// How many transfers, counted as jobs are.
     pub transfers: u64,
     /// How many generators of traffic: one for each pair of hosts, and each web client.

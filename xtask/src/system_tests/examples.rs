@@ -33,6 +33,9 @@ fn runs_of(example: &str) -> &'static [&'static [&'static str]] {
         "phold" => &[&["100", "100", "10000"], &["100", "100", "10000", "--processes"]],
         "dogbone" => &[&["0.5MB", "5MB"]],
         "sharing_models" => &[&["2"]],
+        "web_study" => &[&["1", "200", "2"], &["5", "200", "2"]],
+        "withdrawal" => &[&["50"]],
+        "proxies" => &[&["2", "1"]],
         "custom_scheduler" => &[&[
             "run",
             "crates/cli/scenarios/backfill/scenario.toml",

@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod events;
 mod harness;
+mod internet;
 mod new;
 mod route;
 mod run;

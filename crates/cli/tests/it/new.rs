@@ -25,6 +25,13 @@ fn every_example_is_listed_and_valid_and_gives_the_same_bytes_twice() {
         assert!(desk.files("first") == desk.files(&format!("again/{name}/results")), "{name}");
 
         let summary = desk.summary("first");
+        assert_eq!(summary["warnings"], serde_json::json!([]), "{name}");
+        if summary["internet"].is_object() {
+            assert_eq!(summary["internet"]["outcome"], "converged", "{name}");
+            if summary["network"]["transfers"] == 0 {
+                continue;
+            }
+        }
         let (work, figures) = if summary["cloud"]["applications"].as_u64() > Some(0) {
             ("applications", &summary["cloud"])
         } else if summary["cloud"].is_object() {
@@ -37,7 +44,6 @@ fn every_example_is_listed_and_valid_and_gives_the_same_bytes_twice() {
         let table = csv::Reader::from_path(desk.path(&format!("first/{work}.csv"))).unwrap();
         assert_eq!(figures[work], table.into_records().map(Result::unwrap).count(), "{name}");
         assert!(figures[format!("{work}_by_status")]["done"].as_u64() > Some(0), "{name}");
-        assert_eq!(summary["warnings"], serde_json::json!([]), "{name}");
     }
 }
 

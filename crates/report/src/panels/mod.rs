@@ -11,6 +11,7 @@ mod packing;
 mod placement;
 mod resources;
 mod routes;
+mod routing;
 mod stages;
 mod topology;
 
@@ -38,6 +39,8 @@ const PANELS: &[fn(&mut Page, &Run)] = &[
     stages::tasks,
     cloud::applications,
     cloud::switches,
+    routing::messages,
+    routing::convergence,
     topology::map,
     network::busiest_links,
     network::under_way,

@@ -1,6 +1,7 @@
 //! What a report says, apart from how it looks. Only what has data appears.
 
 mod cloud;
+mod internet;
 mod packets;
 
 use std::collections::BTreeMap;
@@ -58,7 +59,10 @@ pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
         ("Jobs", has_resources.then(|| count(summary.jobs))),
         ("Transfers", transfers.map(|network| count(network.transfers))),
         ("Makespan", has_work.then(|| seconds(summary.makespan))),
-        ("Simulated", (!has_work).then(|| seconds(summary.end - summary.start))),
+        (
+            "Simulated",
+            (!has_work && network.is_some()).then(|| seconds(summary.end - summary.start)),
+        ),
         ("Utilisation", has_resources.then(|| percent(summary.utilisation))),
         (
             "Data moved",
@@ -74,7 +78,8 @@ pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
         ("Budget used", share(|grid| grid.budget_used)),
         ("Energy", summary.energy.map(joules)),
     ];
-    let all = sizes.into_iter().chain(headlines).chain(outcomes);
+    let routing = summary.internet.iter().flat_map(internet::headlines);
+    let all = sizes.into_iter().chain(headlines).chain(outcomes).chain(routing);
     all.filter_map(|(name, figure)| Some((name, figure?))).collect()
 }
 
@@ -99,6 +104,7 @@ pub(crate) fn tables(summary: &Summary) -> Vec<Table> {
             &network.reasons,
         ));
     }
+    tables.extend(summary.internet.as_ref().map(internet::convergence));
     tables.extend(summary.network.as_ref().map(links));
     tables.extend(summary.network.iter().flat_map(packets::tables));
     tables.retain(|table| !table.columns.is_empty());

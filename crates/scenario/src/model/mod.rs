@@ -104,11 +104,16 @@ fn add_network(
     recorder: EntityRef<Recorder>,
 ) -> Option<Network> {
     let planned = plan.network.as_ref().filter(|_| plan.has_traffic())?;
-    let network = match planned.packet_model().filter(|_| is_written) {
-        Some(model) => {
-            let model = model.clone().keeping_flows(plan.output.has_flows());
-            let captured = plan.activity.captures.iter().map(|capture| capture.link);
-            let model = captured.fold(model, PacketModel::capturing);
+    let network = match planned.packet_model().cloned() {
+        Some(mut model) => {
+            if let Some(running) = plan.internet().and_then(|it| it.running.as_ref()) {
+                model = running.routers.install(model);
+            }
+            if is_written {
+                let captured = plan.activity.captures.iter().map(|capture| capture.link);
+                model = model.keeping_flows(plan.output.has_flows());
+                model = captured.fold(model, PacketModel::capturing);
+            }
             Network::new(sim, "network", &planned.topology, &model)
         }
         None => Network::new(sim, "network", &planned.topology, &planned.model),

@@ -48,7 +48,7 @@ impl Plan {
     }
 
     /// The last time that the scenario names. What has no end of its own lasts at least until then.
-    fn least_end(&self) -> Time {
+    pub(super) fn least_end(&self) -> Time {
         let transfers = self.transfers.iter().filter_map(|it| it.last_start());
         let pings = self.activity.pings.iter().map(|it| it.time_of(it.count - 1));
         let ends = self.spells().map(|(_, end)| end);

@@ -18,6 +18,7 @@ mod names;
 mod network;
 mod reservation;
 mod resource;
+mod routing;
 mod stream;
 
 use std::path::PathBuf;
@@ -35,9 +36,10 @@ use gridweave_kernel::units::Speed;
 use gridweave_resource::StandardPe;
 pub(crate) use ids::{Key, Named, Supply};
 use names::Names;
-pub(crate) use network::{Background, NetworkPlan, TransferStream, node_named};
+pub(crate) use network::{Background, InternetPlan, NetworkPlan, TransferStream, node_named};
 pub(crate) use reservation::ReservationPlan;
 pub(crate) use resource::ResourcePlan;
+use routing::Routing;
 pub(crate) use stream::{Destination, JobStream, Origin};
 use toml::Spanned;
 use toml::value::{Datetime, Offset};
@@ -65,6 +67,7 @@ pub(crate) struct Plan {
     /// Nothing, if there is no data centre.
     pub(crate) cloud: Option<Arc<CloudPlan>>,
     pub(crate) network: Option<NetworkPlan>,
+    pub(crate) routing: Routing,
     pub(crate) transfers: Vec<Arc<TransferStream>>,
     /// Their keys are in the stream after the last of `transfers`.
     pub(crate) background: Vec<Background>,
@@ -82,9 +85,11 @@ impl Plan {
         registry: &Registry,
         seed: Option<u64>,
     ) -> Result<Self, Problem> {
-        let spec = ScenarioSpec::parse(source)?;
-        check_has_work(&spec)?;
+        let mut spec = ScenarioSpec::parse(source)?;
         let network = NetworkPlan::new(&spec, source, registry)?;
+        let internet = network.as_ref().and_then(|network| network.internet.as_ref());
+        check_has_work(&spec, internet.is_some())?;
+        let routing = Routing::new(&spec, internet)?;
         let until = spec.until.as_ref().map_or(Time::NEVER, |until| until.get_ref().0);
         let cloud = CloudPlan::new(&spec, (source, until), network.as_ref(), registry)?;
         let mut resources = resources_of(&spec, network.as_ref(), registry)?;
@@ -167,15 +172,17 @@ impl Plan {
             grid,
             cloud: cloud.map(Arc::new),
             network,
+            routing,
             transfers,
             background,
             activity,
             actions,
-            output: spec.output,
+            output: std::mem::take(&mut spec.output),
             inputs,
             warnings: Vec::new(),
         };
         plan.check_failures(&spec)?;
+        plan.check_protocols(&spec)?;
         plan.warnings = plan.gather_warnings(&spec);
         Ok(plan)
     }
@@ -185,6 +192,7 @@ impl Plan {
         if let Some(network) = &self.network {
             warnings.extend(network.warnings.iter().chain(&self.activity.warnings).cloned());
             warnings.extend(self.warnings_of_model(spec, network));
+            warnings.extend(self.warnings_of_routing(spec));
         } else if spec.network.is_some() {
             warnings.push("`[network]` has no effect, since there is no `[platform]`".to_owned());
         }
@@ -212,6 +220,17 @@ impl Plan {
     }
 
     pub(crate) fn has_traffic(&self) -> bool {
+        self.has_work_for_network() || self.runs_protocols()
+    }
+
+    /// About when anything but routers first sends, if anything does.
+    pub(crate) fn first_use_of_network(&self) -> Option<Time> {
+        let starts = self.background.iter().map(|flow| flow.start).chain(self.activity.starts());
+        let transfers = self.transfers.iter().filter_map(|stream| stream.first_start());
+        starts.chain(transfers).chain(self.grid.as_ref().map(|_| self.start)).min()
+    }
+
+    fn has_work_for_network(&self) -> bool {
         let is_idle = self.transfers.is_empty() && self.background.is_empty();
         !is_idle || !self.activity.is_empty() || self.grid.is_some() || self.cloud.is_some()
     }
@@ -241,7 +260,8 @@ impl Plan {
     }
 }
 
-fn check_has_work(spec: &ScenarioSpec) -> Result<(), Problem> {
+/// An internet's routes are a result in themselves.
+fn check_has_work(spec: &ScenarioSpec, has_internet: bool) -> Result<(), Problem> {
     if let Some(place) = cloud::first_table(spec).filter(|_| spec.datacentre.is_empty()) {
         return Err(Problem::At(
             place,
@@ -256,6 +276,7 @@ fn check_has_work(spec: &ScenarioSpec) -> Result<(), Problem> {
     let lack = match (has_jobs, spec.traffic.first()) {
         (true, _) if spec.resource.is_empty() => "`[[resource]]`",
         (false, _) if has_cloud_work => return Ok(()),
+        (false, None) if has_internet => return Ok(()),
         (false, None)
             if !has_sends && spec.background.is_empty() && !spec.datacentre.is_empty() =>
         {

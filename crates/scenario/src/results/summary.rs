@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::details::Attached;
-use super::{CloudSummary, GridSummary, PacketSummary, TrafficSummary};
+use super::{CloudSummary, GridSummary, InternetSummary, PacketSummary, TrafficSummary};
 
 /// The version of `summary.json` and of the tables beside it.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -53,6 +53,8 @@ pub struct Summary {
     pub cloud: Option<CloudSummary>,
     /// The network, if the scenario moves any data.
     pub network: Option<NetworkSummary>,
+    /// The ASes and their routes, if the platform is an internet.
+    pub internet: Option<InternetSummary>,
     /// How many events the simulation delivered.
     pub events: u64,
     /// What was odd about the input or the run.

@@ -187,6 +187,7 @@ fn summarise(plan: &Plan, model: &mut Model, tally: &Tally, end: Time) -> Summar
         grid: None,
         cloud: None,
         network: None,
+        internet: None,
         events: model.sim.delivered_events(),
         warnings: [plan.warnings.clone(), warnings_of_run(plan, model)].concat(),
         details: Attached::default(),

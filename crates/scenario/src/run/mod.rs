@@ -3,6 +3,7 @@
 mod captures;
 mod cloud;
 mod grid;
+mod internet;
 mod jobs;
 mod packets;
 mod transfers;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 use cloud::CloudRows;
 use grid::GridRows;
 use gridweave_kernel::{Progress as Pause, RunError, Time};
+use internet::InternetRows;
 use jobs::JobRows;
 use packets::PacketRows;
 use transfers::TransferRows;
@@ -63,6 +65,7 @@ pub(crate) fn run(
     let mut grid = GridRows::new(plan, folder.as_deref_mut())?;
     let mut cloud = CloudRows::new(plan, folder.as_deref_mut())?;
     let mut packets = PacketRows::new(plan, folder.as_deref_mut())?;
+    let internet = InternetRows::new(plan, folder.as_deref_mut())?;
     let expected = plan
         .expected_jobs()
         .saturating_add(plan.expected_transfers())
@@ -132,6 +135,7 @@ pub(crate) fn run(
         rows.finish((cloud, &network), &mut model, end, &mut summary)?;
     }
     packets.map_or(Ok(()), |it| it.finish(&mut model, folder.as_deref_mut(), &mut summary))?;
+    internet.map_or(Ok(()), |it| it.finish(&model, folder.as_deref_mut(), &mut summary))?;
     if let Some(folder) = folder {
         narrator.map_or(Ok(()), |it| it.finish(&mut model, end, folder, &mut summary))?;
         write_side_tables(plan, &model, &summary, folder)?;

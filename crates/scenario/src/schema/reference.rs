@@ -13,7 +13,7 @@ const OPENING: &str = "\
 
 This lists every key. [Scenarios](scenarios.md) has the units of [quantities](scenarios.md#quantities),
 and [Resources](resources.md), [Networks](networks.md), [Packets](packets.md), [Traffic](traffic.md),
-[Grids](grids.md), [Workflows](workflows.md), [Clouds](cloud-scenarios.md), [Sweeps](studies.md) and [Events](events.md) say how things behave.
+[Internet routing](internet-scenarios.md), [Grids](grids.md), [Workflows](workflows.md), [Clouds](cloud-scenarios.md), [Sweeps](studies.md) and [Events](events.md) say how things behave.
 ";
 const DISTRIBUTIONS: &str = "Distributions";
 

@@ -1,6 +1,7 @@
 //! The schemas of values that are read by hand. Their titles are the types in the reference.
 
 use std::borrow::Cow;
+use std::path::PathBuf;
 
 use gridweave_kernel::units::{Bandwidth, Bytes, Money, Power, Speed, Work};
 use gridweave_kernel::{Span, Time};
@@ -8,7 +9,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 use super::distribution::DistributionSpec;
 use super::network::Baud;
-use super::{Count, ItemName, OneOrMany, Quantity, Random};
+use super::{AsNumber, Community, Count, ItemName, OneOrMany, Quantity, Random};
 
 /// A date, which validators of TOML see as a string.
 pub(super) struct Date;
@@ -32,6 +33,7 @@ kinds! {
     Time => "instant", Span => "time", Work => "length", Speed => "speed", Bytes => "size",
     Bandwidth => "bandwidth", Baud => "baud rate", Power => "power", Money => "money",
     Count => "number", f64 => "number", String => "name", Amount => "quantity",
+    PathBuf => "string", AsNumber => "AS number", Community => "community",
 }
 
 macro_rules! schemas {

@@ -4,7 +4,9 @@ mod activity;
 mod application;
 mod cloud;
 mod distribution;
+mod filter;
 mod grid;
+mod internet;
 mod jobs;
 mod keys;
 mod kinds;
@@ -28,7 +30,11 @@ pub(crate) use cloud::{
     AutoscaleSpec, CloudSpec, DataCentreSpec, FabricKind, HostSpec, SchedulingKind, SwitchSpec,
     VmLoadSpec, VmSpec,
 };
+pub(crate) use filter::{Community, FilterSpec, RuleSpec, Verdict, Way};
 pub(crate) use grid::{BrokerSpec, RegionSpec, WorkflowSpec};
+pub(crate) use internet::{
+    AsNumber, BgpSpec, DisturbanceSpec, InternetSpec, OspfSpec, PowerLawSpec, SystemSpec,
+};
 pub(crate) use jobs::{ActionSpec, GenerateSpec, ItemName, JobsSpec, ReservationSpec, Verb};
 use keys::keys;
 pub(crate) use network::{LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec};
@@ -107,13 +113,18 @@ keys! {
         /// Graphs of tasks, which run on the grid's resources.
         #[serde(default)]
         pub(crate) workflow: Vec<Spanned<WorkflowSpec>>,
-        /// The network's nodes and links. It has exactly one of `file`, `generate`, `link` and
-        /// `baud`. Beside data centres, it can only `change` their links.
+        /// The network's nodes and links. It has exactly one of `file`, `generate`, `power_law`,
+        /// `link` and `baud`. Beside data centres, it can only `change` their links.
         ///
         /// Default: none, so messages and data take no time.
         pub(crate) platform: Option<Spanned<PlatformSpec>>,
         /// How transfers share the links.
         pub(crate) network: Option<Spanned<NetworkSpec>>,
+        /// Routes the platform as the Internet is: by OSPF within autonomous systems, and by BGP
+        /// between them.
+        ///
+        /// Default: none, unless the platform has ASes.
+        pub(crate) internet: Option<Spanned<InternetSpec>>,
         /// Streams of transfers.
         #[serde(default)]
         pub(crate) transfers: Vec<Spanned<TransfersSpec>>,

@@ -15,10 +15,10 @@ use toml::Spanned;
 
 use super::keys::{Settings, keys};
 use super::table::from_tables_only;
-use super::{Quantity, QueueSpec, TcpSpec};
+use super::{OneOrMany, PowerLawSpec, Quantity, QueueSpec, TcpSpec};
 
 from_tables_only! {
-    PlatformSpec => "a table with a `file`, `generate`, `link` or `baud`",
+    PlatformSpec => "a table with a `file`, `generate`, `power_law`, `link` or `baud`",
     LinkSpec => "a table such as `{ bandwidth = \"1Gbps\", latency = \"1ms\" }`",
     ShapeSpec => "a table with a `shape`",
     BandwidthTrace => "a table with `times` and `values`",
@@ -31,14 +31,17 @@ keys! {
     #[derive(Debug, Deserialize)]
     #[serde(deny_unknown_fields, remote = "Self")]
     pub(crate) struct PlatformSpec {
-        /// A SimGrid platform, or a links table, GraphML, GML or BRITE file.
-        pub(crate) file: Option<Spanned<PathBuf>>,
+        /// A SimGrid platform, or a links table, GraphML, GML or BRITE file, a list of AS
+        /// relationships, or the files of a DML model.
+        pub(crate) file: Option<Spanned<OneOrMany<PathBuf>>>,
         /// The bandwidth of the `file`'s links that state none.
         pub(crate) default_bandwidth: Option<Spanned<Quantity<Bandwidth>>>,
         /// The latency of the `file`'s links that state none.
         pub(crate) default_latency: Option<Spanned<Quantity<Span>>>,
         /// A regular shape, whose hosts are named `h0`, `h1` and so on.
         pub(crate) generate: Option<Spanned<ShapeSpec>>,
+        /// A network like the Internet, of one AS or many.
+        pub(crate) power_law: Option<Spanned<PowerLawSpec>>,
         /// The links, one by one.
         #[serde(default)]
         pub(crate) link: Vec<Spanned<LinkSpec>>,
@@ -164,7 +167,7 @@ traces! {
     StateTrace: State => bool, |value| matches!(value, State::On);
 }
 
-/// Enums of the network crate, by their words in a scenario.
+/// Enums of the model crates, by their words in a scenario.
 macro_rules! words {
     ($($name:ident => $real:ty { $($word:ident => $meaning:ident),* })*) => {$(
         #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
@@ -182,6 +185,8 @@ macro_rules! words {
         }
     )*};
 }
+
+pub(super) use words;
 
 words! {
     Sharing => Duplex { FullDuplex => Full, Shared => Shared, FatPipe => FatPipe }

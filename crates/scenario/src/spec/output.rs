@@ -1,14 +1,16 @@
 //! `[output]`.
 
 use serde::Deserialize;
+use toml::Spanned;
 
+use super::OneOrMany;
 use super::keys::keys;
 use super::table::from_tables_only;
 
 from_tables_only!(OutputSpec => "a table such as `{ events = true }`");
 
 keys! {
-    #[derive(Clone, Copy, Debug, Default, Deserialize)]
+    #[derive(Debug, Default, Deserialize)]
     #[serde(deny_unknown_fields, remote = "Self")]
     pub(crate) struct OutputSpec {
         /// Whether to write `events.bin`, a log of what happened.
@@ -22,11 +24,15 @@ keys! {
         ///
         /// Default: `true`.
         flows: Option<bool>,
+        /// Names or patterns of the prefixes to which `routes.csv` lists every BGP router's route.
+        ///
+        /// Default: there is no such table.
+        pub(crate) routes: Option<Spanned<OneOrMany<String>>>,
     }
 }
 
 impl OutputSpec {
-    pub(crate) fn has_flows(self) -> bool {
+    pub(crate) fn has_flows(&self) -> bool {
         self.flows.unwrap_or(true)
     }
 }

@@ -1,6 +1,8 @@
 //! The single numbers of a run's summary, by the names that a study's tables give them.
 
-use crate::{CloudSummary, GridSummary, NetworkSummary, PacketSummary, Spread, Summary};
+use crate::{
+    CloudSummary, GridSummary, InternetSummary, NetworkSummary, PacketSummary, Spread, Summary,
+};
 
 /// One number that a run yields, such as its mean wait.
 #[derive(Clone, Copy, Debug)]
@@ -75,6 +77,14 @@ pub(super) const FIGURES: &[Figure] = figures! { run;
     migrations, "Migrations", Number, Some(cloud(run)?.migrations as f64);
     overloaded_share, "Host time overloaded", Share, Some(cloud(run)?.overloaded_share);
     edge_bytes, "Data through edge switches", Bytes, bytes_through(run, "edge");
+    reconvergence_time, "Longest convergence after an event", Seconds,
+        protocols(run)?.episodes[1..].iter().map(|it| it.convergence_time).reduce(|a, b| Some(a?.max(b?)))?;
+    bgp_updates, "BGP updates", Number,
+        protocols(run).filter(|it| it.dynamic_bgp).map(|it| it.counts.updates as f64);
+    lsas, "LSAs sent", Number,
+        protocols(run).filter(|it| it.dynamic_ospf).map(|it| it.counts.lsas as f64);
+    convergence_time, "Convergence from the start", Seconds,
+        protocols(run)?.episodes[0].convergence_time;
     wait_mean, "Mean wait", Seconds, Some(run.wait?.mean);
     slowdown_mean, "Mean bounded slowdown", Number, Some(run.bounded_slowdown?.mean);
     duration_mean, "Mean transfer time", Seconds, Some(transfers(run)?.duration?.mean);
@@ -141,6 +151,9 @@ pub(super) const FIGURES: &[Figure] = figures! { run;
     bytes_staged, "Data staged", Bytes, Some(run.grid.as_ref()?.bytes);
     traffic_bytes, "Traffic delivered", Bytes,
         run.network.as_ref()?.traffic.iter().map(|it| it.bytes as f64).reduce(|a, b| a + b);
+    route_changes, "Changes of routes", Number, Some(protocols(run)?.counts.route_changes as f64);
+    unsettled_prefixes, "Prefixes that did not converge", Number,
+        Some(run.internet.as_ref()?.unsettled.len() as f64);
     packets_sent, "Packets sent", Number, Some(packets(run)?.sent as f64);
     packets_dropped, "Packets dropped", Number, Some(packets(run)?.dropped as f64);
     drop_share, "Share of packets dropped", Share,
@@ -163,6 +176,10 @@ fn applications_that_are(run: &Summary, status: &str) -> Option<f64> {
 
 fn bytes_through(run: &Summary, level: &str) -> Option<f64> {
     cloud(run)?.levels.iter().find(|it| it.level == level).map(|it| it.bytes)
+}
+
+fn protocols(run: &Summary) -> Option<&InternetSummary> {
+    run.internet.as_ref().filter(|internet| !internet.episodes.is_empty())
 }
 
 fn packets(run: &Summary) -> Option<&PacketSummary> {

@@ -14,6 +14,7 @@ mod grid_refusals;
 mod grid_tables;
 mod harness;
 mod hosts;
+mod internet;
 mod jobs;
 mod mutations;
 mod network_refusals;

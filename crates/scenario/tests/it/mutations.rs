@@ -11,6 +11,7 @@ use proptest::test_runner::RngSeed;
 use crate::cloud::{BUSY_CLOUD, assert_all_is_accounted_for};
 use crate::grid_tables::assert_tables_agree;
 use crate::harness::{BUSY_LOG, Case, POLICIES, Results, busy_grid, busy_network, files_in};
+use crate::internet::BUSY_INTERNET;
 
 const SCENARIO: &str = include_str!("busy.toml");
 const NETWORK: &str = include_str!("busy_network.toml");
@@ -163,6 +164,25 @@ proptest! {
                 let excerpt = format!("{error:#}");
                 let places = ["scenario.toml:", "transfers.csv:"];
                 prop_assert!(places.iter().any(|place| excerpt.contains(place)), "{}", excerpt);
+            }
+            Ok(scenario) => if let Some(results) = run_briefly(&scenario, &case) {
+                if scenario.contents().transfers > 0 {
+                    assert_every_transfer_has_one_row(&scenario, &results);
+                }
+                let written = serde_json::from_str::<Summary>(&results.files["summary.json"]);
+                prop_assert_eq!(written.unwrap(), results.summary);
+            }
+        }
+    }
+
+    #[test]
+    fn slips_in_an_internet_are_refused_or_simulated(text in mutated(BUSY_INTERNET)) {
+        let case = Case::new(&text, "");
+        match case.load(Scenario::loader()) {
+            Err(error) => {
+                prop_assert_eq!(error.kind(), ErrorKind::Input);
+                let excerpt = format!("{error:#}");
+                prop_assert!(excerpt.contains("scenario.toml:"), "{}", excerpt);
             }
             Ok(scenario) => if let Some(results) = run_briefly(&scenario, &case) {
                 if scenario.contents().transfers > 0 {

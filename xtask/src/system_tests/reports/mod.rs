@@ -7,6 +7,7 @@ mod checks;
 mod cloud;
 mod numbers;
 mod packets;
+mod routing;
 mod studies;
 
 use std::fs;
@@ -60,6 +61,7 @@ const CASES: &[Case] = &[
     example("congestion", "new congestion example --run", &[numbers::transfers, packets::queues]),
     example("service", "new service example --run", &[cloud::applications, cloud::hosts]),
     example("consolidation", "new consolidation example --run", &[cloud::hosts]),
+    example("internet", "new internet example --run", &[routing::convergence]),
     HOSTILE,
     studies::CURVES,
     studies::HEAT_MAP,

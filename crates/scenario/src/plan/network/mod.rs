@@ -1,6 +1,8 @@
 //! A scenario's platform, and the model of its network.
 
 mod background;
+mod files;
+mod internet;
 mod links;
 mod model;
 mod packets;
@@ -8,6 +10,7 @@ mod platform;
 mod shapes;
 mod transfers;
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 pub(crate) use background::Background;
@@ -17,6 +20,8 @@ use gridweave_kernel::Time;
 use gridweave_net::Model;
 use gridweave_net::packet::{Forwarding, PacketModel, Transport};
 use gridweave_net::topology::{NodeId, Topology};
+use internet::Draft;
+pub(crate) use internet::InternetPlan;
 pub(super) use links::{link_named, new as new_link};
 use toml::Spanned;
 pub(crate) use transfers::TransferStream;
@@ -25,7 +30,7 @@ use wildmatch::WildMatch;
 use super::{Key, ids};
 use crate::Registry;
 use crate::source::{Blame, Problem, Source, unknown};
-use crate::spec::{NetworkSpec, OneOrMany, ScenarioSpec};
+use crate::spec::{InternetSpec, NetworkSpec, OneOrMany, ScenarioSpec};
 
 const DEFAULT_MODEL: &str = "tcp-fair";
 
@@ -42,6 +47,8 @@ pub(crate) struct NetworkPlan {
     pub(super) hosts: Vec<Host>,
     /// The data centres, if the topology is theirs.
     pub(super) infrastructure: Option<Infrastructure>,
+    /// The ASes, if the topology has their routes.
+    pub(crate) internet: Option<InternetPlan>,
     pub(super) inputs: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
 }
@@ -63,6 +70,7 @@ impl NetworkPlan {
                 registry.flow_model_named(name.get_ref()).at(name)?;
             }
             let users = [
+                spec.internet.as_ref().map(Spanned::span),
                 spec.transfers.first().map(Spanned::span),
                 spec.background.first().map(Spanned::span),
                 spec.traffic.first().map(Spanned::span),
@@ -80,15 +88,20 @@ impl NetworkPlan {
         };
         let default = NetworkSpec::default();
         let network = spec.network.as_ref().map_or(&default, Spanned::get_ref);
-        let default_name = Spanned::new(place, DEFAULT_MODEL.to_owned());
+        let default_name = Spanned::new(place.clone(), DEFAULT_MODEL.to_owned());
         let name = network.model.as_ref().unwrap_or(&default_name);
-        let (platform::Built { mut topology, hosts, inputs, mut warnings }, infrastructure) =
+        let (platform::Built { mut topology, draft, hosts, inputs, mut warnings }, infrastructure) =
             match &spec.platform {
                 Some(platform) if spec.datacentre.is_empty() => {
                     (platform::build(platform, source)?, None)
                 }
                 _ => platform::of_data_centres(spec).map(|(built, it)| (built, Some(it)))?,
             };
+        let has_packets = registry.flow_model_named(name.get_ref()).at(name)?.is_none();
+        let internet = internet_of(spec, (draft, &topology), place, has_packets)?;
+        if let Some(planned) = &internet {
+            topology = planned.internet.topology().clone();
+        }
         match (network.routing, topology.metric()) {
             (Some(metric), Some(_)) => topology = topology.routed_by(metric.into()),
             (Some(_), None) => warnings.push(
@@ -96,7 +109,11 @@ impl NetworkPlan {
             ),
             (None, _) => {}
         }
-        let (model, ignored) = model::choose(name, network, &topology, registry, &mut warnings)?;
+        let (model, mut ignored) =
+            model::choose(name, network, &topology, registry, &mut warnings)?;
+        if let Some(table) = spec.internet.as_ref().filter(|_| !has_packets) {
+            ignored.extend(protocol_tables(table.get_ref()));
+        }
         Ok(Some(Self {
             topology,
             model,
@@ -106,6 +123,7 @@ impl NetworkPlan {
             ignored,
             hosts,
             infrastructure,
+            internet,
             inputs,
             warnings,
         }))
@@ -149,6 +167,42 @@ impl NetworkPlan {
         });
         background.collect()
     }
+}
+
+/// Nothing, unless the platform has ASes or the scenario an `[internet]`.
+fn internet_of(
+    spec: &ScenarioSpec,
+    (draft, topology): (Option<Draft>, &Topology),
+    platform: Range<usize>,
+    has_packets: bool,
+) -> Result<Option<InternetPlan>, Problem> {
+    let table = spec.internet.as_ref();
+    if let Some(table) = table.filter(|_| !spec.datacentre.is_empty()) {
+        return Err(Problem::at(table, "data centres have routes of their own; leave this out"));
+    }
+    let Some(draft) = draft.or_else(|| table.map(|_| Draft::of_graph(topology))) else {
+        return Ok(None);
+    };
+    let forwarding = spec.network.as_ref().and_then(|it| it.get_ref().forwarding.as_ref());
+    let other = forwarding.filter(|it| Forwarding::from(*it.get_ref()) != Forwarding::Shortest);
+    if let Some(forwarding) = other.filter(|_| has_packets) {
+        let message = "in an internet, OSPF and BGP find the way; leave this out";
+        return Err(Problem::at(forwarding, message));
+    }
+    let default = InternetSpec::default();
+    let keys = table.map_or((&default, platform), |table| (table.get_ref(), table.span()));
+    draft.finish(keys, has_packets).map(Some)
+}
+
+/// Those that ask for a protocol to run.
+fn protocol_tables(spec: &InternetSpec) -> Vec<&'static str> {
+    given([
+        (
+            "[internet.ospf]",
+            spec.ospf.as_ref().is_some_and(|it| it.get_ref().dynamic != Some(false)),
+        ),
+        ("[internet.bgp]", spec.bgp.as_ref().is_some_and(|it| it.get_ref().dynamic != Some(false))),
+    ])
 }
 
 /// Those of `keys` that are there.

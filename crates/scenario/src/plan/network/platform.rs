@@ -1,16 +1,17 @@
-//! `[platform]`: a topology from a file, a shape, a list of links or baud rates, and changes to it.
+//! `[platform]`: a topology from files, a generator, a list of links or baud rates, and changes to it.
 
 use std::path::PathBuf;
 
 use gridweave_cloud::Infrastructure;
-use gridweave_formats::{Host, LinkDefaults, Platform};
+use gridweave_formats::Host;
 use gridweave_kernel::Span;
 use gridweave_net::topology::{Link, Topology, generate};
 use rustc_hash::FxHashSet;
 use toml::Spanned;
 use wildmatch::WildMatch;
 
-use super::{links, shapes};
+use super::internet::Draft;
+use super::{files, links, shapes};
 use crate::plan::cloud;
 use crate::source::{Blame, Problem, Source, unknown};
 use crate::spec::{LinkSpec, PlatformSpec, ScenarioSpec};
@@ -20,9 +21,22 @@ const ONLY_CHANGES: &str = "the data centres are the platform; expected only `[[
 
 pub(super) struct Built {
     pub(super) topology: Topology,
+    /// Its ASes, if it has any.
+    pub(super) draft: Option<Draft>,
     pub(super) hosts: Vec<Host>,
     pub(super) inputs: Vec<PathBuf>,
     pub(super) warnings: Vec<String>,
+}
+
+impl Built {
+    pub(super) fn plain(topology: Topology) -> Self {
+        Self { topology, draft: None, hosts: Vec::new(), inputs: Vec::new(), warnings: Vec::new() }
+    }
+
+    pub(super) fn of_internet(draft: Draft) -> Self {
+        let topology = draft.builder.topology().clone();
+        Self { draft: Some(draft), ..Self::plain(topology) }
+    }
 }
 
 pub(super) fn build(table: &Spanned<PlatformSpec>, source: &Source) -> Result<Built, Problem> {
@@ -38,13 +52,13 @@ pub(super) fn build(table: &Spanned<PlatformSpec>, source: &Source) -> Result<Bu
             "defaults are for the links of a `file` that do not state their own".to_owned(),
         ));
     }
-    let plain =
-        |topology| Built { topology, hosts: Vec::new(), inputs: Vec::new(), warnings: Vec::new() };
-    let mut built = match (&spec.file, &spec.generate, &spec.link[..], &spec.baud) {
-        (Some(file), None, [], None) => read(file, spec, source)?,
-        (None, Some(shape), [], None) => plain(shapes::build(shape)?),
-        (None, None, listed @ [_, ..], None) => plain(inline(listed)?),
-        (None, None, [], Some(rates)) => {
+    let mut built = match (&spec.file, &spec.generate, &spec.power_law, &spec.link[..], &spec.baud)
+    {
+        (Some(file), None, None, [], None) => files::read(file, spec, source)?,
+        (None, Some(shape), None, [], None) => Built::plain(shapes::build(shape)?),
+        (None, None, Some(law), [], None) => Built::of_internet(Draft::generate(law)?),
+        (None, None, None, listed @ [_, ..], None) => Built::plain(inline(listed)?),
+        (None, None, None, [], Some(rates)) => {
             rates.get_ref().iter().try_for_each(|(name, rate)| {
                 if name.is_empty() {
                     return Err(Problem::at(rate, "a name cannot be empty"));
@@ -53,17 +67,20 @@ pub(super) fn build(table: &Spanned<PlatformSpec>, source: &Source) -> Result<Bu
             })?;
             let nodes =
                 rates.get_ref().iter().map(|(name, rate)| (name.as_str(), rate.get_ref().0.0));
-            plain(generate::baud_rates(nodes).at(rates)?)
+            Built::plain(generate::baud_rates(nodes).at(rates)?)
         }
         _ => {
             return Err(Problem::at(
                 table,
-                "expected exactly one of `file`, `generate`, `[[platform.link]]` and `baud`",
+                "expected exactly one of `file`, `generate`, `power_law`, `[[platform.link]]` and `baud`",
             ));
         }
     };
     if !spec.change.is_empty() {
         built.topology = changed(&built.topology, &spec.change)?;
+        if let Some(draft) = &mut built.draft {
+            draft.builder.change_links(|id, link| link.clone_from(built.topology.link(id)));
+        }
     }
     Ok(built)
 }
@@ -78,6 +95,7 @@ pub(super) fn of_data_centres(spec: &ScenarioSpec) -> Result<(Built, Infrastruct
             default_bandwidth: None,
             default_latency: None,
             generate: None,
+            power_law: None,
             link,
             baud: None,
             change,
@@ -92,35 +110,7 @@ pub(super) fn of_data_centres(spec: &ScenarioSpec) -> Result<(Built, Infrastruct
         infrastructure = infrastructure.with_links(|id, link| link.clone_from(changed.link(id)));
     }
     let topology = infrastructure.topology().clone();
-    Ok((Built { topology, hosts: Vec::new(), inputs: Vec::new(), warnings }, infrastructure))
-}
-
-fn read(file: &Spanned<PathBuf>, spec: &PlatformSpec, source: &Source) -> Result<Built, Problem> {
-    let mut defaults = LinkDefaults::new();
-    if let Some(bandwidth) = &spec.default_bandwidth {
-        Link::new(bandwidth.get_ref().0, Span::ZERO).at(bandwidth)?;
-        defaults = defaults.with_bandwidth(bandwidth.get_ref().0);
-    }
-    if let Some(latency) = &spec.default_latency {
-        defaults = defaults.with_latency(latency.get_ref().0);
-    }
-    let input = source.input(file)?;
-    let platform = Platform::read_with(&input.path, defaults)?;
-    Ok(Built {
-        topology: platform.topology().clone(),
-        hosts: platform.hosts().to_vec(),
-        warnings: input.relabelled(platform.warnings()).map(with_remedy).collect(),
-        inputs: [&[input.path], platform.inputs()].concat(),
-    })
-}
-
-/// Adds to a reader's warning about a default the key that sets it.
-fn with_remedy(warning: String) -> String {
-    let is_lacking = |what: &&str| warning.contains(&format!("no known {what}"));
-    match ["bandwidth", "latency"].into_iter().find(is_lacking) {
-        Some(what) => format!("{warning}; to choose, set `default_{what}` in `[platform]`"),
-        None => warning,
-    }
+    Ok((Built { warnings, ..Built::plain(topology) }, infrastructure))
 }
 
 fn inline(tables: &[Spanned<LinkSpec>]) -> Result<Topology, Problem> {

@@ -7,6 +7,7 @@ mod distribution;
 mod jobs;
 mod meters;
 mod packets;
+mod routing;
 mod stays;
 mod timeline;
 mod transfers;
@@ -22,6 +23,7 @@ pub use jobs::JobDetails;
 pub(crate) use meters::Meters;
 pub use meters::Readings;
 pub use packets::{Line, PacketDetails};
+pub use routing::RoutingDetails;
 pub use stays::{Stay, Stays};
 pub use timeline::Curve;
 pub use transfers::NetworkDetails;
@@ -39,6 +41,8 @@ pub struct Details {
     pub network: Option<NetworkDetails>,
     /// What the packets tell, under the packet model.
     pub packets: Option<PacketDetails>,
+    /// What routers did, if they ran a protocol.
+    pub routing: Option<RoutingDetails>,
     /// What the cloud's reports and history tell.
     pub cloud: Option<CloudDetails>,
 }
@@ -50,7 +54,14 @@ pub(crate) struct Attached(Option<Arc<Details>>);
 impl Attached {
     pub(crate) fn new(jobs: Option<JobDetails>) -> Self {
         Self(jobs.map(|jobs| {
-            Arc::new(Details { jobs, readings: None, network: None, packets: None, cloud: None })
+            Arc::new(Details {
+                jobs,
+                readings: None,
+                network: None,
+                packets: None,
+                routing: None,
+                cloud: None,
+            })
         }))
     }
 }
