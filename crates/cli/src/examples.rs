@@ -44,6 +44,7 @@ pub(crate) const EXAMPLES: &[Example] = &[
     example!("regions", "links.csv"),
     example!("workflow", "links.csv", "pipeline.json"),
     example!("broadcast"),
+    example!("overlap"),
     example!("haas"),
     example!("consolidation"),
     example!("service"),

@@ -6,7 +6,7 @@ mod task;
 
 use std::sync::Arc;
 
-use gridweave_kernel::units::Work;
+use gridweave_kernel::units::{Bytes, Work};
 use gridweave_kernel::{Query, Span};
 use gridweave_resource::JobId;
 pub use pattern::{Pattern, Tier};
@@ -109,6 +109,16 @@ impl Application {
             Body::Plain(_) => 1,
             Body::Staged(script) => script.parts.len() as u32,
         }
+    }
+
+    /// How many messages its tasks send in all their rounds.
+    pub fn messages(&self) -> u64 {
+        self.channels().iter().map(|channel| channel.sends).sum()
+    }
+
+    /// The size of all those messages together.
+    pub fn bytes(&self) -> Bytes {
+        Bytes::new(self.channels().iter().map(|channel| channel.bytes).fold(0, u64::saturating_add))
     }
 
     pub(crate) fn is_valid(&self) -> bool {

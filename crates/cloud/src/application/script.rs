@@ -35,9 +35,9 @@ pub(super) struct Part {
 pub(crate) struct Channel {
     pub(crate) from: u32,
     pub(crate) to: u32,
-    sends: u64,
+    pub(super) sends: u64,
     receives: u64,
-    bytes: u64,
+    pub(super) bytes: u64,
 }
 
 #[derive(Debug)]

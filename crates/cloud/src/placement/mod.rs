@@ -42,6 +42,7 @@ impl Placement for Box<dyn Placement> {
 
 /// A VM, and the hosts that it might get. Of hosts that tie, its searches give the first. They take
 /// logarithmic time for a cloud's first 64 sizes of VM, by cores and speed, and scan for any others.
+/// A size that is also sought among hosts that are off counts twice.
 pub struct Search<'a> {
     pub(crate) vm: &'a Vm,
     pub(crate) class: Class,

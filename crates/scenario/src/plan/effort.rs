@@ -52,7 +52,8 @@ impl Plan {
         let transfers = self.transfers.iter().filter_map(|it| it.last_start());
         let pings = self.activity.pings.iter().map(|it| it.time_of(it.count - 1));
         let ends = self.spells().map(|(_, end)| end);
-        let times = transfers.chain(pings).chain(ends).chain(self.activity.starts());
+        let cloud = self.cloud.iter().flat_map(|it| it.last_arrivals());
+        let times = transfers.chain(pings).chain(ends).chain(cloud).chain(self.activity.starts());
         times.filter(|&time| time != Time::NEVER).fold(self.horizon(), Time::max).min(self.until)
     }
 
@@ -67,6 +68,7 @@ impl Plan {
         let traffic = || self.activity.traffic.iter();
         let mut bytes: f64 = (self.transfers.iter().map(|it| it.expected_bytes(self.until)))
             .chain(self.streams.iter().map(|it| it.expected_staged_bytes(self.until)))
+            .chain(self.cloud.iter().map(|it| it.expected_bytes(&self.actions, mtu)))
             .chain(traffic().map(TrafficPlan::bytes_awaited))
             .sum();
         if self.until != Time::NEVER {

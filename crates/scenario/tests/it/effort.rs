@@ -1,5 +1,6 @@
 //! Warnings of runs that would take very long. A packet has 1,500 bytes, and the link 1e8 B/s.
 
+use crate::cloud::cloud;
 use crate::harness::Case;
 
 const LINK: &str = "network.model = 'packet'\n\
@@ -47,6 +48,31 @@ fn staged_data_counts() {
     let workflow = "workflow = [{ file = 'w.xml', host = 'a' }]";
     let case = Case::new(&format!("{LINK}\n{SITE}\n{workflow}"), "").with("w.xml", dax);
     assert_warns(&case, "about 4e11 packets");
+}
+
+#[test]
+fn a_clouds_messages_and_migrations_count() {
+    let pair = |keys: &str| format!("[[application]]\npattern = 'gather'\ntasks = 2\n{keys}\n");
+    let mixed = pair("bytes = '1.5TB'")
+        + "[[cloudlets]]\nwork = 1\n\
+           [[mix]]\nof = ['gather', 'cloudlet']\nweights = [1, 3]\ncount = 800";
+    let consolidation = "cloud.consolidation = { lower = 0.3, upper = 0.8, period = 300 }";
+    let action = |verb| format!("action = [{{ at = 1, vm = 'vm-1', {verb} }}]");
+    let beside = "background = [{ src = 'dc.h0', dst = 'dc.h1' }]\n";
+    for (tables, phrase) in [
+        (pair("bytes = '1.5TB'"), ""),
+        (pair("bytes = '1.5TB'\nrounds = 10\ncount = 30"), "about 3e11 packets"),
+        (pair("rounds = 1_000_000\ncount = 40_000"), "about 4e10 packets"),
+        ("until = 60\n".to_owned() + &pair("bytes = '150TB'"), ""),
+        (mixed, "about 2e11 packets"),
+        (consolidation.to_owned(), "about 5e11 packets"),
+        (action("do = 'migrate', to = 'dc.h1'"), "about 1e11 packets"),
+        (action("do = 'stop'"), ""),
+        (beside.to_owned() + &pair("count = 2\ninterval = 9e8"), "about 6e11 packets"),
+    ] {
+        let vms = "vm = [{ count = 5, cores = 1, memory = '150TB' }]";
+        assert_warns(&cloud(&format!("network.model = 'packet'\n{vms}\n{tables}")), phrase);
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! A scenario's cloud: its data centres, policies, VMs and work.
 
+mod estimates;
 mod infrastructure;
 mod load;
 mod recipe;

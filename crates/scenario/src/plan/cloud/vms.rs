@@ -37,7 +37,7 @@ pub(crate) struct VmGroup {
     prefix: String,
     is_numbered: bool,
     arrivals: Arrivals,
-    template: Vm,
+    pub(super) template: Vm,
     lifetime: Option<Random<Span>>,
     loads: Vec<Load>,
     pub(crate) autoscaling: Option<Autoscaling>,

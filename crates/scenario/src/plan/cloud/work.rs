@@ -29,16 +29,16 @@ pub(crate) struct WorkStream {
     /// Whether it is an `[[application]]`.
     pub(crate) has_stages: bool,
     pub(crate) deadline: Option<Span>,
-    origin: Origin,
+    pub(super) origin: Origin,
 }
 
-enum Origin {
+pub(super) enum Origin {
     /// With its own arrivals, or those of its mix.
     Generated(Recipe, Arrivals),
     File(Log),
 }
 
-struct Log {
+pub(super) struct Log {
     workload: Workload,
     /// The usable records.
     by_submit: Vec<u32>,
@@ -51,7 +51,8 @@ struct Log {
 pub(crate) struct Inflow {
     /// Names its random numbers.
     pub(crate) label: String,
-    streams: Vec<usize>,
+    pub(super) streams: Vec<usize>,
+    pub(super) weights: Vec<f64>,
     /// Draws a place in `streams`, in a mix.
     choice: Option<Distribution>,
 }
@@ -86,7 +87,12 @@ pub(super) fn plan(
         let name = entry.name.get_ref().clone();
         if mixed.is_none() {
             let label = format!("stream {name}");
-            inflows.push(Inflow { label, streams: vec![position], choice: None });
+            inflows.push(Inflow {
+                label,
+                streams: vec![position],
+                weights: vec![1.0],
+                choice: None,
+            });
         }
         let of_cloudlets = spec.cloudlets.get(position);
         let (origin, deadline): (_, Option<Quantity<Span>>) = if let Some(table) = of_cloudlets {
@@ -257,7 +263,8 @@ impl Inflow {
         }
         let places = (0_u32..).map(f64::from).zip(weights.get_ref().iter().copied());
         let choice = Distribution::choice(places).at(weights)?;
-        Ok(Self { label: format!("mix {position}"), streams, choice: Some(choice) })
+        let weights = weights.get_ref().clone();
+        Ok(Self { label: format!("mix {position}"), streams, weights, choice: Some(choice) })
     }
 
     pub(super) fn expected_count(&self, streams: &[WorkStream]) -> u64 {
