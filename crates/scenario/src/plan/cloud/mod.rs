@@ -3,6 +3,7 @@
 mod estimates;
 mod infrastructure;
 mod load;
+mod misfit;
 mod recipe;
 mod stages;
 mod timing;
@@ -94,6 +95,7 @@ impl CloudPlan {
         let mut reader = Reader { spec, source, until, inputs: Vec::new(), warnings: Vec::new() };
         let vms = Vms::new(&mut reader, &infrastructure, !controllers.is_empty())?;
         let (streams, inflows) = work::plan(&mut reader, &vms)?;
+        reader.warnings.extend(misfit::warnings(spec, &vms, &infrastructure)?);
         let is_blind = ["first-fit", "best-fit", "spread"].contains(&placement.name.as_str());
         if is_blind && spec.vm.iter().any(|table| table.get_ref().near.is_some()) {
             reader.warnings.push(format!("the placement `{}` ignores `near`", placement.name));

@@ -245,6 +245,13 @@ impl VmGroup {
             autoscaling: None,
         };
         this.autoscaling = spec.autoscale.as_ref().map(|it| this.autoscaling(it)).transpose()?;
+        let (traces, vms) = (this.loads.len() as u64, this.arrivals.most());
+        reader.warnings.extend((traces > vms.max(1)).then(|| {
+            format!(
+                "`{}` uses {vms} of its {traces} traces; `count` says how many VMs there are",
+                this.name
+            )
+        }));
         Ok(this)
     }
 

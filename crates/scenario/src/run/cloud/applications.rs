@@ -1,7 +1,10 @@
 //! Every cloudlet's and application's row, and their totals.
 
-use gridweave_cloud::{ApplicationReport, Reason};
+use std::iter::successors;
+
+use gridweave_cloud::{ApplicationReport, Reason, Wait};
 use gridweave_kernel::{Status, Time};
+use rustc_hash::FxHashSet;
 
 use super::create;
 use crate::plan::{CloudPlan, Key, Plan};
@@ -90,10 +93,10 @@ impl<'a> ApplicationRows<'a> {
         if report.reason == Some(Reason::Deadlock) {
             tally.deadlocks += 1;
             tally.first_deadlock.get_or_insert_with(|| {
-                let told = &report.waits[..report.waits.len().min(WAITS_IN_WARNING)];
+                let told: Vec<_> = ring(&report.waits).take(WAITS_IN_WARNING).collect();
                 let rest = if told.len() < report.waits.len() { ", and so on" } else { "" };
                 let name = self.plan.application_name(report.id);
-                format!("in `{name}`, {}{rest}", tables::deadlock(told))
+                format!("in `{name}`, {}{rest}", tables::deadlock(&told))
             });
         }
         if let Some(tasks) = self.tasks.as_mut().filter(|_| self.plan.streams[stream].has_stages) {
@@ -124,4 +127,16 @@ impl<'a> ApplicationRows<'a> {
         });
         Ok(streams.collect())
     }
+}
+
+/// Tasks that each wait for the next, and the last for the first. They are the cause of a deadlock,
+/// where most others only wait for them. `waits` are in the order of their tasks.
+fn ring(waits: &[Wait]) -> impl Iterator<Item = Wait> {
+    let next = |wait: &Wait| {
+        waits.binary_search_by_key(&wait.peer, |other| other.task).ok().map(|at| waits[at])
+    };
+    let mut is_seen = FxHashSet::default();
+    let first = successors(waits.first().copied(), next).find(|wait| !is_seen.insert(wait.task));
+    let first = first.or(waits.first().copied());
+    successors(first, move |wait| next(wait).filter(|&wait| Some(wait) != first))
 }

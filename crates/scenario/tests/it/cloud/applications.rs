@@ -122,6 +122,19 @@ fn a_deadlock_says_who_waits_for_whom() {
 }
 
 #[test]
+fn the_warning_of_a_large_deadlock_tells_its_cause() {
+    // Tasks 0 to 7 keep all the cores, and each lacks only the messages of task 8.
+    let results = cloud(
+        "vm = [{ count = 2, cores = 4, memory = 1, scheduling = 'non-overlap' }]
+         application = [{ pattern = 'all-to-all', tasks = 9 }]",
+    )
+    .run();
+    let ring = "task 0 waits for a message from task 8, task 8 waits for the cores of task 0";
+    let warning = results.summary.warnings.concat();
+    assert!(warning.ends_with(&format!("`all-to-all-1`, {ring}, and so on")), "{warning}");
+}
+
+#[test]
 fn each_mapping_chooses_as_it_says() {
     let case = spread_out("pattern = 'all-to-all'\ntasks = 4\nbytes = 1\ncount = 5\ninterval = 9");
     let vms = |mapping| case.run_with("cloud.mapping", mapping).rows("tasks.csv", "vm");

@@ -18,10 +18,35 @@ fn a_vm_that_does_not_fit_waits_or_is_rejected_and_the_run_ends() {
         ["a-1 done 0 10", "a-2 done 10 20", "huge rejected - -"]
     );
     assert_eq!(results.summary.makespan, 20.0);
-    assert_eq!(results.summary.warnings, ["1 of 3 VMs never got a host; vms.csv says why"]);
+    assert_eq!(results.summary.warnings[1..], ["1 of 3 VMs never got a host; vms.csv says why"]);
 
     let impatient = case.run_setting(&[one_host, ("vm.a.patience", "9")]);
     assert_eq!(impatient.vms("status reason")[1], "rejected there was no room for it");
+}
+
+#[test]
+fn a_vm_that_is_too_large_is_told_what_hosts_lack_before_the_run() {
+    let wide = "[[datacentre]]\nname = 'wide'\nedge.bandwidth = 1\n\
+                host = [{ cores = 1, memory = 1 }, { cores = 4, overcommit = 2, memory = 1 }]";
+    for (keys, lack) in [
+        ("cores = 8, memory = 1", None),
+        ("cores = 4, memory = '4GB', speed = 1000", None),
+        ("cores = 9, memory = 1", Some(("9 cores", "8"))),
+        ("cores = 8, memory = 1, datacentre = 'dc'", Some(("8 cores", "4"))),
+        ("cores = 2, memory = 1, host = 'wide.h0'", Some(("2 cores", "1"))),
+        ("cores = 1, memory = '4GiB'", Some(("4294967296 bytes of memory", "4000000000"))),
+        ("cores = 1, memory = 1, speed = 2500", Some(("2500 MIPS", "1000"))),
+    ] {
+        let case = cloud(&format!("vm = [{{ {keys} }}]\n{wide}"));
+        let warning = lack.map(|(asked, most)| {
+            format!(
+                "the VMs of `vm` will be rejected: each needs {asked}, \
+                 and no host that they may use has more than {most}"
+            )
+        });
+        assert_eq!(case.scenario().warnings(), warning.as_slice());
+        assert_eq!(case.run().vms("status"), [if lack.is_some() { "rejected" } else { "done" }]);
+    }
 }
 
 #[test]
@@ -104,6 +129,9 @@ fn traces_are_dealt_to_the_vms_in_turn() {
     assert_eq!(case.run().vms("finish"), ["1200", "300", "1200", "300"]);
     let listed = case.run_with("vm.load.file", "['own', 'traces']");
     assert_eq!(listed.vms("cpu_time"), ["30", "300", "300", "30"]);
+    assert!(listed.summary.warnings.is_empty());
+    let few = case.run_with("vm.count", "1").summary.warnings;
+    assert!(few.concat().starts_with("`vm` uses 1 of its 2 traces"), "{few:?}");
 
     let spoilt = case.with("traces/b", "1\n200").load(gridweave_scenario::Scenario::loader());
     assert!(spoilt.unwrap_err().to_string().contains("b:2: the load is `200`"));
