@@ -1,6 +1,5 @@
 //! Warnings of runs that would take very long. A packet has 1,500 bytes, and the link 1e8 B/s.
 
-use crate::cloud::cloud;
 use crate::harness::Case;
 
 const LINK: &str = "network.model = 'packet'\n\
@@ -71,7 +70,10 @@ fn a_clouds_messages_and_migrations_count() {
         (beside.to_owned() + &pair("count = 2\ninterval = 9e8"), "about 6e11 packets"),
     ] {
         let vms = "vm = [{ count = 5, cores = 1, memory = '150TB' }]";
-        assert_warns(&cloud(&format!("network.model = 'packet'\n{vms}\n{tables}")), phrase);
+        let hosts = "[[datacentre]]\nname = 'dc'\nedge.bandwidth = 1e6\n\
+                     host = [{ count = 4, cores = 4, memory = '1PB' }]";
+        let text = format!("network.model = 'packet'\n{vms}\n{tables}\n{hosts}");
+        assert_warns(&Case::new(&text, ""), phrase);
     }
 }
 
