@@ -7,9 +7,10 @@ use gridweave_net::topology::{Link, LinkError};
 use super::wiring::Tally;
 use crate::error::Problem;
 
-/// The bandwidth and latency of links for which a topology or a list of AS relationships gives none.
+/// The bandwidth and latency of links for which a topology or an internet's files give none.
 ///
-/// They are 1 Gbps and 1 ms, and their use raises a warning, unless they are set here.
+/// They are 1 Gbps and 1 ms, and their use raises a warning, unless they are set here. In DML the
+/// latency is zero, with no warning.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct LinkDefaults {
     bandwidth: Option<Bandwidth>,

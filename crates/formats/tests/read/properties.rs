@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 
-use gridweave_formats::{Input, Workload};
+use gridweave_formats::{Input, InternetModel, LinkDefaults, Workload};
 use gridweave_kernel::Span;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -180,6 +180,10 @@ proptest! {
                     prop_assert!(transfer.src().max(transfer.dst()) < transfers.names().len());
                     prop_assert!((1e-6..=1e6).contains(&transfer.priority()));
                 }
+            }
+            // GML without its `graph` has the form of DML's definitions.
+            Ok(Input::Internet(file)) => {
+                prop_assert!(InternetModel::from_files(&[file], LinkDefaults::new()).is_err());
             }
             Ok(other) => prop_assert!(false, "{other:?}"),
         }

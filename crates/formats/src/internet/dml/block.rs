@@ -1,5 +1,7 @@
 //! Reading the keys of a list, its own and those that it inherits.
 
+use std::ops::RangeInclusive;
+
 use gridweave_kernel::Span;
 
 use super::library::{Library, Omission};
@@ -126,6 +128,31 @@ impl Entry<'_> {
         let text = self.text()?;
         parse(text).map_err(|Expected(what)| Problem::unexpected(self.line, self.key, text, what))
     }
+}
+
+pub(super) type Ids = RangeInclusive<u32>;
+
+pub(super) fn ids(block: &Block<'_>) -> Result<Ids, Problem> {
+    let entry = block.one_of(&["id", "idrange"])?.ok_or_else(|| block.lacks("id"))?;
+    if entry.is("id") {
+        return entry.parse(whole).map(|id| id..=id);
+    }
+    let range = block.library.open(entry)?;
+    range.vet(&["from", "to"]);
+    let (from, to) = (range.needed("from")?.parse(whole)?, range.needed("to")?.parse(whole)?);
+    if from > to {
+        let message = format_args!("this range runs from {from} down to {to}; expected it to rise");
+        return Err(Problem::at(entry.line, message));
+    }
+    Ok(from..=to)
+}
+
+pub(super) fn name(text: &str) -> Result<&str, Expected> {
+    if is_name(text) { Ok(text) } else { Err(Expected("a name, without control characters")) }
+}
+
+pub(super) fn is_name(text: &str) -> bool {
+    !text.is_empty() && !text.contains(char::is_control)
 }
 
 pub(super) fn whole(text: &str) -> Result<u32, Expected> {

@@ -8,8 +8,9 @@ use gridweave_kernel::units::Bandwidth;
 use gridweave_net::topology::{NodeId, Topology};
 use rustc_hash::FxHashMap;
 
-use super::design::{Cable, Interface, MOST_ENDS};
+use super::design::MOST_ENDS;
 use super::layout::Layout;
+use super::ports::{Cable, Interface};
 use crate::error::{Problem, Quoted};
 use crate::platform::wiring::{Tally, Wiring};
 use crate::platform::{Fallbacks, LinkDefaults};

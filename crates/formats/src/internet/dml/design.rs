@@ -1,28 +1,21 @@
 //! Nets, nodes and links as they are defined, each once however often it is used.
 
-use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use gridweave_internet::Relationship;
-use gridweave_kernel::Span;
-use gridweave_kernel::units::Bandwidth;
-use gridweave_net::topology::Link;
 use rustc_hash::FxHashMap;
 
-use super::block::{Address, Block, flag, net_address, seconds, whole};
+use super::block::{Block, Ids, flag, ids, name, net_address, whole};
 use super::library::{Library, Omission};
+use super::ports::{Cable, Interface, cable, interface};
 use super::protocols::{Stack, Stacks};
 use super::syntax::Entry;
 use crate::error::Problem;
-use crate::number::{self, Expected};
+use crate::number::Expected;
 
 const DEEPEST: usize = 32;
 const MOST_MEMBERS: u64 = 4_000_000;
 pub(super) const MOST_ENDS: u64 = 20_000_000;
-/// A buffer's bytes are counted in packets of this size.
-pub(super) const PACKET_BYTES: u64 = 1500;
-
-type Ids = RangeInclusive<u32>;
 
 pub(super) struct Net<'a> {
     pub(super) line: u32,
@@ -48,24 +41,6 @@ pub(super) struct Node<'a> {
     pub(super) stack: Rc<Stack<'a>>,
     /// In the order of their ids.
     interfaces: Vec<Interface>,
-}
-
-pub(super) struct Interface {
-    line: u32,
-    ids: Ids,
-    pub(super) is_virtual: bool,
-    pub(super) bandwidth: Option<Bandwidth>,
-    pub(super) latency: Option<Span>,
-    pub(super) queue: Option<u32>,
-    pub(super) cost: Option<u16>,
-}
-
-pub(super) struct Cable<'a> {
-    pub(super) line: u32,
-    pub(super) ends: Vec<Address<'a>>,
-    pub(super) delay: Option<Span>,
-    pub(super) name: Option<&'a str>,
-    pub(super) order: Option<u32>,
 }
 
 /// What another AS is to the one that says so.
@@ -225,85 +200,15 @@ fn bare_net<'a>(block: &Block<'a>, is_top: bool) -> Result<Net<'a>, Problem> {
     })
 }
 
-fn ids(block: &Block<'_>) -> Result<Ids, Problem> {
-    let entry = block.one_of(&["id", "idrange"])?.ok_or_else(|| block.lacks("id"))?;
-    if entry.is("id") {
-        return entry.parse(whole).map(|id| id..=id);
-    }
-    let range = block.library.open(entry)?;
-    range.vet(&["from", "to"]);
-    let (from, to) = (range.needed("from")?.parse(whole)?, range.needed("to")?.parse(whole)?);
-    if from > to {
-        let message = format_args!("this range runs from {from} down to {to}; expected it to rise");
-        return Err(Problem::at(entry.line, message));
-    }
-    Ok(from..=to)
-}
-
-fn name(text: &str) -> Result<&str, Expected> {
-    if is_name(text) { Ok(text) } else { Err(Expected("a name, without control characters")) }
-}
-
-pub(super) fn is_name(text: &str) -> bool {
-    !text.is_empty() && !text.contains(char::is_control)
-}
-
-fn interface(block: &Block<'_>) -> Result<Interface, Problem> {
-    block.vet(&["id", "idrange", "virtual", "bitrate", "latency", "buffer", "cost"]);
-    let bitrate = |text: &str| {
-        let bits = text.parse().ok().filter(|bits: &f64| bits.is_finite() && *bits > 0.0);
-        let bandwidth = bits.map(|bits| Bandwidth::from_bytes_per_sec(bits / 8.0));
-        let possible = bandwidth.filter(|&it| Link::new(it, Span::ZERO).is_ok());
-        possible.ok_or(Expected("bits per second, from 8e-9 to 8e30"))
-    };
-    let packets = |text: &str| {
-        let bytes = number::bytes(text)?.ok_or(Expected("a number of bytes, 0 or more"))?;
-        Ok((bytes.get() / PACKET_BYTES).clamp(1, u32::MAX.into()) as u32)
-    };
-    let cost = |text: &str| {
-        text.parse().ok().filter(|&cost| cost > 0).ok_or(Expected("a whole number from 1 to 65535"))
-    };
-    Ok(Interface {
-        line: block.line,
-        ids: ids(block)?,
-        is_virtual: block.get("virtual", flag)?.unwrap_or(false),
-        bandwidth: block.get("bitrate", bitrate)?,
-        latency: block.get("latency", seconds)?,
-        queue: block.get("buffer", packets)?,
-        cost: block.get("cost", cost)?,
-    })
-}
-
-fn cable<'a>(block: &Block<'a>) -> Result<Cable<'a>, Problem> {
-    block.vet(&["attach", "delay", "prop_delay", "min_delay", "gw_name", "gw_order"]);
-    let ends = block.all(&["attach"])?.into_iter().map(Address::of);
-    let ends = ends.collect::<Result<Vec<_>, _>>()?;
-    if ends.len() < 2 {
-        let message = format_args!("this link has {} `attach`; expected two or more", ends.len());
-        return Err(Problem::at(block.line, message));
-    }
-    let delay = block.one_of(&["delay", "prop_delay"])?.map(|it| it.parse(seconds)).transpose()?;
-    Ok(Cable {
-        line: block.line,
-        ends,
-        delay: delay.into_iter().chain(block.get("min_delay", seconds)?).reduce(|a, b| a + b),
-        name: block.get("gw_name", name)?,
-        order: block.get("gw_order", whole)?,
-    })
-}
-
 fn relation(block: &Block<'_>) -> Result<Relation, Problem> {
     use Relationship::{BackupCustomer, BackupProvider, Customer, Peer, Provider, Sibling};
     block.vet(&["as", "is"]);
-    let relationship = |text: &str| {
-        let mut all =
-            [Customer, Provider, Peer, Sibling, BackupProvider, BackupCustomer].into_iter();
+    let (other, said) = (block.needed("as")?.parse(net_address)?, block.needed("is")?);
+    let text = said.text()?;
+    let mut all = [Customer, Provider, Peer, Sibling, BackupProvider, BackupCustomer].into_iter();
+    let relationship = all.find(|it| it.as_str() == text).ok_or_else(|| {
         let expected = "customer, provider, peer, sibling, backup-provider or backup-customer";
-        all.find(|it| it.as_str() == text).ok_or(Expected(expected))
-    };
-    Ok(Relation {
-        line: block.line,
-        other: block.needed("as")?.parse(net_address)?,
-        relationship: block.needed("is")?.parse(relationship)?,
-    })
+        Problem::unexpected(said.line, "the relationship", text, expected)
+    })?;
+    Ok(Relation { line: block.line, other, relationship })
 }

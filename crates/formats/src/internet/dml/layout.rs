@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::Sources;
 use super::block::Address;
-use super::design::{self, Cable, Interface};
+use super::design;
+use super::ports::{Cable, Interface};
 use super::protocols::Speaker;
 use crate::error::{Problem, Quoted};
 

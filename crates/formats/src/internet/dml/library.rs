@@ -1,7 +1,6 @@
 //! The one name space of a model's files, and the references into it.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -18,7 +17,7 @@ const SPARE_VISITS: usize = 5_000_000;
 type Index = FxHashMap<String, Vec<usize>>;
 
 /// What a model has and we lack.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Omission {
     Protocol,
     Key,
@@ -31,7 +30,7 @@ pub(super) struct Library<'a> {
     /// The addresses of the references that are being followed.
     chain: RefCell<Vec<usize>>,
     visits_left: Cell<usize>,
-    omitted: RefCell<BTreeSet<(Omission, String)>>,
+    omitted: RefCell<FxHashSet<(Omission, &'a str)>>,
     first_omission: Cell<u32>,
 }
 
@@ -211,18 +210,19 @@ impl<'a> Library<'a> {
         Ok(())
     }
 
-    pub(super) fn omit(&self, kind: Omission, name: &str, line: u32) {
-        self.omitted.borrow_mut().insert((kind, name.to_owned()));
+    pub(super) fn omit(&self, kind: Omission, name: &'a str, line: u32) {
+        self.omitted.borrow_mut().insert((kind, name));
         self.first_omission.set(self.first_omission.get().min(line));
     }
 
     /// One warning for all that was left out.
     pub(super) fn omissions(&self) -> Option<Problem> {
         const MOST_SHOWN: usize = 12;
-        let omitted = self.omitted.borrow();
+        let mut omitted: Vec<_> = self.omitted.borrow().iter().copied().collect();
+        omitted.sort_unstable();
         let kinds = [(Omission::Protocol, "protocols and applications"), (Omission::Key, "keys")];
         let parts = kinds.into_iter().filter_map(|(kind, title)| {
-            let mut names = omitted.iter().filter(|it| it.0 == kind).map(|it| Quoted(&it.1));
+            let mut names = omitted.iter().filter(|it| it.0 == kind).map(|it| Quoted(it.1));
             let shown: Vec<_> = names.by_ref().take(MOST_SHOWN).map(|it| it.to_string()).collect();
             let more = match names.count() {
                 0 => String::new(),

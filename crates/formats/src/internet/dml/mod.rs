@@ -1,8 +1,8 @@
 //! SSFNet's Domain Modeling Language.
 //!
 //! The text becomes a tree (`syntax`), whose references are followed as they are met (`library`).
-//! Each definition in use is read once (`design`), so a model's size is known before its ranges are
-//! multiplied out (`layout`). Then come the links (`cables`) and BGP (`sessions`).
+//! Each definition in use is read once (`design`, `ports`), so a model's size is known before its
+//! ranges are multiplied out (`layout`). Then come the links (`cables`) and BGP (`sessions`).
 
 mod block;
 mod cables;
@@ -10,6 +10,7 @@ mod design;
 mod filters;
 mod layout;
 mod library;
+mod ports;
 mod protocols;
 mod sessions;
 mod syntax;

@@ -6,7 +6,8 @@ use std::io::{self, BufWriter, Write};
 use gridweave_internet::{Asn, Internet};
 use gridweave_net::topology::{LinkId, NodeId};
 
-use super::design::{PACKET_BYTES, is_name};
+use super::block::is_name;
+use super::ports::PACKET_BYTES;
 
 const HEAD: &str = "\
 # Written by gridweave. The keys that start with gw_ are its own.
@@ -44,7 +45,8 @@ Net [
 /// latency, queue and cost, and the ASes with their relationships, default routes, BGP routers and
 /// [reflectors](Internet::is_reflector). That is all that a
 /// [`PowerLaw`](gridweave_internet::PowerLaw) sets. Anything else, such as filters, further
-/// prefixes, single sessions and outages, is not written.
+/// prefixes, single sessions and outages, is not written. Parallel links without names of their own
+/// are read back as `a-b`, `a-b#2` and so on.
 ///
 /// ```
 /// use gridweave_formats::{InternetFile, InternetModel, LinkDefaults, write_dml};
