@@ -20,6 +20,7 @@ const CONFORMANCE_PATTERNS: &[&str] = &[
     "^scenario",
     "^files/(swf|sacct|batsim|simgrid|topology/(zoo|brite))",
     "^files/workflows",
+    "^files/(bgp|topology/dml)",
 ];
 
 pub(crate) fn run(workspace: &Workspace) -> Result<()> {

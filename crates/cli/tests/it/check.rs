@@ -77,3 +77,42 @@ fn it_says_what_a_workflow_holds() {
     assert_eq!(json!(keys.map(|key| &found[key])), json!(["dax", 3, 1, 2, 27, 6.5, 3.5, 4]));
     assert_says(&desk.refuses("run flow"), "flow is a workflow; expected a scenario");
 }
+
+#[test]
+fn the_dml_files_of_one_command_are_one_model() {
+    let net = "Net [ Net [ idrange [ from 1 to 2 ] _extends .site ]
+        link [ attach 1:1(1) attach 2:1(1) ] ]";
+    let parts = "site [ AS_status boundary host [ idrange [ from 2 to 4 ] ]
+        router [ id 1 interface [ id 1 bitrate 1e6 ] graph [ ProtocolSession [ use my.Rip ] ] ] ]";
+    let desk = Desk::new().with("net", net).with("parts", parts);
+    let printed = desk.succeeds("check net parts");
+    assert_says(&printed.out, "net: DML model, 2 ASes, 1 links\n  6 hosts, 2 routers");
+    assert_says(&printed.err, "parts:2: these are not modelled");
+
+    let found = findings(&desk, "parts log.swf net");
+    assert_eq!(
+        ["ases", "hosts", "routers", "links", "jobs"].map(|key| &found[key]),
+        [2, 6, 2, 1, 3]
+    );
+    assert_eq!(found["files"][1]["paths"], json!(["parts", "net"]));
+
+    assert_says(&desk.refuses("check net"), "net:1: `.site` is not defined");
+    assert_says(&desk.refuses("check parts"), "parts: has no outermost `Net");
+}
+
+#[test]
+fn each_list_of_as_relationships_stands_alone() {
+    let desk = Desk::new().with("new", "1|2|-1\n1|3|0\n").with("old", "1\t2\t1\n2\t1\t-1\n");
+    assert_says(&desk.succeeds("check new").out, "list of AS relationships, 3 ASes, 2 links");
+    let found = findings(&desk, "new old");
+    assert_eq!(found["files"][1]["format"], "as-relationships");
+    assert_eq!([&found["ases"], &found["links"]], [5, 3]);
+}
+
+#[test]
+fn it_says_what_a_load_trace_holds() {
+    let desk = Desk::new().with("vm", "25\n0\n50\n").with("bad", "25\n101\n");
+    assert_says(&desk.succeeds("check vm").out, "load trace, 3 samples\n  mean 25.0%, peak 50.0%");
+    assert_eq!(findings(&desk, "vm")["samples"], 3);
+    assert_says(&desk.refuses("check bad"), "bad:2: the load is `101`");
+}

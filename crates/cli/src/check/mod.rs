@@ -1,14 +1,16 @@
 //! `gridweave check`.
 
+mod inputs;
+
 use std::path::Path;
 
-use gridweave::formats::{
-    self, Input, Platform, PlatformFormat, Record, Stages, Transfers, WorkflowFile, Workload,
-};
-use gridweave::kernel::units::{Bytes, Speed};
+use gridweave::formats::{self, Input, InternetFile, InternetFormat};
 use gridweave::scenario::events::EventLog;
 use gridweave::scenario::study::{Study, Sweep};
 use gridweave::scenario::{Registry, Scenario};
+use inputs::{
+    of_internet, of_load, of_platform, of_stages, of_transfers, of_workflow, of_workload,
+};
 use serde_json::{Map, Value, json};
 
 use crate::arguments::CheckArguments;
@@ -25,19 +27,40 @@ struct Finding {
     warnings: Vec<String>,
 }
 
+/// A DML file may mean nothing without the others.
+enum Examined {
+    Whole(Finding),
+    Part(InternetFile),
+}
+
 pub(crate) fn check(arguments: &CheckArguments, registry: &Registry) -> Result<(), Failure> {
     let (mut findings, mut failures) = (Vec::new(), Vec::new());
-    for path in &arguments.files {
-        match examine(path, registry) {
+    let mut note = |path, outcome: Result<Finding, Failure>| {
+        match outcome {
             Ok(finding) => {
                 console::warn(&finding.warnings);
                 if !arguments.json {
-                    console::print(&format!("{}: {}", path.display(), finding.words))?;
+                    console::print(&format!("{}: {}", Path::display(path), finding.words))?;
                 }
-                findings.push((path.as_path(), finding));
+                findings.push((path, finding));
             }
             Err(failure) => failures.push(failure),
         }
+        Ok::<_, Failure>(())
+    };
+    let (mut paths, mut parts) = (Vec::new(), Vec::new());
+    for path in &arguments.files {
+        match examine(path, registry) {
+            Ok(Examined::Whole(finding)) => note(path.as_path(), Ok(finding))?,
+            Ok(Examined::Part(file)) => {
+                paths.push(path.as_path());
+                parts.push(file);
+            }
+            Err(failure) => note(path, Err(failure))?,
+        }
+    }
+    if let Some(first) = paths.first() {
+        note(first, of_internet(&parts, &paths))?;
     }
     if let Some(last) = failures.pop() {
         for failure in &failures {
@@ -48,9 +71,9 @@ pub(crate) fn check(arguments: &CheckArguments, registry: &Registry) -> Result<(
     if arguments.json { console::print(&format!("{:#}", as_json(&findings))) } else { Ok(()) }
 }
 
-fn examine(path: &Path, registry: &Registry) -> Result<Finding, Failure> {
+fn examine(path: &Path, registry: &Registry) -> Result<Examined, Failure> {
     if EventLog::is_at(path) {
-        return Ok(of_log(&Census::of(path)?));
+        return Ok(Examined::Whole(of_log(&Census::of(path)?)));
     }
     // A pipe can be read only once.
     let piped = (!path.is_file()).then(|| formats::read_text(path)).transpose()?;
@@ -58,12 +81,17 @@ fn examine(path: &Path, registry: &Registry) -> Result<Finding, Failure> {
         Some(text) => Input::from_bytes(&path.display().to_string(), text.as_bytes()),
         None => formats::read(path),
     };
-    match input {
+    let finding = match input {
         Ok(Input::Workload(workload)) => Ok(of_workload(&workload)),
         Ok(Input::Platform(platform)) => Ok(of_platform(&platform)),
         Ok(Input::Transfers(transfers)) => Ok(of_transfers(&transfers)),
         Ok(Input::Stages(stages)) => Ok(of_stages(&stages)),
         Ok(Input::Workflow(file)) => Ok(of_workflow(&file)),
+        Ok(Input::Load(shares)) => Ok(of_load(&shares)),
+        Ok(Input::Internet(file)) if file.format() == InternetFormat::Dml => {
+            return Ok(Examined::Part(file));
+        }
+        Ok(Input::Internet(file)) => of_internet(&[file], &[path]),
         Ok(_) => Err(Failure::input(format_args!(
             "{}: this command cannot describe such a file",
             path.display()
@@ -79,7 +107,8 @@ fn examine(path: &Path, registry: &Registry) -> Result<Finding, Failure> {
             Ok(if study.has_sweep() { with_sweep(finding, &study.sweep()?) } else { finding })
         }
         Err(error) => Err(error.into()),
-    }
+    };
+    finding.map(Examined::Whole)
 }
 
 pub(crate) fn is_scenario(path: &Path, text: &str) -> bool {
@@ -95,110 +124,6 @@ fn looks_like_toml(text: &str) -> bool {
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
     first.is_some_and(|line| line.parse::<toml::Table>().is_ok())
         || text.parse::<toml::Table>().is_ok_and(|table| !table.is_empty())
-}
-
-fn of_workload(workload: &Workload) -> Finding {
-    let usable = || workload.iter().filter(|record| record.demand().is_ok());
-    let widest = usable().filter_map(Record::pes).max();
-    let submits = || usable().filter_map(Record::submit);
-    let period = submits().min().zip(submits().max());
-
-    let mut lines = vec![format!(
-        "{}, {} jobs, {} usable",
-        workload.format(),
-        workload.len(),
-        workload.usable()
-    )];
-    lines.extend(workload.skipped().map(|(reason, count)| format!("{count} skipped: {reason}")));
-    lines.extend(period.map(|(first, last)| format!("submitted from {first} s to {last} s")));
-    lines.extend(widest.map(|pes| format!("the widest needs {pes} PEs")));
-    lines.extend(workload.pes().map(|pes| format!("recorded on {pes} PEs")));
-    let skipped: Map<_, _> =
-        workload.skipped().map(|(reason, count)| (reason.to_string(), count.into())).collect();
-    Finding {
-        words: lines.join("\n  "),
-        counts: json!({ "jobs": workload.len(), "usable": workload.usable() }),
-        details: json!({
-            "format": workload.format().key(),
-            "skipped": skipped,
-            "first_submit": period.map(|period| period.0.as_secs_f64()),
-            "last_submit": period.map(|period| period.1.as_secs_f64()),
-            "widest": widest,
-            "recorded_pes": workload.pes(),
-        }),
-        warnings: workload.warnings().to_vec(),
-    }
-}
-
-fn of_platform(platform: &Platform) -> Finding {
-    let topology = platform.topology();
-    let (nodes, hosts, links) =
-        (topology.nodes().len(), topology.hosts().count(), topology.links().len());
-    let cores: u64 = platform.hosts().iter().map(|host| host.machine.pes()).sum();
-    let mut words =
-        format!("{}, {hosts} hosts, {} routers, {links} links", platform.format(), nodes - hosts);
-    if platform.format() == PlatformFormat::SimGrid {
-        words = format!("{words}\n  {cores} cores");
-    }
-    Finding {
-        words,
-        counts: json!({ "nodes": nodes, "hosts": hosts, "routers": nodes - hosts, "links": links, "pes": cores }),
-        details: json!({ "format": platform.format().key() }),
-        warnings: platform.warnings().to_vec(),
-    }
-}
-
-fn of_transfers(transfers: &Transfers) -> Finding {
-    let bytes =
-        transfers.iter().fold(0, |sum: u64, record| sum.saturating_add(record.bytes().get()));
-    let (count, hosts) = (transfers.len(), transfers.names().len());
-    Finding {
-        words: format!("transfers table, {count} transfers\n  {bytes} bytes among {hosts} hosts"),
-        counts: json!({ "transfers": count, "bytes": bytes }),
-        details: json!({ "format": "transfers" }),
-        warnings: transfers.warnings().to_vec(),
-    }
-}
-
-fn of_workflow(file: &WorkflowFile) -> Finding {
-    let workflow = file.workflow();
-    let (tasks, edges, files) = (workflow.tasks().len(), workflow.edges(), workflow.files().len());
-    let each_file = || workflow.files().map(|id| workflow.file(id));
-    let inputs = each_file().filter(|file| file.producer().is_none()).count();
-    let bytes = each_file().fold(Bytes::ZERO, |sum, file| sum + file.size()).get();
-    let widest = workflow.tasks().map(|id| workflow.task(id).pes()).max().unwrap_or(0);
-    // Files give run times, which no speed changes.
-    let speed = Speed::from_mips(1.0);
-    let (work, path) = (workflow.total_time(speed), workflow.critical_path(speed));
-    let mut lines = vec![
-        format!("{}, {tasks} tasks, {edges} edges", file.format()),
-        format!("{files} files ({inputs} inputs), {bytes} bytes"),
-        format!("{work} s of work, {path} s on the critical path"),
-    ];
-    lines.extend((widest > 1).then(|| format!("the widest needs {widest} PEs")));
-    Finding {
-        words: lines.join("\n  "),
-        // `files` is taken, by the list of the files that were checked.
-        counts: json!({ "tasks": tasks, "edges": edges, "data_files": files, "input_files": inputs, "bytes": bytes }),
-        details: json!({
-            "format": file.format().key(),
-            "work": work.as_secs_f64(),
-            "critical_path": path.as_secs_f64(),
-            "widest": widest,
-        }),
-        warnings: file.warnings().to_vec(),
-    }
-}
-
-fn of_stages(table: &Stages) -> Finding {
-    let tasks = table.tasks().len();
-    let stages: usize = table.tasks().iter().map(|task| task.stages().len()).sum();
-    Finding {
-        words: format!("stages table, {tasks} tasks, {stages} stages"),
-        counts: json!({ "tasks": tasks, "stages": stages }),
-        details: json!({ "format": "stages" }),
-        warnings: table.warnings().to_vec(),
-    }
 }
 
 fn of_log(Census { version, period: (start, end), kinds }: &Census) -> Finding {
