@@ -72,14 +72,14 @@ pub(super) fn of_internet(files: &[InternetFile], paths: &[&Path]) -> Result<Fin
     let (ases, hosts, routers) = (model.ases(), model.hosts(), model.routers());
     let (links, speakers, sessions) =
         (model.links(), internet.speakers().len(), internet.sessions());
-    let mut lines = vec![format!("{}, {ases} ASes, {links} links", model.format())];
+    let mut words = vec![format!("{}, {ases} ASes, {links} links", model.format())];
     if model.format() == InternetFormat::Dml {
-        lines.push(format!("{hosts} hosts, {routers} routers"));
-        lines.push(format!("{speakers} speak BGP, in {sessions} sessions"));
+        words.push(format!("{hosts} hosts, {routers} routers"));
+        words.push(format!("{speakers} speak BGP, in {sessions} sessions"));
     }
-    lines.extend((paths.len() > 1).then(|| format!("read with {}", paths[1..].join(", "))));
+    words.extend((paths.len() > 1).then(|| format!("read with {}", paths[1..].join(", "))));
     Ok(Finding {
-        words: lines.join("\n  "),
+        words: words.join("\n  "),
         counts: json!({ "ases": ases, "nodes": hosts + routers, "hosts": hosts, "routers": routers, "links": links }),
         details: json!({
             "format": model.format().key(),

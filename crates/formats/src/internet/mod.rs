@@ -78,8 +78,9 @@ impl InternetFile {
     }
 
     pub(crate) fn from_content(content: Content, file: &mut File<'_>) -> Result<Self, Problem> {
-        let Content::Internet(format) = content else {
-            return Err(content.instead_of("a DML model or a list of AS relationships"));
+        let format = match content {
+            Content::Internet(format) => format,
+            other => return Err(other.instead_of("a DML model or a list of AS relationships")),
         };
         let text = file.text.read_to_end()?;
         let is_encoding_guessed = file.text.guessed_encoding();

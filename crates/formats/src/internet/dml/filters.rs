@@ -136,8 +136,8 @@ fn path_condition(pattern: &str, line: u32, sender: Option<&str>) -> Result<Matc
     })
 }
 
-/// SSFNet puts a space at both ends of a path and MaSSF none, so a space matches an end too.
-/// `start` takes the place of the anchor `^`.
+/// SSFNet puts a space at both ends of a path and other dialects none, so a space matches an end
+/// too. `start` takes the place of the anchor `^`.
 fn translate(pattern: &str, start: &str) -> String {
     let (mut result, mut is_in_class) = (String::new(), false);
     let mut characters = pattern.chars();

@@ -85,7 +85,7 @@ pub fn write_dml(internet: &Internet, out: impl Write) -> io::Result<()> {
         });
         match systems.get_mut(&internet.asn_of(a)) {
             Some((_, wires)) if internet.asn_of(a) == internet.asn_of(b) => {
-                wires.push((link, ends))
+                wires.push((link, ends));
             }
             _ => between.push((link, ends)),
         }
