@@ -216,7 +216,11 @@ impl Internet {
     /// # Errors
     /// If there is none. The topology then has no route to the prefix from other ASes.
     pub fn routes_to(&self, prefix: PrefixId) -> Result<Routes, Dispute> {
-        match self.converged.solve(prefix) {
+        self.solve(prefix, self.converged.is_announced(prefix))
+    }
+
+    fn solve(&self, prefix: PrefixId, is_announced: bool) -> Result<Routes, Dispute> {
+        match self.converged.solve(prefix, is_announced) {
             Ok(solution) => Ok(Routes { plan: Arc::clone(&self.converged.plan), solution }),
             Err(speakers) => {
                 let ases: BTreeSet<_> =
@@ -232,12 +236,16 @@ impl Internet {
 
     /// The prefixes whose routes never converge. Relationships alone always converge, even with
     /// cycles of providers, and then this costs nothing. Otherwise it computes each prefix's routes.
+    ///
+    /// Prefixes that are announced later count too, unless this internet is that [at](Self::at) a time.
     pub fn disputes(&self) -> impl Iterator<Item = Dispute> {
         let plan = self.plan();
-        let doubtful = self
-            .prefixes()
-            .filter(|it| plan.is_custom && plan.prefixes[it.index()].is_ever_announced());
-        doubtful.filter_map(|prefix| self.routes_to(prefix).err())
+        let counts = |prefix: PrefixId| match self.converged.time {
+            Some(_) => self.converged.is_announced(prefix),
+            None => plan.prefixes[prefix.index()].is_ever_announced(),
+        };
+        let doubtful = self.prefixes().filter(move |&prefix| plan.is_custom && counts(prefix));
+        doubtful.filter_map(|prefix| self.solve(prefix, true).err())
     }
 }
 

@@ -21,6 +21,13 @@ use crate::bgp::{Lists, Route};
 use crate::plan::Plan;
 use crate::{Asn, BuildError, PrefixId};
 
+/// The community of a route that an AS tells no other AS of, from RFC 1997.
+pub const NO_EXPORT: u32 = 0xFFFF_FF01;
+/// The community of a route that a router tells no other router of.
+pub const NO_ADVERTISE: u32 = 0xFFFF_FF02;
+/// With no confederations, it does as [`NO_EXPORT`].
+pub(crate) const NO_EXPORT_SUBCONFED: u32 = 0xFFFF_FF03;
+
 /// The BGP sessions that something applies to, as one end sees them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -94,7 +101,8 @@ pub enum Action {
     /// Repeats the nearest AS of its path this many more times, up to a length of 255. On export
     /// that is the AS's own.
     Prepend(u8),
-    /// Adds a community, which goes with it to other ASes.
+    /// Adds a community, which goes with it to other ASes. Routers heed [`NO_EXPORT`] and
+    /// [`NO_ADVERTISE`].
     AddCommunity(u32),
     /// Takes a community away.
     RemoveCommunity(u32),

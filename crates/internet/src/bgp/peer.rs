@@ -28,6 +28,8 @@ pub(super) struct Peer {
     /// The prefixes whose announcements wait for the advertisement timer.
     pub(super) held: BTreeSet<PrefixId>,
     pub(super) quiet_until: Time,
+    /// The updates that it has sent, less those that it has got.
+    pub(super) balance: i64,
     /// When it connects again if it is idle, and otherwise gives the session up.
     pub(super) gives_up: Time,
     pub(super) keepalive_due: Time,
@@ -44,6 +46,7 @@ impl Peer {
             told: FxHashMap::default(),
             held: BTreeSet::new(),
             quiet_until: Time::ZERO,
+            balance: 0,
             gives_up: connects,
             keepalive_due: Time::NEVER,
             listed: Time::NEVER,

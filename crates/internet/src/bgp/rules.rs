@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::route::{Class, Lists, Route};
 use crate::plan::{Kind, Plan, Session};
+use crate::policy::{NO_ADVERTISE, NO_EXPORT, NO_EXPORT_SUBCONFED};
 use crate::{PrefixId, Relationship};
 
 /// What the sender of a session tells its receiver, given its own choice.
@@ -15,11 +16,7 @@ pub(crate) fn export(
     best: Option<&Route>,
     session: &Session,
 ) -> Option<Route> {
-    let best = if session.gives_default {
-        (prefix == PrefixId::DEFAULT).then_some(&Route::LOCAL)?
-    } else {
-        best?
-    };
+    let best = on_offer(prefix, best, session.gives_default)?;
     if best.session == session.reverse {
         return None;
     }
@@ -29,24 +26,10 @@ pub(crate) fn export(
                 let audience = plan.prefixes[prefix.index()].audience.as_ref();
                 audience.is_some_and(|ases| !ases.contains(&plan.speaker(session.receiver).asn))
             };
-            if !best.is_for_all() && relationship.is_some_and(Relationship::is_restricted)
-                || best.is_local() && is_unheard()
-            {
+            if best.is_local() && is_unheard() {
                 return None;
             }
-            Route {
-                length: best.length.checked_add(1)?,
-                path: lists.cons(plan.speaker(session.sender).asn.0, best.path),
-                communities: best.communities,
-                class: if relationship == Some(Relationship::Sibling) {
-                    best.class
-                } else {
-                    Class::Customer
-                },
-                is_backup: best.is_backup,
-                source: session.sender,
-                ..Route::LOCAL
-            }
+            tell_outside(plan, lists, best, session.sender, relationship)?
         }
         Kind::Internal { receiver_is_client, .. } => {
             tell_inside(plan, lists, best, session, receiver_is_client)?
@@ -62,6 +45,52 @@ pub(crate) fn export(
     Some(route)
 }
 
+/// The sender's choice, unless it gives a default route in place of all others.
+#[inline]
+fn on_offer(prefix: PrefixId, best: Option<&Route>, gives_default: bool) -> Option<&Route> {
+    if gives_default { (prefix == PrefixId::DEFAULT).then_some(&Route::LOCAL) } else { best }
+}
+
+/// What every receiver in another AS that has this relationship, and no filter, makes of a sender's
+/// choice. It is as [`export`] and [`import`], for receivers that neither gave the sender that route
+/// nor are left out of an announcement.
+#[inline]
+pub(crate) fn hear_plainly(
+    plan: &Plan,
+    lists: &mut Lists,
+    prefix: PrefixId,
+    best: Option<&Route>,
+    (sender, receiver, gives_default): (u32, Option<Relationship>, bool),
+) -> Option<Route> {
+    let best = on_offer(prefix, best, gives_default)?;
+    tell_outside(plan, lists, best, sender, receiver).map(|route| appraise(route, receiver))
+}
+
+#[inline]
+fn tell_outside(
+    plan: &Plan,
+    lists: &mut Lists,
+    best: &Route,
+    sender: u32,
+    receiver: Option<Relationship>,
+) -> Option<Route> {
+    let keeps_in = |community| matches!(community, NO_EXPORT | NO_ADVERTISE | NO_EXPORT_SUBCONFED);
+    if !best.is_for_all() && receiver.is_some_and(Relationship::is_restricted)
+        || lists.iter(best.communities).any(keeps_in)
+    {
+        return None;
+    }
+    Some(Route {
+        length: best.length.checked_add(1)?,
+        path: lists.cons(plan.speaker(sender).asn.0, best.path),
+        communities: best.communities,
+        class: if receiver == Some(Relationship::Sibling) { best.class } else { Class::Customer },
+        is_backup: best.is_backup,
+        source: sender,
+        ..Route::LOCAL
+    })
+}
+
 fn tell_inside(
     plan: &Plan,
     lists: &mut Lists,
@@ -71,7 +100,7 @@ fn tell_inside(
 ) -> Option<Route> {
     let blank = Route { session: Route::LOCAL.session, distance: 0, is_internal: false, ..*best };
     // Every speaker of an AS announces its prefixes itself.
-    if best.is_local() {
+    if best.is_local() || lists.contains(best.communities, NO_ADVERTISE) {
         return None;
     }
     match plan.session(best.session).kind {
@@ -100,21 +129,7 @@ pub(crate) fn import(
     let session = plan.session(number);
     route.session = number;
     if let Kind::External(receiver) = session.kind {
-        route.class = match receiver {
-            None => Class::Unrelated,
-            Some(Relationship::Provider | Relationship::BackupProvider) => Class::Customer,
-            Some(Relationship::Customer | Relationship::BackupCustomer) => Class::Provider,
-            Some(Relationship::Peer) => Class::Peer,
-            Some(Relationship::Sibling) => route.class,
-        };
-        route.is_backup |=
-            matches!(receiver, Some(Relationship::BackupProvider | Relationship::BackupCustomer));
-        let pref = match route.class {
-            Class::Customer => 300,
-            Class::Peer => 200,
-            Class::Provider | Class::Unrelated => 100,
-        };
-        route.pref = if route.is_backup { pref / 10 } else { pref };
+        route = appraise(route, receiver);
     } else {
         route.is_internal = true;
     }
@@ -126,6 +141,26 @@ pub(crate) fn import(
             .then_some(())?;
     }
     Some(route)
+}
+
+/// Gives a route from another AS the preference that follows from what the receiver is to that AS.
+#[inline]
+fn appraise(route: Route, receiver: Option<Relationship>) -> Route {
+    let class = match receiver {
+        None => Class::Unrelated,
+        Some(Relationship::Provider | Relationship::BackupProvider) => Class::Customer,
+        Some(Relationship::Customer | Relationship::BackupCustomer) => Class::Provider,
+        Some(Relationship::Peer) => Class::Peer,
+        Some(Relationship::Sibling) => route.class,
+    };
+    let is_backup = route.is_backup
+        || matches!(receiver, Some(Relationship::BackupProvider | Relationship::BackupCustomer));
+    let pref = match class {
+        Class::Customer => 300,
+        Class::Peer => 200,
+        Class::Provider | Class::Unrelated => 100,
+    };
+    Route { pref: if is_backup { pref / 10 } else { pref }, class, is_backup, ..route }
 }
 
 /// Whether a route that has come to a speaker has been there before.

@@ -1,6 +1,7 @@
 //! The tables that routers have once they have converged, computed directly and only as needed.
 
 mod cache;
+mod fringe;
 mod solver;
 mod walk;
 
@@ -8,8 +9,9 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use cache::Cache;
+use fringe::Fringe;
 use gridweave_kernel::Time;
-use gridweave_net::topology::LinkId;
+use gridweave_net::topology::{LinkId, NodeId};
 pub(crate) use solver::Solution;
 pub(crate) use walk::Walker;
 
@@ -43,19 +45,19 @@ pub(crate) struct Converged {
     distances: Cache<Option<u32>>,
     /// By prefix: each speaker's exit. It is empty if routes never converge.
     exits: Cache<u32>,
+    fringe: OnceLock<Fringe>,
 }
 
 impl Converged {
     pub(crate) fn new(plan: Arc<Plan>, time: Option<Time>) -> Self {
-        let states = plan.graph.links().map(|link| plan.graph.link(link).state_trace());
-        let is_down = states
-            .map_while(|state| time.map(|time| state.and_then(|it| it.at(time)) == Some(false)));
+        let is_down = plan.graph.links().map_while(|link| Some(!plan.is_up(link, time?)));
         Self {
             is_down: is_down.collect(),
             interiors: plan.systems.iter().map(|_| Interior::default()).collect(),
             trees: Cache::new(plan.places.len()),
             distances: Cache::new(plan.speakers.len()),
             exits: Cache::new(plan.prefixes.len()),
+            fringe: OnceLock::new(),
             plan,
             time,
         }
@@ -64,6 +66,16 @@ impl Converged {
     #[inline]
     fn is_up(&self, link: LinkId) -> bool {
         self.is_down.get(link.index()) != Some(&true)
+    }
+
+    fn is_running(&self, router: NodeId) -> bool {
+        let changes = self.plan.timetable.routers.get(&router).into_iter().flatten();
+        let past = changes.take_while(|change| self.time.is_some_and(|time| change.0 <= time));
+        past.last().is_none_or(|change| change.1)
+    }
+
+    pub(crate) fn is_announced(&self, prefix: PrefixId) -> bool {
+        self.plan.prefixes[prefix.index()].is_announced(self.time.unwrap_or_default())
     }
 
     /// Each router's port towards the nearest root, and its distance.
@@ -123,13 +135,14 @@ impl Converged {
         parts[a as usize] == parts[b as usize]
     }
 
-    pub(crate) fn solve(&self, prefix: PrefixId) -> Result<Solution, Vec<u32>> {
-        solver::solve(self, prefix)
+    pub(crate) fn solve(&self, prefix: PrefixId, is_announced: bool) -> Result<Solution, Vec<u32>> {
+        solver::solve(self, self.fringe.get_or_init(|| Fringe::new(self)), prefix, is_announced)
     }
 
     fn exits(&self, prefix: PrefixId) -> Cow<'_, [u32]> {
         self.exits.get_or_make(prefix.index(), || {
-            let best = self.solve(prefix).map_or_else(|_| Vec::new(), |solution| solution.best);
+            let solution = self.solve(prefix, self.is_announced(prefix));
+            let best = solution.map_or_else(|_| Vec::new(), |solution| solution.best);
             let exits = best.iter().map(|best| match best {
                 Some(route) if route.is_internal => INTERNAL | route.source,
                 Some(route) if !route.is_local() => route.session,
@@ -139,14 +152,23 @@ impl Converged {
         })
     }
 
-    fn exit_in(&self, exits: &[u32], speaker: u32) -> Option<Exit> {
-        match *exits.get(speaker as usize)? {
+    /// By the first of these prefixes' exits that has one for the speaker.
+    #[inline]
+    fn first_exit(
+        &self,
+        tables: impl Iterator<Item = impl AsRef<[u32]>>,
+        speaker: u32,
+    ) -> Option<Exit> {
+        // A prefix in dispute has no converged route, and a shorter one does not stand in.
+        let mut exits = tables.map_while(|exits| exits.as_ref().get(speaker as usize).copied());
+        match exits.find(|&exit| exit != NO_EXIT)? {
             exit if exit >= INTERNAL => Some(Exit::Speaker(exit - INTERNAL)),
             session => Exit::of(&self.plan, session, 0),
         }
     }
 
-    pub(crate) fn exit(&self, speaker: u32, prefix: PrefixId) -> Option<Exit> {
-        self.exit_in(&self.exits(prefix), speaker)
+    #[inline]
+    pub(crate) fn exit(&self, speaker: u32, dst: NodeId) -> Option<Exit> {
+        self.first_exit(self.plan.prefixes_of(dst).map(|prefix| self.exits(prefix)), speaker)
     }
 }

@@ -4,13 +4,14 @@
 //! choices go first. Under relationships alone a route only gets worse along its way, so each
 //! speaker then has one turn, as in Dijkstra's algorithm. Filters can make a choice come undone.
 //! If that goes on, turns are taken at random, so that no fixed order can hide a stable state.
+//! The [`Fringe`] takes no part, and chooses at the end.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use gridweave_kernel::random::Stream;
 
-use super::Converged;
+use super::{Converged, Fringe};
 use crate::PrefixId;
 use crate::bgp::{Lists, Route, export, import, is_loop, select};
 use crate::plan::Plan;
@@ -27,13 +28,15 @@ pub(crate) struct Solution {
 #[derive(Clone, Copy, Default)]
 struct Marks {
     is_due: bool,
-    /// Whether its peers and providers hold a route from it.
+    /// Whether its peers and providers may hold a route from it. One that reconsiders sees its choice
+    /// before its turn.
     has_told_all: bool,
 }
 
 struct Solver<'a> {
     converged: &'a Converged,
     plan: &'a Plan,
+    fringe: &'a Fringe,
     prefix: PrefixId,
     solution: Solution,
     marks: Vec<Marks>,
@@ -41,38 +44,61 @@ struct Solver<'a> {
 }
 
 /// Fails with the speakers that kept changing their minds.
-pub(super) fn solve(converged: &Converged, prefix: PrefixId) -> Result<Solution, Vec<u32>> {
+pub(super) fn solve(
+    converged: &Converged,
+    fringe: &Fringe,
+    prefix: PrefixId,
+    is_announced: bool,
+) -> Result<Solution, Vec<u32>> {
     let (plan, speakers) = (&*converged.plan, converged.plan.speakers.len());
     let solution = Solution { best: vec![None; speakers], lists: Lists::scratch(speakers) };
-    let marks = vec![Marks::default(); speakers];
-    let mut solver = Solver { converged, plan, prefix, solution, marks, due: BinaryHeap::new() };
-    match plan.origin(prefix) {
-        Some(origin)
-            if plan.prefixes[prefix.index()].is_announced(converged.time.unwrap_or_default()) =>
-        {
-            origin.speakers.iter().for_each(|&speaker| solver.choose(speaker, Some(Route::LOCAL)));
-        }
-        Some(_) => {}
-        None => {
-            let defaults = (0..).zip(&plan.sessions).filter(|(_, session)| session.gives_default);
-            defaults.for_each(|(session, _)| solver.offer(session));
-        }
+    if !is_announced {
+        return Ok(solution);
     }
-    for _ in 0..8 * speakers {
-        let Some(Reverse((_, speaker))) = solver.due.pop() else { return Ok(solver.solution) };
-        solver.take_turn(speaker);
+    let (marks, due) = (vec![Marks::default(); speakers], BinaryHeap::new());
+    let mut solver = Solver { converged, plan, fringe, prefix, solution, marks, due };
+    solver.originate();
+    solver.settle()?;
+    if plan.prefixes[prefix.index()].audience.is_none() {
+        fringe.choose(plan, prefix, &mut solver.solution);
+    } else {
+        // Neighbours of one kind do not all hear the same.
+        fringe.speakers().for_each(|speaker| solver.reconsider(speaker));
     }
-    solver.finish_at_random()
+    Ok(solver.solution)
 }
 
 impl Solver<'_> {
-    fn finish_at_random(mut self) -> Result<Solution, Vec<u32>> {
+    fn originate(&mut self) {
+        let (plan, fringe) = (self.plan, self.fringe);
+        if let Some(origin) = plan.origin(self.prefix) {
+            for &speaker in &origin.speakers {
+                if self.converged.is_running(plan.speaker(speaker).node) {
+                    self.choose(speaker, Some(Route::LOCAL));
+                }
+            }
+        } else {
+            let sessions = (0..plan.speakers.len() as u32).flat_map(|it| fringe.inner(it, true));
+            let defaults = sessions.filter(|&&session| plan.session(session).gives_default);
+            defaults.for_each(|&session| self.offer(session));
+        }
+    }
+
+    fn settle(&mut self) -> Result<(), Vec<u32>> {
+        for _ in 0..8 * self.marks.len() {
+            let Some(Reverse((_, speaker))) = self.due.pop() else { return Ok(()) };
+            self.take_turn(speaker);
+        }
+        self.finish_at_random()
+    }
+
+    fn finish_at_random(&mut self) -> Result<(), Vec<u32>> {
         let (mut random, mut due) = (Stream::new(0, "turns"), Vec::new());
         let mut turns = vec![0; self.marks.len()];
         loop {
             due.extend(self.due.drain().map(|entry| entry.0.1));
             if due.is_empty() {
-                return Ok(self.solution);
+                return Ok(());
             }
             let speaker = due.swap_remove(random.below(due.len() as u64) as usize);
             turns[speaker as usize] += u32::from(self.marks[speaker as usize].is_due);
@@ -94,10 +120,9 @@ impl Solver<'_> {
             return;
         }
         let had_told_all = std::mem::replace(&mut marks.has_told_all, is_for_all);
-        let speaker = self.plan.speaker(speaker);
-        let end =
-            if is_for_all || had_told_all { speaker.sessions.end } else { speaker.restricted };
-        (speaker.sessions.start..end).for_each(|session| self.offer(session));
+        for &session in self.fringe.inner(speaker, had_told_all) {
+            self.offer(session);
+        }
     }
 
     /// What the receiver of a session hears on it now, unless that is a loop.
@@ -141,6 +166,9 @@ impl Solver<'_> {
 
     #[inline(never)]
     fn reconsider(&mut self, speaker: u32) {
+        if self.solution.best[speaker as usize].is_some_and(|best| best.is_local()) {
+            return;
+        }
         let plan = self.plan;
         let inward =
             plan.speaker(speaker).sessions.clone().map(|session| plan.session(session).reverse);
@@ -157,12 +185,9 @@ impl Solver<'_> {
     #[inline]
     fn choose(&mut self, speaker: u32, route: Option<Route>) {
         self.solution.best[speaker as usize] = route;
-        let (marks, own) = (&mut self.marks[speaker as usize], self.plan.speaker(speaker));
-        // Most ASes have no customers, and so nobody to tell.
-        if own.restricted > own.sessions.start
-            || marks.has_told_all
-            || route.is_some_and(|it| it.is_for_all())
-        {
+        let marks = &mut self.marks[speaker as usize];
+        marks.has_told_all |= route.is_some_and(|it| it.is_for_all());
+        if !self.fringe.inner(speaker, marks.has_told_all).is_empty() {
             marks.is_due = true;
             self.due.push(Reverse((route.map_or(0, |route| route.merit()), speaker)));
         }

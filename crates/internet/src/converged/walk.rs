@@ -27,7 +27,12 @@ impl Routing for Walker {
 
 impl Converged {
     /// With no route to fill, it grows no tree.
-    fn walk(&self, src: NodeId, dst: NodeId, mut route: Option<&mut Route>) -> Option<()> {
+    pub(crate) fn walk(
+        &self,
+        src: NodeId,
+        dst: NodeId,
+        mut route: Option<&mut Route>,
+    ) -> Option<()> {
         let plan = &*self.plan;
         if src == dst {
             return Some(());
@@ -63,14 +68,9 @@ impl Converged {
             if seat.system == plan.place(dst).system {
                 return Some(speaker);
             }
-            let mut tables =
+            let tables =
                 tables.iter().map(|(prefix, exits)| exits.get_or_init(|| self.exits(*prefix)));
-            // A prefix in dispute has no converged route, and a shorter one does not stand in.
-            speaker = match tables
-                .by_ref()
-                .take_while(|exits| !exits.is_empty())
-                .find_map(|exits| self.exit_in(exits, speaker))?
-            {
+            speaker = match self.first_exit(tables, speaker)? {
                 Exit::Link(link, next) => self.cross(Some(link), route).map(|()| next)?,
                 Exit::Speaker(next) => self
                     .cross_system(seat.system, seat.router, plan.seat(next).router, route)

@@ -45,7 +45,7 @@ impl Process {
 
     pub(super) fn take_lsa(&mut self, port: usize, origin: u32, lsa: Lsa, now: Time) {
         let version = lsa.version;
-        self.neighbours[port].received.push((origin, version));
+        self.neighbours[port].received.push((origin, version, lsa.ports.len()));
         self.flood_soon(now);
         match Some(version).cmp(&self.database[origin as usize].as_ref().map(|own| own.version)) {
             Ordering::Less => {
@@ -77,6 +77,7 @@ impl Process {
     pub(super) fn send_database(&mut self, port: usize, now: Time) {
         let known = (0..).zip(&self.database).filter(|(_, lsa)| lsa.is_some());
         self.neighbours[port].unsent.extend(known.map(|(origin, _)| origin));
+        self.neighbours[port].has_database = true;
         self.flood_soon(now);
     }
 
@@ -91,7 +92,6 @@ impl Process {
         neighbour.resend = Time::NEVER;
         neighbour.unsent.extend(neighbour.unacknowledged.keys());
         if neighbour.is_asked {
-            shift.note_session();
             self.send(port, self.writer(shift).description(true), shift);
             self.await_answer(port, shift.now());
         }

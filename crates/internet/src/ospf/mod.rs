@@ -16,6 +16,7 @@ use wire::{Lsa, Packet, Version, Writer};
 pub(crate) use wire::{MOST_LINKS, PROTOCOL};
 
 use crate::Ospf;
+use crate::plan::Plan;
 use crate::protocols::Shift;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,12 +32,13 @@ struct Neighbour {
     dies: Time,
     /// Whether it has yet to answer our request for its database.
     is_asked: bool,
+    has_database: bool,
     /// By their origins, the LSAs that it is to be sent, and those that it has not acknowledged.
     unsent: BTreeSet<u32>,
     unacknowledged: BTreeMap<u32, Version>,
     resend: Time,
-    /// What we are to acknowledge.
-    received: Vec<(u32, Version)>,
+    /// What we are to acknowledge, with the number of links in each.
+    received: Vec<(u32, Version, usize)>,
 }
 
 impl Neighbour {
@@ -45,6 +47,7 @@ impl Neighbour {
             state,
             dies,
             is_asked: false,
+            has_database: false,
             unsent: BTreeSet::new(),
             unacknowledged: BTreeMap::new(),
             resend: Time::NEVER,
@@ -105,6 +108,14 @@ impl Process {
             || self.neighbours.iter().any(|it| it.is_asked || !it.unacknowledged.is_empty())
     }
 
+    /// Whether its adjacencies are not just those over the links that work.
+    pub(crate) fn is_behind(&self, plan: &Plan, now: Time) -> bool {
+        let ports = plan.systems[self.system as usize].ports(self.router);
+        let mut neighbours = self.neighbours.iter().zip(ports);
+        neighbours
+            .any(|(it, edge)| (it.state == State::Adjacent) != plan.carries(edge.hop.link(), now))
+    }
+
     /// Returns its new table, if it has made one.
     pub(crate) fn wake(&mut self, shift: &mut Shift<'_, '_>) -> Option<Table> {
         let now = shift.now();
@@ -114,6 +125,9 @@ impl Process {
         }
         if is_due(&mut self.hello_due) {
             (0..self.neighbours.len()).for_each(|port| self.greet(port, shift));
+            if self.is_behind(shift.plan, now) {
+                shift.note_work();
+            }
             self.hello_due = now + self.timers.hello.mul_f64(shift.node.random().uniform(0.9, 1.0));
         }
         if is_due(&mut self.origination_due) {
@@ -131,7 +145,11 @@ impl Process {
         let Ok(port) = ports.binary_search_by_key(&link.link(), |edge| edge.hop.link()) else {
             return;
         };
-        match wire::read(packet, shift.plan) {
+        let packet = wire::read(packet, shift.plan);
+        if !matches!(packet, Some(Packet::Hello { .. })) {
+            shift.note_work();
+        }
+        match packet {
             Some(Packet::Hello { knows_us }) => {
                 self.hear_of(port, if knows_us { State::Adjacent } else { State::Heard }, shift);
             }
@@ -141,7 +159,13 @@ impl Process {
                 self.send_database(port, shift.now());
             }
             _ if self.neighbours[port].state != State::Adjacent => {}
-            Some(Packet::Promise) => self.neighbours[port].is_asked = false,
+            Some(Packet::Promise) => {
+                self.neighbours[port].is_asked = false;
+                // If only we lost the adjacency, it does not ask for the news that it has missed.
+                if !self.neighbours[port].has_database {
+                    self.send_database(port, shift.now());
+                }
+            }
             Some(Packet::Update(lsas)) => {
                 for (origin, lsa) in lsas {
                     self.take_lsa(port, origin, lsa, shift.now());
@@ -202,6 +226,7 @@ impl Process {
             shift.note_lost_adjacency();
         }
         if before.max(after) == State::Adjacent {
+            shift.note_upset();
             self.originate_soon(shift.now());
         }
     }

@@ -95,10 +95,10 @@ impl Writer<'_> {
         self.packet(UPDATE, &[&count.to_be_bytes(), lsas])
     }
 
-    pub(super) fn acknowledgement(self, acknowledged: &[(u32, Version)]) -> Vec<u8> {
+    pub(super) fn acknowledgement(self, acknowledged: &[(u32, Version, usize)]) -> Vec<u8> {
         let mut headers = Vec::with_capacity(acknowledged.len() * LSA_HEADER);
-        for &(origin, version) in acknowledged {
-            self.put_header(&mut headers, origin, version, 0);
+        for &(origin, version, links) in acknowledged {
+            self.put_header(&mut headers, origin, version, links);
         }
         self.packet(ACKNOWLEDGEMENT, &[&headers])
     }

@@ -29,13 +29,26 @@ pub enum Cause {
     Announced(PrefixId),
 }
 
+impl Cause {
+    /// Whether routers learn of it only by a silence, or by trying again.
+    pub(crate) fn is_physical(self) -> bool {
+        !matches!(self, Self::Start | Self::Announced(_) | Self::Withdrawn(_))
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Timetable {
     /// In order of time, from the start on. Of a state that repeats it has the first round.
     pub(crate) episodes: Vec<(Time, Vec<Cause>)>,
     /// When each router that has outages goes down and comes up, in turn.
     pub(crate) routers: BTreeMap<NodeId, Vec<(Time, bool)>>,
-    pub(crate) has_repeats: bool,
+}
+
+impl Timetable {
+    /// The number of the episode in which a time lies.
+    pub(crate) fn episode(&self, time: Time) -> usize {
+        self.episodes.partition_point(|episode| episode.0 <= time) - 1
+    }
 }
 
 type Stretch = (Time, Time);
@@ -59,6 +72,15 @@ fn changes(state: Option<&Trace<bool>>, outages: &[Stretch]) -> Vec<(Time, bool)
 }
 
 impl Plan {
+    pub(crate) fn is_up(&self, link: LinkId, time: Time) -> bool {
+        self.graph.link(link).state_trace().and_then(|state| state.at(time)) != Some(false)
+    }
+
+    /// Whether a packet can get over a link.
+    pub(crate) fn carries(&self, link: LinkId, time: Time) -> bool {
+        self.is_up(link, time) && self.graph.link(link).loss() < 1.0
+    }
+
     pub(super) fn draw_up_timetable(&mut self, spec: &InternetBuilder) -> Result<(), BuildError> {
         let mut links = BTreeMap::<LinkId, Vec<Stretch>>::new();
         let mut routers = BTreeMap::<NodeId, Vec<Stretch>>::new();
@@ -89,7 +111,6 @@ impl Plan {
             let ends = self.graph.ends(link).into_iter().flat_map(<[NodeId; 2]>::from);
             outages.extend(ends.filter_map(|node| routers.get(&node)).flatten());
             let repeats = state.is_some_and(|state| state.period().is_some());
-            self.timetable.has_repeats |= repeats;
             if repeats && !outages.is_empty() {
                 return Err(BuildError::RepeatingState(self.graph.link_name(link).into_owned()));
             } else if !outages.is_empty() {

@@ -2,27 +2,30 @@
 
 use std::sync::Arc;
 
-use gridweave_kernel::Time;
+use gridweave_kernel::{Span, Time};
 use gridweave_net::packet::router::{Node, Router, SessionId};
 use gridweave_net::topology::{Hop, NodeId};
 
 use super::Setup;
 use super::shift::{Log, Shift};
-use crate::PrefixId;
 use crate::bgp::{Exit, Speaker};
 use crate::ospf::{PROTOCOL, Process, Table};
 use crate::plan::Place;
+
+/// How often a router that is at work looks whether the run still has to wait for it.
+const REVIEW: Span = Span::from_secs(1);
 
 pub(super) struct Agent {
     setup: Arc<Setup>,
     node: NodeId,
     place: Place,
-    pub(super) ospf: Option<Box<Process>>,
+    ospf: Option<Box<Process>>,
     /// Nothing, if the ways within its AS are the computed ones.
     table: Option<Table>,
     pub(super) bgp: Option<Box<Speaker>>,
     /// How many of its outages' changes have passed.
     passed: usize,
+    review_due: Time,
     pub(super) log: Log,
 }
 
@@ -30,7 +33,25 @@ impl Agent {
     pub(super) fn new(setup: &Arc<Setup>, node: NodeId) -> Self {
         let (place, table) = (*setup.plan().place(node), setup.ospf.map(|_| Table::default()));
         let setup = Arc::clone(setup);
-        Self { setup, node, place, ospf: None, table, bgp: None, passed: 0, log: Log::default() }
+        Self {
+            setup,
+            node,
+            place,
+            ospf: None,
+            table,
+            bgp: None,
+            passed: 0,
+            review_due: Time::NEVER,
+            log: Log::default(),
+        }
+    }
+
+    /// Whether its OSPF is busy, or it lacks a neighbour that it could have, or has one that is gone.
+    pub(super) fn is_at_work(&self, now: Time) -> bool {
+        let (plan, table) = (self.setup.plan(), self.table.as_ref());
+        let can_talk = |session| self.setup.can_talk(session, table, now);
+        self.ospf.as_ref().is_some_and(|ospf| ospf.is_busy() || ospf.is_behind(plan, now))
+            || self.bgp.as_ref().is_some_and(|bgp| bgp.is_behind(plan, now, can_talk))
     }
 
     /// Lets its protocols work, and then sets its timers.
@@ -41,11 +62,17 @@ impl Agent {
     ) -> T {
         let mut shift = Shift::new(&self.setup, self.table.as_ref(), &mut self.log, node);
         let outcome = work(&mut self.ospf, &mut self.bgp, &mut shift);
-        shift.end();
+        if shift.needs_review
+            && self.review_due == Time::NEVER
+            && shift.now() < self.setup.patience.horizon
+        {
+            self.review_due = shift.now() + REVIEW;
+            shift.wait_for(self.review_due);
+        }
         let ospf = self.ospf.as_ref().map(|ospf| ospf.deadline());
         let bgp = self.bgp.as_ref().map(|bgp| bgp.deadline());
         let outage = self.next_outage_change().map(|change| change.0);
-        node.wake_by([ospf, bgp, outage].into_iter().flatten().min().unwrap_or(Time::NEVER));
+        node.wake_by([ospf, bgp, outage].into_iter().flatten().fold(self.review_due, Time::min));
         outcome
     }
 
@@ -67,6 +94,9 @@ impl Agent {
         self.work(node, |ospf, bgp, shift| {
             *ospf = timers.map(|timers| Box::new(Process::start(timers, system, router, shift)));
             *bgp = speaker.map(|speaker| Box::new(Speaker::start(speaker, shift)));
+            if ospf.is_some() || bgp.is_some() {
+                shift.note_work();
+            }
         });
     }
 
@@ -90,12 +120,12 @@ impl Agent {
         ports.get(usize::from(port)).map(|edge| edge.hop)
     }
 
-    fn exit(&self, speaker: u32, prefix: PrefixId) -> Option<Exit> {
-        if self.setup.bgp.is_some() {
-            self.bgp.as_ref()?.exit(prefix, self.setup.plan())
-        } else {
-            self.setup.converged.exit(speaker, prefix)
+    fn exit(&self, speaker: u32, dst: NodeId) -> Option<Exit> {
+        if self.setup.bgp.is_none() {
+            return self.setup.converged.exit(speaker, dst);
         }
+        let (plan, bgp) = (self.setup.plan(), self.bgp.as_ref()?);
+        plan.prefixes_of(dst).find_map(|prefix| bgp.exit(prefix, plan))
     }
 }
 
@@ -116,7 +146,7 @@ impl Router for Agent {
         }
         *label = 0;
         let Some(speaker) = own.speaker else { return self.towards(None) };
-        match plan.prefixes_of(dst).find_map(|prefix| self.exit(speaker, prefix))? {
+        match self.exit(speaker, dst)? {
             Exit::Link(link, _) => Some(link),
             Exit::Speaker(exit) => {
                 *label = u64::from(plan.seat(exit).router) + 1;
@@ -137,7 +167,12 @@ impl Router for Agent {
             self.passed += 1;
             if is_up { self.boot(node) } else { self.crash(node) }
         }
+        let mut is_at_work = false;
+        if self.review_due <= node.now() {
+            (self.review_due, is_at_work) = (Time::NEVER, self.is_at_work(node.now()));
+        }
         let table = self.work(node, |ospf, bgp, shift| {
+            shift.needs_review = is_at_work;
             if let Some(bgp) = bgp {
                 bgp.wake(shift);
             }
@@ -147,6 +182,7 @@ impl Router for Agent {
             self.table = table;
             self.work(node, |_, bgp, shift| {
                 shift.note_route_change();
+                shift.note_work();
                 if let Some(bgp) = bgp {
                     bgp.reconsider(shift);
                 }

@@ -18,6 +18,7 @@ pub(crate) use shift::Shift;
 pub use timers::{Bgp, Ospf};
 
 use crate::converged::Converged;
+use crate::ospf::Table;
 use crate::plan::Plan;
 use crate::{BgpRoute, BuildError, Internet, PrefixId, ospf};
 
@@ -27,6 +28,8 @@ const MOST_LSAS: u64 = 10_000_000;
 const MOST_ROUTES: u64 = 50_000_000;
 /// For TCP's handshakes, and for flooding.
 const SLACK: Span = Span::from_secs(30);
+/// A run goes on for so long after a timer that it waits for, so that the timer comes first.
+const MARGIN: Span = Span::from_millis(1);
 const MOST_HOPS: usize = 255;
 
 /// Which protocols routers run. In place of one that they do not, they have its converged tables.
@@ -44,13 +47,14 @@ impl Default for Protocols {
     }
 }
 
-/// How long protocols keep a run going. Hellos and keepalives never end, so they cannot tell.
+/// How long protocols keep a run going, besides while they have work in hand.
 struct Patience {
-    /// Within this, a message has arrived and been passed on, or its session has been lost.
-    after_work: Span,
+    /// Within this, a route that is still changing does so again.
+    after_change: Span,
     /// Within this, a change to a link has been noticed, and a lost session tried again.
     after_loss: Span,
     least_end: Time,
+    limit: Span,
     horizon: Time,
 }
 
@@ -65,6 +69,21 @@ impl Setup {
     #[inline]
     fn plan(&self) -> &Plan {
         &self.converged.plan
+    }
+
+    /// Whether packets can get from the sender of a session, which has this table, to its receiver.
+    fn can_talk(&self, session: u32, table: Option<&Table>, now: Time) -> bool {
+        let (plan, session) = (self.plan(), self.plan().session(session));
+        let [sender, receiver] = [session.sender, session.receiver].map(|it| plan.speaker(it));
+        match (session.link, table) {
+            (Some(hop), _) => plan.carries(hop.link(), now),
+            (None, Some(table)) => table.cost_to_speaker(receiver.rank).is_some(),
+            (None, None) => {
+                let mut route = Route::default();
+                self.converged.walk(sender.node, receiver.node, Some(&mut route)).is_some()
+                    && route.hops().iter().all(|hop| plan.carries(hop.link(), now))
+            }
+        }
     }
 }
 
@@ -129,13 +148,20 @@ impl Protocols {
         let ospf = self.ospf.map_or(Span::ZERO, |it| {
             it.dead + it.retransmit + it.search_delay + Span::from_secs(1)
         });
-        let after_work =
-            ospf.max(longest(|it| it.hold + it.advertisement.max(it.internal_advertisement)));
+        let after_change = longest(|it| it.hold + it.advertisement.max(it.internal_advertisement));
         let after_loss = ospf + longest(|it| it.hold + it.connect_retry + SLACK);
-        let after_loss = after_loss.max(after_work);
-        let least_end =
-            plan.timetable.episodes.last().map_or(Time::ZERO, |last| last.0) + after_loss;
-        Patience { after_work, after_loss, least_end, horizon: least_end + self.limit }
+        let episodes = &plan.timetable.episodes;
+        let noticed = episodes.iter().map(|(time, causes)| {
+            *time + if causes.iter().any(|it| it.is_physical()) { after_loss } else { MARGIN }
+        });
+        let last = episodes.last().map_or(Time::ZERO, |last| last.0);
+        Patience {
+            after_change,
+            after_loss,
+            least_end: noticed.max().unwrap_or_default(),
+            limit: self.limit,
+            horizon: last + after_loss + self.limit,
+        }
     }
 }
 
@@ -195,8 +221,7 @@ impl Routers {
                 .place(at)
                 .uplink
                 .or_else(|| network.router::<Agent>(sim, at)?.forward(dst, &mut label))?;
-            let state = plan.graph.link(hop.link()).state_trace().and_then(|it| it.at(sim.now()));
-            if state == Some(false) || route.hops().len() == MOST_HOPS {
+            if !plan.is_up(hop.link(), sim.now()) || route.hops().len() == MOST_HOPS {
                 return None;
             }
             let (first, second) = plan.graph.ends(hop.link())?;

@@ -9,9 +9,6 @@ use super::Setup;
 use super::agent::Agent;
 use crate::{Cause, PrefixId};
 
-/// A run that ends sooner than this after a router's work may have cut off its packets.
-const IN_FLIGHT: Span = Span::from_secs(1);
-
 /// What routers have done, together.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -71,9 +68,10 @@ impl Episode {
 pub enum Outcome {
     /// They have nothing left to do.
     Converged,
-    /// They are still at work, or may not have noticed a change to a link yet.
+    /// They are still at work, may not have noticed a change to a link yet, or have yet to meet over
+    /// a link that works.
     UnderWay,
-    /// Routes kept changing until the [limit](crate::Protocols::with_limit), with no cause.
+    /// Routes have kept changing for the [limit](crate::Protocols::with_limit), with no cause.
     Oscillating,
 }
 
@@ -83,7 +81,7 @@ pub enum Outcome {
 pub struct Convergence {
     /// Where they stand.
     pub outcome: Outcome,
-    /// The prefixes whose routes have not settled, in order.
+    /// Unless they have converged, the prefixes whose routes have changed lately, in order.
     pub unsettled: Vec<PrefixId>,
     /// The start, and each listed change to a link, a router or a prefix since then.
     pub episodes: Vec<Episode>,
@@ -123,35 +121,30 @@ fn judge(
     episodes: &[Episode],
     now: Time,
 ) -> (Outcome, Vec<PrefixId>) {
-    let patience = &setup.patience;
-    let is_overdue = now >= patience.horizon && !setup.plan().timetable.has_repeats;
-    let lately = if is_overdue { patience.after_work } else { IN_FLIGHT };
-    let since = Time::from_picos(now.as_picos().saturating_sub(lately.as_picos()));
-    let (mut unsettled, mut has_given_up) = (BTreeSet::new(), false);
-    for speaker in agents.iter().filter_map(|agent| agent.bgp.as_ref()) {
-        unsettled.extend(speaker.held());
-        for (prefix, is_given_up) in speaker.restless(since) {
-            unsettled.insert(prefix);
-            has_given_up |= is_given_up;
-        }
+    if setup.ospf.is_none() && setup.bgp.is_none() {
+        return (Outcome::Converged, Vec::new());
     }
-    let is_busy = |agent: &&Agent| {
-        agent.log.last_work > since || agent.ospf.as_ref().is_some_and(|it| it.is_busy())
+    let patience = &setup.patience;
+    let speakers = || agents.iter().filter_map(|agent| agent.bgp.as_ref());
+    let mut unsettled: BTreeSet<_> = speakers().flat_map(|speaker| speaker.held()).collect();
+    let has_news = !unsettled.is_empty() || speakers().map(|it| it.balance()).sum::<i64>() != 0;
+    let has_no_cause = |agent: &&Agent| now >= agent.log.last_upset + patience.limit;
+    let may_be_unaware = |episode: &Episode| {
+        now < episode.began + patience.after_loss
+            && episode.causes.iter().any(|it| it.is_physical())
     };
-    let is_at_work =
-        !unsettled.is_empty() || agents.iter().any(is_busy) || now < Time::ZERO + IN_FLIGHT;
-    let is_physical =
-        |cause: &Cause| !matches!(cause, Cause::Start | Cause::Announced(_) | Cause::Withdrawn(_));
-    let may_be_unaware =
-        |it: &Episode| now < it.began + patience.after_loss && it.causes.iter().any(is_physical);
-    let outcome = if setup.ospf.is_none() && setup.bgp.is_none() {
-        Outcome::Converged
-    } else if has_given_up || is_overdue && is_at_work {
+    let outcome = if has_news && now >= patience.horizon && agents.iter().all(has_no_cause) {
         Outcome::Oscillating
-    } else if is_at_work || episodes.iter().any(may_be_unaware) {
+    } else if has_news
+        || agents.is_empty() && !setup.plan().places.is_empty()
+        || episodes.iter().any(may_be_unaware)
+        || agents.iter().any(|agent| agent.is_at_work(now))
+    {
         Outcome::UnderWay
     } else {
-        Outcome::Converged
+        return (Outcome::Converged, Vec::new());
     };
+    let changes = speakers().flat_map(|speaker| speaker.last_changes());
+    unsettled.extend(changes.filter(|it| now < it.1 + patience.after_change).map(|it| it.0));
     (outcome, unsettled.into_iter().collect())
 }

@@ -1,9 +1,9 @@
 //! What a protocol has at hand while it works, and the record of that work.
 
 use gridweave_kernel::{Span, Time};
-use gridweave_net::packet::router::Node;
+use gridweave_net::packet::router::{Node, SessionId};
 
-use super::{Counts, Setup};
+use super::{Counts, MARGIN, Setup};
 use crate::Bgp;
 use crate::ospf::Table;
 use crate::plan::Plan;
@@ -19,7 +19,8 @@ pub(super) struct Slice {
 #[derive(Default)]
 pub(super) struct Log {
     pub(super) slices: Vec<Slice>,
-    pub(super) last_work: Time,
+    /// When it last gained or lost a session or an adjacency.
+    pub(super) last_upset: Time,
 }
 
 pub(crate) struct Shift<'a, 'n> {
@@ -28,8 +29,7 @@ pub(crate) struct Shift<'a, 'n> {
     setup: &'a Setup,
     table: Option<&'a Table>,
     log: &'a mut Log,
-    /// For how long what it has done may have consequences.
-    aftermath: Option<Span>,
+    pub(super) needs_review: bool,
 }
 
 impl<'a, 'n> Shift<'a, 'n> {
@@ -39,15 +39,7 @@ impl<'a, 'n> Shift<'a, 'n> {
         log: &'a mut Log,
         node: &'a mut Node<'n>,
     ) -> Self {
-        Self { plan: setup.plan(), node, setup, table, log, aftermath: None }
-    }
-
-    pub(super) fn end(self) {
-        if let Some(aftermath) = self.aftermath {
-            self.log.last_work = self.node.now();
-            self.node
-                .keep_running_until((self.node.now() + aftermath).min(self.setup.patience.horizon));
-        }
+        Self { plan: setup.plan(), node, setup, table, log, needs_review: false }
     }
 
     pub(crate) fn now(&self) -> Time {
@@ -79,25 +71,43 @@ impl<'a, 'n> Shift<'a, 'n> {
         slice.last_change = Some(now);
     }
 
-    /// A session or an adjacency is being opened, and may need another attempt.
-    pub(crate) fn note_session(&mut self) {
-        self.aftermath = Some(self.setup.patience.after_loss);
+    /// Keeps the run going until a timer has gone off.
+    pub(crate) fn wait_for(&mut self, time: Time) {
+        self.node.keep_running_until((time + MARGIN).min(self.setup.patience.horizon));
+    }
+
+    /// Sends updates, and keeps the run going until they have arrived.
+    pub(crate) fn deliver(&mut self, session: SessionId, bytes: Vec<u8>) {
+        self.node.write(session, bytes);
+        if self.now() < self.setup.patience.horizon {
+            self.node.keep_running_until_delivered(session);
+        }
+    }
+
+    /// Keeps the run going until the router's sessions and its OSPF are at rest.
+    pub(crate) fn note_work(&mut self) {
+        self.needs_review = true;
+    }
+
+    /// A session or an adjacency has come or gone, which is a cause for routes to change.
+    pub(crate) fn note_upset(&mut self) {
+        self.log.last_upset = self.now();
+        self.note_work();
     }
 
     pub(crate) fn note_lost_session(&mut self) {
         self.count().lost_sessions += 1;
-        self.note_session();
+        self.note_upset();
     }
 
     pub(crate) fn note_lost_adjacency(&mut self) {
         self.count().lost_adjacencies += 1;
-        self.note_session();
+        self.note_upset();
     }
 
     fn slice(&mut self) -> &mut Slice {
-        self.aftermath = self.aftermath.max(Some(self.setup.patience.after_work));
         let (now, slices) = (self.node.now(), &mut self.log.slices);
-        let episode = self.plan.timetable.episodes.partition_point(|episode| episode.0 <= now) - 1;
+        let episode = self.plan.timetable.episode(now);
         let second = (now.as_picos() / Span::from_secs(1).as_picos()) as u64;
         if slices.last().is_none_or(|last| (last.episode, last.second) != (episode, second)) {
             slices.push(Slice { episode, second, counts: Counts::default(), last_change: None });

@@ -84,6 +84,7 @@ pub(super) enum Order {
     Reset(SessionId),
     WakeBy(Time),
     KeepRunning(Time),
+    AwaitAcknowledgement(SessionId),
 }
 
 /// What a [`Router`] can do. It is done in order, when the router returns.
@@ -134,6 +135,12 @@ impl Node<'_> {
     /// Lets the run end no sooner than this.
     pub fn keep_running_until(&mut self, time: Time) {
         self.orders.push(Order::KeepRunning(time));
+    }
+
+    /// Keeps the run going until the other end has all that has been written to a connection so
+    /// far, or the connection is gone. That is checked once a second.
+    pub fn keep_running_until_delivered(&mut self, session: SessionId) {
+        self.orders.push(Order::AwaitAcknowledgement(session));
     }
 }
 

@@ -11,6 +11,7 @@ mod links;
 mod plain;
 mod rig;
 mod rip;
+mod routers;
 mod sockets;
 mod streams;
 mod tcp;

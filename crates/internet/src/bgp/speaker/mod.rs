@@ -10,7 +10,7 @@ use gridweave_kernel::{Span, Time};
 use rustc_hash::FxHashMap;
 use table::Entry;
 
-use super::peer::Peer;
+use super::peer::{Peer, State};
 use super::route::{Exit, Lists};
 use crate::plan::Plan;
 use crate::protocols::Shift;
@@ -37,7 +37,7 @@ impl Speaker {
     pub(crate) fn start(number: u32, shift: &mut Shift<'_, '_>) -> Self {
         let mut speaker = Self {
             number,
-            peers: Vec::new(),
+            peers: Vec::with_capacity(shift.plan.speaker(number).sessions.len()),
             agenda: BinaryHeap::new(),
             table: FxHashMap::default(),
             lists: Lists::unique(),
@@ -88,6 +88,19 @@ impl Speaker {
     /// The prefixes of which it has yet to tell a peer.
     pub(crate) fn held(&self) -> impl Iterator<Item = PrefixId> {
         self.peers.iter().flat_map(|peer| &peer.held).copied()
+    }
+
+    /// Over all speakers, this adds up to the updates that are on their way.
+    pub(crate) fn balance(&self) -> i64 {
+        self.peers.iter().map(|peer| peer.balance).sum()
+    }
+
+    /// Whether a prefix of its own is due to change, or its sessions are not those that could work.
+    pub(crate) fn is_behind(&self, plan: &Plan, now: Time, can_talk: impl Fn(u32) -> bool) -> bool {
+        let mut sessions = plan.speaker(self.number).sessions.clone().zip(&self.peers);
+        self.next_change <= now
+            || sessions
+                .any(|(session, peer)| (peer.state == State::Established) != can_talk(session))
     }
 
     /// The number in the plan of the session to a peer.

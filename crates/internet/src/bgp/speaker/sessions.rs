@@ -100,16 +100,18 @@ impl Speaker {
             }
             (State::OpenConfirm, Message::Keepalive) => {
                 peer.state = State::Established;
-                shift.note_session();
+                shift.note_upset();
                 let mut prefixes: Vec<_> = self.table.keys().copied().collect();
                 prefixes.push(crate::PrefixId::DEFAULT);
                 prefixes.sort_unstable();
                 self.tell(number, &prefixes, shift);
             }
             (State::Established, Message::Announce(prefix, route)) => {
+                peer.balance -= 1;
                 self.learn(prefix, inward, Some(route), shift);
             }
             (State::Established, Message::Withdraw(prefixes)) => {
+                peer.balance -= 1;
                 for prefix in prefixes {
                     self.learn(prefix, inward, None, shift);
                 }
@@ -132,6 +134,7 @@ impl Speaker {
         let peer = &mut self.peers[number as usize];
         if peer.gives_up <= now && peer.state == State::Idle {
             peer.gives_up = jittered(shift.timers(outward).connect_retry, shift.node);
+            shift.note_work();
             let session = shift.plan.session(outward);
             let to = Endpoint::new(shift.plan.speaker(session.receiver).node, wire::PORT);
             return shift.node.connect(SessionId(number), to, session.link);
@@ -157,9 +160,8 @@ impl Speaker {
         if before == State::Established {
             shift.note_lost_session();
             self.unlearn(shift.plan.session(outward).reverse, shift);
-        } else if before != State::Idle {
-            shift.note_session();
         }
+        shift.note_work();
         self.list(peer);
     }
 }

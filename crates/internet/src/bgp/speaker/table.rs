@@ -12,10 +12,12 @@ use crate::bgp::peer::{State, jittered};
 use crate::bgp::{Route, export, import, is_loop, select, wire};
 use crate::protocols::Shift;
 
-/// With no advertisement timer a dispute goes round as fast as packets do. After this many changes
-/// with no pause between them, a speaker leaves the prefix as it is, so that the run can end.
+/// With no advertisement timer a dispute goes round as fast as packets do, and the run would hardly
+/// get on. So after this many changes in one episode, with no [`PAUSE`] between them, the timer is
+/// at least [`DAMPED`]. Its jitter also parts routers that change their minds in step.
 const MOST_RAPID_CHANGES: u32 = 10_000;
-const PAUSE: Span = Span::from_secs(5);
+const PAUSE: Span = Span::from_secs(60);
+const DAMPED: Span = Span::from_secs(1);
 
 #[derive(Default)]
 pub(super) struct Entry {
@@ -27,15 +29,9 @@ pub(super) struct Entry {
 }
 
 impl Speaker {
-    /// The prefixes that it has given up, and those whose route has changed after `time`.
-    pub(crate) fn restless(&self, time: Time) -> impl Iterator<Item = (PrefixId, bool)> {
-        let entries = self
-            .table
-            .iter()
-            .map(|(&prefix, it)| (prefix, it.changed, it.rapid_changes >= MOST_RAPID_CHANGES));
-        entries
-            .filter(move |it| it.2 || it.1 > time)
-            .map(|(prefix, _, is_given_up)| (prefix, is_given_up))
+    /// When its route to each prefix last changed.
+    pub(crate) fn last_changes(&self) -> impl Iterator<Item = (PrefixId, Time)> {
+        self.table.iter().map(|(&prefix, entry)| (prefix, entry.changed))
     }
 
     pub(super) fn originate(&mut self, shift: &mut Shift<'_, '_>) {
@@ -110,8 +106,7 @@ impl Speaker {
     }
 
     fn decide(&mut self, prefix: PrefixId, shift: &mut Shift<'_, '_>) {
-        let entry = self.table.get_mut(&prefix).filter(|it| it.rapid_changes < MOST_RAPID_CHANGES);
-        let Some(entry) = entry else { return };
+        let Some(entry) = self.table.get_mut(&prefix) else { return };
         let usable = entry.heard.iter().filter_map(|route| {
             let distance =
                 if route.is_internal { shift.distance(self.number, route.source)? } else { 0 };
@@ -120,8 +115,11 @@ impl Speaker {
         let best =
             select(shift.plan, &self.lists, &usable).map(|best| Route { distance: 0, ..best });
         if mem::replace(&mut entry.best, best) != best {
-            let is_rapid = shift.now() - mem::replace(&mut entry.changed, shift.now()) < PAUSE;
-            entry.rapid_changes = if is_rapid { entry.rapid_changes + 1 } else { 0 };
+            let (now, timetable) = (shift.now(), &shift.plan.timetable);
+            let before = mem::replace(&mut entry.changed, now);
+            let is_rapid =
+                now - before < PAUSE && timetable.episode(before) == timetable.episode(now);
+            entry.rapid_changes = if is_rapid { entry.rapid_changes.saturating_add(1) } else { 0 };
             shift.note_route_change();
             self.changed.push(prefix);
         }
@@ -147,8 +145,13 @@ impl Speaker {
         let (plan, outward) = (shift.plan, self.outward(number, shift.plan));
         let (peer, session) = (&mut self.peers[number as usize], plan.session(outward));
         let (mut out, mut withdrawn, mut announced) = (Vec::new(), Vec::new(), 0);
+        let mut least_interval = Span::ZERO;
         for &prefix in prefixes {
-            let best = self.table.get(&prefix).and_then(|entry| entry.best.as_ref());
+            let entry = self.table.get(&prefix);
+            if entry.is_some_and(|entry| entry.rapid_changes >= MOST_RAPID_CHANGES) {
+                least_interval = DAMPED;
+            }
+            let best = entry.and_then(|entry| entry.best.as_ref());
             let route = export(plan, &mut self.lists, prefix, best, session);
             peer.held.remove(&prefix);
             match route {
@@ -165,6 +168,9 @@ impl Speaker {
         withdrawn
             .chunks(wire::MOST_WITHDRAWN)
             .for_each(|some| wire::withdraw(&mut out, some, plan));
+        if !peer.held.is_empty() {
+            shift.wait_for(peer.quiet_until);
+        }
         if out.is_empty() {
             return;
         }
@@ -175,13 +181,15 @@ impl Speaker {
             } else {
                 timers.internal_advertisement
             };
-            peer.quiet_until = jittered(interval, shift.node);
+            peer.quiet_until = jittered(interval.max(least_interval), shift.node);
         }
+        let updates = announced + withdrawn.len().div_ceil(wire::MOST_WITHDRAWN) as u64;
+        peer.balance += updates.cast_signed();
         let counts = shift.count();
-        counts.updates += announced + withdrawn.len().div_ceil(wire::MOST_WITHDRAWN) as u64;
+        counts.updates += updates;
         counts.announcements += announced;
         counts.withdrawals += withdrawn.len() as u64;
-        shift.node.write(SessionId(number), out);
+        shift.deliver(SessionId(number), out);
         peer.has_sent(&timers, shift.node);
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::mem;
 
-use gridweave_kernel::{Handle, Time};
+use gridweave_kernel::{Handle, Span, Time};
 use rustc_hash::FxHashMap;
 
 use super::ends::{End, Role};
@@ -12,6 +12,9 @@ use crate::packet::parcel::{Body, Circuit, EndKey, FRAMING, Heading, IP_HEADER};
 use crate::packet::router::{Node, Order, Router, SessionId};
 use crate::packet::socket::Endpoint;
 use crate::topology::{Hop, Route};
+
+/// How often awaited bytes are looked after. Doing so at each acknowledgement would slow all TCP.
+const PATROL: Span = Span::from_secs(1);
 
 pub(crate) struct Attendant {
     pub(crate) router: Box<dyn Router>,
@@ -22,6 +25,8 @@ pub(crate) struct Attendant {
     alarm: Alarm,
     vigil: Alarm,
     vigil_ends: Time,
+    /// The vigil goes on until these ends have so many bytes acknowledged.
+    awaited: Vec<(EndKey, u64)>,
 }
 
 pub(super) enum News {
@@ -46,6 +51,7 @@ impl Attendant {
             alarm: Alarm::default(),
             vigil: Alarm::default(),
             vigil_ends: Time::ZERO,
+            awaited: Vec::new(),
         }
     }
 
@@ -55,7 +61,9 @@ impl Attendant {
     }
 
     fn keep_vigil(&mut self, ctx: &mut Ctx<'_>) {
-        if self.vigil_ends > ctx.now() {
+        if !self.awaited.is_empty() {
+            self.vigil.ring_by(ctx.now() + PATROL, VigilDue, false, ctx);
+        } else if self.vigil_ends > ctx.now() {
             self.vigil.ring_by(self.vigil_ends, VigilDue, false, ctx);
         }
     }
@@ -74,6 +82,10 @@ impl Handle<RouterDue> for Station {
 impl Handle<VigilDue> for Station {
     fn handle(&mut self, _: VigilDue, ctx: &mut Ctx<'_>) {
         if let Some(attendant) = self.relay.attendant() {
+            attendant.awaited.retain(|(key, bytes)| {
+                let end = self.host.as_ref().and_then(|host| host.ends.get(key));
+                end.is_some_and(|end| end.tcp.acknowledged() < *bytes)
+            });
             attendant.vigil.clear(ctx);
             attendant.keep_vigil(ctx);
         }
@@ -161,6 +173,13 @@ impl Station {
             Order::KeepRunning(time) => {
                 attendant.vigil_ends = attendant.vigil_ends.max(time);
                 attendant.keep_vigil(ctx);
+            }
+            Order::AwaitAcknowledgement(id) => {
+                let Some(&key) = attendant.sessions.get(&id) else { return };
+                if let Some(end) = self.host.as_ref().and_then(|host| host.ends.get(&key)) {
+                    attendant.awaited.push((key, end.tcp.acknowledged() + end.tcp.backlog()));
+                    attendant.keep_vigil(ctx);
+                }
             }
             Order::Send(link, protocol, message) => {
                 let size = (FRAMING + IP_HEADER).saturating_add(message.len() as u32);

@@ -220,6 +220,10 @@ impl Connection {
         self.receiver.unread()
     }
 
+    pub(crate) fn acknowledged(&self) -> u64 {
+        self.sender.acked()
+    }
+
     /// The bytes that are written and not acknowledged.
     #[inline]
     pub(crate) fn backlog(&self) -> u64 {

@@ -14,4 +14,5 @@ mod refusals;
 mod rig;
 mod shortest;
 mod timing;
+mod tshark;
 mod world;

@@ -73,7 +73,8 @@ fn among_equal_routes_one_is_taken_both_ways_whatever_was_asked_before() {
         let answers: Vec<_> = pairs.iter().map(|&(src, dst)| hops(&first, src, dst)).collect();
         for (&(src, dst), answer) in pairs.iter().zip(answers).rev() {
             assert_eq!(hops(&second, src, dst), answer, "seed {seed}");
-            let back: Vec<_> = hops(&first, dst, src).into_iter().rev().map(Hop::reversed).collect();
+            let back: Vec<_> =
+                hops(&first, dst, src).into_iter().rev().map(Hop::reversed).collect();
             assert_eq!(back, answer, "seed {seed}");
         }
     }

@@ -5,7 +5,9 @@ use gridweave_internet::{Asn, InternetBuilder, Outcome, Relationship};
 use gridweave_kernel::Span;
 use gridweave_net::packet::PacketModel;
 
-use crate::rig::{Run, ases, at, bgp, link, millis, node, ospf, secs, seeds, sketch, way, without_mrai};
+use crate::rig::{
+    Run, ases, at, bgp, link, millis, node, ospf, secs, seeds, sketch, way, without_mrai,
+};
 
 /// Each AS from 1 on accepts just these paths, and likes the first best.
 fn rank(mut plan: InternetBuilder, paths: &[&[&str]]) -> InternetBuilder {
@@ -58,12 +60,14 @@ fn no_shorter_prefix_stands_in_for_one_in_dispute() {
 
 #[test]
 fn the_running_bad_gadget_is_reported_and_the_run_ends() {
-    for protocols in [bgp(), without_mrai(), bgp().with_limit(secs(600))] {
+    let hasty = bgp().with_limit(secs(600));
+    for (protocols, limit) in [(bgp(), 3600), (without_mrai(), 3600), (hasty, 600)] {
         let mut run = Run::new(&bad_gadget(), protocols);
         let report = run.finish();
         assert_eq!(report.outcome, Outcome::Oscillating);
         assert_eq!(report.unsettled, [run.internet.prefix_of(node(0))]);
-        assert!(run.sim.now() <= at(240 + 3600));
+        // The hold time, the connect retry time and 30 s come first, and the last updates arrive.
+        assert!((at(240 + limit)..at(242 + limit)).contains(&run.sim.now()));
     }
 }
 

@@ -77,7 +77,8 @@ impl<'a> PathVector<'a> {
         let (teller, hearer) = (asns[from], asns[to]);
         let pays = |kind| matches!(kind, Customer | BackupCustomer);
         let kind = relationships[&(teller, hearer)];
-        let is_told = pays(kind) || kind == Sibling || pays(self.learned_from(teller, &choice.path));
+        let is_told =
+            pays(kind) || kind == Sibling || pays(self.learned_from(teller, &choice.path));
         let path = [&[teller], &choice.path[..]].concat();
         if !is_told || path.contains(&hearer) {
             return None;
@@ -109,7 +110,8 @@ impl<'a> PathVector<'a> {
             let Some(choice) = choice else { continue };
             if outside.contains(&other) {
                 left.extend(self.offer(other, router, choice).map(|choice| (choice, 0, other)));
-            } else if let Some(cost) = self.distances[router][other].filter(|_| choice.exit == other)
+            } else if let Some(cost) =
+                self.distances[router][other].filter(|_| choice.exit == other)
             {
                 left.push((choice.clone(), cost, other));
             }

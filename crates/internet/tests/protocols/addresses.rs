@@ -41,7 +41,9 @@ fn blocks_are_aligned_and_nested_or_apart_and_hold_just_their_nodes() {
             let address = internet.address(node(number));
             assert_eq!((internet.node_at(address), address.octets()[0]), (Some(node(number)), 10));
             let mut expected = vec!["default".to_owned(), format!("AS{}", asns[number])];
-            expected.extend((parts[number] > 0).then(|| format!("{:?}", (asns[number], parts[number]))));
+            expected.extend(
+                (parts[number] > 0).then(|| format!("{:?}", (asns[number], parts[number]))),
+            );
             let around = internet.prefixes().filter(|&it| internet.block(it).contains(address));
             assert_eq!(around.map(|it| internet.prefix_name(it)).collect::<Vec<_>>(), expected);
             let (own, bits) = (internet.prefix_of(node(number)), u64::from(address.to_bits()));

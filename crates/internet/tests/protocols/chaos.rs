@@ -154,7 +154,8 @@ fn check(running: Running, count: u64) {
         assert_eq!((report.outcome, report.unsettled), (Outcome::Converged, vec![]), "seed {seed}");
         assert_eq!(run.difference(), None, "seed {seed}");
         let later = run.sim.now() + secs(300);
-        if run.internet.topology().links().all(|it| run.internet.topology().link(it).loss() == 0.0) {
+        if run.internet.topology().links().all(|it| run.internet.topology().link(it).loss() == 0.0)
+        {
             assert_eq!(run.until(later).report().counts, report.counts, "seed {seed}");
         }
     }

@@ -1,8 +1,8 @@
 //! Filters, with their conditions and actions.
 
+use gridweave_internet::Asn;
 use gridweave_internet::Relationship::Peer;
 use gridweave_internet::policy::{self, Action, Clause, Filter, Match, Sessions};
-use gridweave_internet::Asn;
 
 use crate::rig::{Run, ases, line, node, sketch};
 use crate::world::set;
@@ -88,7 +88,8 @@ fn communities_are_a_set_that_travels_until_it_is_changed() {
 fn the_well_known_communities_of_rfc_1997_keep_a_route_in_its_as_or_its_router() {
     let informed = |community| {
         let mut plan = sketch(&[1, 2, 2, 3], &line(4));
-        let run = Run::settled(plan.export(Sessions::Of(Asn(1)), set(Action::AddCommunity(community))));
+        let run =
+            Run::settled(plan.export(Sessions::Of(Asn(1)), set(Action::AddCommunity(community))));
         (1..4).filter(|&router| run.route(router, "AS1").is_some()).collect::<Vec<_>>()
     };
     assert_eq!((policy::NO_EXPORT, policy::NO_ADVERTISE), (0xFFFF_FF01, 0xFFFF_FF02));

@@ -30,7 +30,9 @@ fn computed_tables_keep_no_run_going() {
 
 #[test]
 fn the_smallest_internets_converge() {
-    for (asns, links) in [(&[][..], &[][..]), (&[1], &[(0, 0)]), (&[1, 1], &[(0, 1)]), (&[1, 2], &[])] {
+    for (asns, links) in
+        [(&[][..], &[][..]), (&[1], &[(0, 0)]), (&[1, 1], &[(0, 1)]), (&[1, 2], &[])]
+    {
         Run::settled(&sketch(asns, links));
     }
 }
@@ -57,7 +59,10 @@ fn a_run_waits_for_neighbours_that_are_far_apart() {
 #[test]
 fn a_link_that_loses_everything_is_not_waited_for() {
     for mut run in triangles(|cable| cable.with_loss(1.0).unwrap(), 1) {
-        assert_eq!((run.finish().outcome, run.way(0, 1)), (Outcome::Converged, Some(vec![0, 2, 1])));
+        assert_eq!(
+            (run.finish().outcome, run.way(0, 1)),
+            (Outcome::Converged, Some(vec![0, 2, 1]))
+        );
         assert!(run.sim.now() < at(300));
     }
 }
@@ -73,7 +78,8 @@ fn a_session_that_cannot_open_in_time_is_never_settled() {
 
 #[test]
 fn a_link_that_fails_again_and_again_is_followed_and_the_run_ends() {
-    let state = Trace::new([(at(0), true), (at(500), false)]).unwrap().repeating(secs(1000)).unwrap();
+    let state =
+        Trace::new([(at(0), true), (at(500), false)]).unwrap().repeating(secs(1000)).unwrap();
     for mut run in triangles(|cable| cable.with_state_trace(state.clone()), 1) {
         assert_eq!(run.until(at(1510)).report().outcome, Outcome::UnderWay);
         assert_eq!(run.until(at(1990)).report().outcome, Outcome::Converged);

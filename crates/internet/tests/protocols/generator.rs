@@ -60,7 +60,8 @@ fn degrees_follow_a_power_law() {
         assert!((0.6..1.4).contains(&ratio), "{ratio} at {least}");
     }
     let internet = build(&PowerLaw::new(1).with_ases(5000), 1);
-    let count = |least| internet.ases().filter(|&it| internet.neighbours(it).len() >= least).count();
+    let count =
+        |least| internet.ases().filter(|&it| internet.neighbours(it).len() >= least).count();
     assert!((8..32).contains(&(count(8) / count(32))), "{} and {}", count(8), count(32));
 }
 
@@ -86,7 +87,8 @@ fn ases_form_a_hierarchy_under_a_clique() {
         let internet = build(&shape, seed);
         let of = |asn, kind| neighbours(&internet, asn, kind);
         let core: Vec<_> = internet.ases().filter(|&asn| of(asn, Provider).is_empty()).collect();
-        let rank = |asn| u8::from(!core.contains(&asn)) + u8::from(internet.takes_default_routes(asn));
+        let rank =
+            |asn| u8::from(!core.contains(&asn)) + u8::from(internet.takes_default_routes(asn));
         assert_eq!(core.len(), cores);
         for asn in internet.ases() {
             assert!(of(asn, Peer).into_iter().all(|peer| rank(peer) == rank(asn)));
@@ -96,15 +98,18 @@ fn ases_form_a_hierarchy_under_a_clique() {
                 0 => assert_eq!(of(asn, Peer).len(), cores - 1),
                 1 => assert!(degree > 2 && backups.is_empty()),
                 // Its provider may have been added to two peers.
-                _ => assert!(of(asn, Provider).len() == 1 && degree <= 2.max(of(asn, Peer).len() + 1)),
+                _ => assert!(
+                    of(asn, Provider).len() == 1 && degree <= 2.max(of(asn, Peer).len() + 1)
+                ),
             }
         }
         assert!(internet.topology().hosts().all(|host| rank(internet.asn_of(host)) == 2));
         assert!(internet.ases().any(|asn| !of(asn, BackupProvider).is_empty()));
 
         let plain = build(&shape.with_backups(false).with_default_routes(false), seed);
-        let is_special =
-            |asn| plain.takes_default_routes(asn) || !neighbours(&plain, asn, BackupProvider).is_empty();
+        let is_special = |asn| {
+            plain.takes_default_routes(asn) || !neighbours(&plain, asn, BackupProvider).is_empty()
+        };
         assert!(!plain.ases().any(is_special));
     }
 }
@@ -119,10 +124,13 @@ fn all_nodes_reach_each_other_without_a_valley_however_small_or_odd_the_numbers(
         let shape = shape.with_side_km(pick(&[0, 1, 8047, 1_000_000_000]).into());
         let internet = build(&shape.with_default_routes(seed % 13 < 7), seed);
         let topology = internet.topology();
-        let some = || topology.hosts().chain(topology.nodes().step_by(1 + topology.nodes().len() / 12));
+        let some =
+            || topology.hosts().chain(topology.nodes().step_by(1 + topology.nodes().len() / 12));
         for (src, dst) in some().flat_map(|src| some().map(move |dst| (src, dst))) {
             let path = internet.as_path(src, &topology.route(src, dst).unwrap());
-            let kind = |step: &[Asn]| internet.neighbours(step[0]).into_iter().find(|it| it.0 == step[1])?.1;
+            let kind = |step: &[Asn]| {
+                internet.neighbours(step[0]).into_iter().find(|it| it.0 == step[1])?.1
+            };
             assert!(is_valley_free(path.windows(2).map(|it| kind(it).unwrap())), "seed {seed}");
         }
     }
@@ -133,14 +141,18 @@ fn one_seed_gives_one_internet() {
     let describe = |seed| {
         let internet = build(&PowerLaw::new(10).with_ases(20).with_hosts(30), seed);
         let links = links(&internet).map(|it| (it, internet.topology().link(it.0).latency()));
-        (links.collect::<Vec<_>>(), internet.ases().map(|it| internet.neighbours(it)).collect::<Vec<_>>())
+        (
+            links.collect::<Vec<_>>(),
+            internet.ases().map(|it| internet.neighbours(it)).collect::<Vec<_>>(),
+        )
     };
     assert!(describe(1) == describe(1) && describe(1) != describe(2));
 }
 
 #[test]
 fn the_protocols_converge_on_one_with_reflectors() {
-    let plan = PowerLaw::new(14).with_ases(16).with_core_ases(12).with_hosts(20).generate(1).unwrap();
+    let plan =
+        PowerLaw::new(14).with_ases(16).with_core_ases(12).with_hosts(20).generate(1).unwrap();
     let internet = Run::settled(&plan).internet;
     assert!(internet.speakers().any(|router| internet.is_reflector(router)));
 }

@@ -42,16 +42,24 @@ fn datagrams_are_lost_until_the_dead_interval_or_the_hold_time_is_over() {
     for (plan, protocols, least, most) in failures() {
         for seed in seeds(5) {
             let mut run = Run::with(seed, &plan, protocols, PacketModel::new());
-            let ten_a_second = Traffic::constant(node(3), node(4), Bandwidth::from_bytes_per_sec(1e3))
-                .with_packet_size(Bytes::new(100))
-                .lasting(secs(200));
+            let ten_a_second =
+                Traffic::constant(node(3), node(4), Bandwidth::from_bytes_per_sec(1e3))
+                    .with_packet_size(Bytes::new(100))
+                    .lasting(secs(200));
             let id = run.network.generate(&mut run.sim, "udp", &ten_a_second, secs(50)).unwrap();
             let episode = run.finish().episodes.remove(1);
-            assert_eq!((episode.began, &*episode.causes), (at(100), &[Cause::LinkDown(link(0))][..]));
+            assert_eq!(
+                (episode.began, &*episode.causes),
+                (at(100), &[Cause::LinkDown(link(0))][..])
+            );
             assert_within(episode.convergence_time(), least, most);
             assert_eq!(episode.counts.lost_adjacencies + episode.counts.lost_sessions, 2);
             let traffic = run.network.traffic(&run.sim, id);
-            assert_within(millis(100) * (traffic.sent - traffic.arrived()), least - 0.1, most + 0.1);
+            assert_within(
+                millis(100) * (traffic.sent - traffic.arrived()),
+                least - 0.1,
+                most + 0.1,
+            );
             assert_eq!(run.way(3, 4), Some(vec![3, 0, 2, 1, 4]));
         }
     }
@@ -111,7 +119,8 @@ fn a_router_comes_back_knowing_nothing() {
 
 #[test]
 fn announcements_wait_for_the_mrai_and_withdrawals_do_not() {
-    let internal = Protocols::new().with_bgp(Bgp::new().with_mrai(Span::ZERO).with_internal_mrai(secs(8)));
+    let internal =
+        Protocols::new().with_bgp(Bgp::new().with_mrai(Span::ZERO).with_internal_mrai(secs(8)));
     for (asns, protocols, mrai) in [([0, 1, 2], bgp(), 30.0), ([0, 1, 1], internal, 8.0)] {
         for seed in seeds(10) {
             let mut plan = sketch(&asns, &line(3));

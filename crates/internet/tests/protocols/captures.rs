@@ -1,19 +1,16 @@
 //! The protocols' packets, read as the RFCs lay them out.
 
 use std::collections::BTreeSet;
-use std::fs::File;
-use std::path::Path;
-use std::process::Command;
 
 use gridweave_internet::policy::{Action, Sessions};
 use gridweave_internet::{Asn, Relationship};
-use gridweave_net::packet::{Frame, PacketModel, PcapWriter};
+use gridweave_net::packet::{Frame, PacketModel};
 
 use crate::rig::{Run, at, both, link, node, secs, sketch};
 use crate::world::set;
 
 /// All that crosses the second link of a ring in AS 1, and the link from there to AS 70000.
-fn frames() -> Vec<Frame> {
+pub(crate) fn frames() -> Vec<Frame> {
     let links = [(0, 1), (1, 2), (2, 3), (3, 0), (0, 4), (2, 5)];
     let mut plan = sketch(&[1, 1, 1, 1, 70_000, 3], &links);
     plan.reflector(node(1)).take_default_routes(Asn(1));
@@ -47,14 +44,18 @@ fn ospf_packets_and_lsas_have_their_lengths_and_checksums() {
         assert_eq!((packet[0], word(&packet, 2)), (2, packet.len()));
         // RFC 1071: the sum with its carries folded in is all ones.
         let words = (0..packet.len()).step_by(2).map(|at| word(&packet, at));
-        assert_eq!(words.fold(0, |sum, word| ((sum + word) & 0xFFFF) + ((sum + word) >> 16)), 0xFFFF);
+        assert_eq!(
+            words.fold(0, |sum, word| ((sum + word) & 0xFFFF) + ((sum + word) >> 16)),
+            0xFFFF
+        );
         kinds.insert(packet[1]);
         let mut rest = if packet[1] == 4 { &packet[28..] } else { &[] };
         while !rest.is_empty() {
             let lsa = rest.split_off(..word(rest, 18)).unwrap();
             assert_eq!(lsa.len(), 24 + 12 * word(lsa, 22));
             // RFC 905's annex B: both sums over all but the age are zero.
-            let step = |(a, b), &byte| ((a + u32::from(byte)) % 255, (b + a + u32::from(byte)) % 255);
+            let step =
+                |(a, b), &byte| ((a + u32::from(byte)) % 255, (b + a + u32::from(byte)) % 255);
             assert_eq!(lsa[2..].iter().fold((0, 0), step), (0, 0));
             lsas.insert(lsa[..20].to_vec());
         }
@@ -83,28 +84,4 @@ fn bgp_messages_are_framed_and_an_open_has_a_four_octet_as_number() {
     // Version 4, AS 23456, 90 s, 10.0.2.1, and RFC 6793's capability with 70000.
     let open = [4, 0x5B, 0xA0, 0, 90, 10, 0, 2, 1, 8, 2, 6, 65, 4, 0, 1, 0x11, 0x70];
     assert!(opens.contains(&open.to_vec()), "{opens:?}");
-}
-
-#[test]
-#[ignore = "needs tshark"]
-fn tshark_finds_nothing_wrong() {
-    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("routing.pcap");
-    let mut writer = PcapWriter::new(File::create(&path).unwrap(), None).unwrap();
-    for frame in frames() {
-        writer.write(&frame).unwrap();
-    }
-    let read = |filter| {
-        let mut tshark = Command::new("tshark");
-        tshark.args(["-n", "-V", "-r"]).arg(&path).args(["-Y", filter]);
-        tshark.args(["-o", "ip.check_checksum:TRUE", "-o", "tcp.check_checksum:TRUE"]);
-        let output = tshark.output().expect("cannot start tshark");
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
-    };
-    assert_eq!(read("_ws.malformed || _ws.expert.severity >= warning"), "");
-    let all = read("ospf || bgp");
-    assert!(!all.contains("incorrect"));
-    for text in ["Router-LSA", "CLUSTER_LIST: 10.0.0.2", "COMMUNITIES: 1:2", "MULTI_EXIT_DISC: 5"] {
-        assert!(all.contains(text), "{text}");
-    }
 }

@@ -61,6 +61,8 @@ fn its_own_link_then_the_nearest_exit_then_the_lowest_wins() {
 #[test]
 fn a_preference_holds_throughout_its_as_and_no_further() {
     let mut plan = two_exits([2, 3]);
+    // The routes to AS 2 would have two stable outcomes.
+    plan.announce_only(["AS9"]);
     plan.import(Sessions::Between(Asn(1), Asn(3)), set(Action::LocalPref(150)));
     assert_eq!(exits(&plan), [2, 2, 2]);
     plan.export(Sessions::Of(Asn(9)), set(Action::LocalPref(999)));
