@@ -54,23 +54,20 @@ impl fmt::Display for Dispute {
 impl std::error::Error for Dispute {}
 
 /// The route that each BGP router has chosen for one prefix.
-pub struct Routes {
-    plan: Arc<Plan>,
-    solution: Solution,
-}
+pub struct Routes(Solution);
 
 impl Routes {
     /// A router's, if it speaks BGP and has one.
     pub fn at(&self, router: NodeId) -> Option<BgpRoute> {
-        let (speaker, Solution { best, lists }) =
-            (self.plan.place(router).speaker?, &self.solution);
-        best[speaker as usize].map(|route| route.describe(speaker, lists, &self.plan))
+        let Solution { plan, lists, .. } = &self.0;
+        let speaker = plan.place(router).speaker?;
+        Some(self.0.route(speaker)?.describe(speaker, lists, plan))
     }
 
     /// Each router that has one, with the number of ASes on its path.
     pub fn lengths(&self) -> impl Iterator<Item = (NodeId, usize)> {
-        let routes = self.plan.speakers.iter().zip(&self.solution.best);
-        routes.filter_map(|(speaker, best)| Some((speaker.node, best.as_ref()?.length.into())))
+        let lengths = self.0.plan.speakers.iter().zip(self.0.lengths());
+        lengths.filter_map(|(speaker, length)| Some((speaker.node, length?.into())))
     }
 }
 
@@ -221,7 +218,7 @@ impl Internet {
 
     fn solve(&self, prefix: PrefixId, is_announced: bool) -> Result<Routes, Dispute> {
         match self.converged.solve(prefix, is_announced) {
-            Ok(solution) => Ok(Routes { plan: Arc::clone(&self.converged.plan), solution }),
+            Ok(solution) => Ok(Routes(solution)),
             Err(speakers) => {
                 let ases: BTreeSet<_> =
                     speakers.into_iter().map(|it| self.plan().speaker(it).asn).collect();
@@ -237,7 +234,8 @@ impl Internet {
     /// The prefixes whose routes never converge. Relationships alone always converge, even with
     /// cycles of providers, and then this costs nothing. Otherwise it computes each prefix's routes.
     ///
-    /// Prefixes that are announced later count too, unless this internet is that [at](Self::at) a time.
+    /// Prefixes that are announced later count too, unless this internet is the one
+    /// [at](Self::at) a given time.
     pub fn disputes(&self) -> impl Iterator<Item = Dispute> {
         let plan = self.plan();
         let counts = |prefix: PrefixId| match self.converged.time {

@@ -7,5 +7,5 @@ mod speaker;
 mod wire;
 
 pub(crate) use route::{Exit, Lists, Route};
-pub(crate) use rules::{export, hear_plainly, import, is_loop, select};
+pub(crate) use rules::{Channel, Manner, export, hear_plainly, import, is_loop, select};
 pub(crate) use speaker::Speaker;

@@ -155,10 +155,21 @@ impl Route {
         u64::from(!self.pref) << 8 | u64::from(self.length)
     }
 
+    #[inline]
+    pub(crate) fn length_in(merit: u64) -> u8 {
+        merit as u8
+    }
+
     /// All its steps but that of the MED.
     #[inline]
     pub(crate) fn rank(&self) -> impl Ord + use<> {
         (self.merit(), self.is_internal, self.distance, self.source, self.reflections, self.session)
+    }
+
+    /// Whether its rank is the lower. Mostly the merit tells.
+    #[inline]
+    pub(crate) fn is_before(&self, other: &Self) -> bool {
+        self.merit().cmp(&other.merit()).then_with(|| self.rank().cmp(&other.rank())).is_lt()
     }
 
     pub(crate) fn is_same(&self, other: &Self, lists: &Lists) -> bool {

@@ -5,7 +5,23 @@ use rustc_hash::FxHashMap;
 use super::route::{Class, Lists, Route};
 use crate::plan::{Kind, Plan, Session};
 use crate::policy::{NO_ADVERTISE, NO_EXPORT, NO_EXPORT_SUBCONFED};
-use crate::{PrefixId, Relationship};
+use crate::{Asn, PrefixId, Relationship};
+
+/// All that shapes the routes on an external session without filters.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Manner {
+    /// What the receiver's AS is to the sender's.
+    pub(crate) receiver: Option<Relationship>,
+    pub(crate) gives_default: bool,
+}
+
+/// A speaker's sessions of one manner, on which all receivers hear the same.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Channel {
+    pub(crate) sender: u32,
+    pub(crate) asn: Asn,
+    pub(crate) manner: Manner,
+}
 
 /// What the sender of a session tells its receiver, given its own choice.
 #[inline]
@@ -22,14 +38,11 @@ pub(crate) fn export(
     }
     let mut route = match session.kind {
         Kind::External(relationship) => {
-            let is_unheard = || {
-                let audience = plan.prefixes[prefix.index()].audience.as_ref();
-                audience.is_some_and(|ases| !ases.contains(&plan.speaker(session.receiver).asn))
-            };
-            if best.is_local() && is_unheard() {
+            if best.is_local() && !plan.is_in_audience(prefix, session.receiver) {
                 return None;
             }
-            tell_outside(plan, lists, best, session.sender, relationship)?
+            let sender = (session.sender, plan.speaker(session.sender).asn);
+            tell_outside(lists, best, sender, relationship)?
         }
         Kind::Internal { receiver_is_client, .. } => {
             tell_inside(plan, lists, best, session, receiver_is_client)?
@@ -51,27 +64,25 @@ fn on_offer(prefix: PrefixId, best: Option<&Route>, gives_default: bool) -> Opti
     if gives_default { (prefix == PrefixId::DEFAULT).then_some(&Route::LOCAL) } else { best }
 }
 
-/// What every receiver in another AS that has this relationship, and no filter, makes of a sender's
-/// choice. It is as [`export`] and [`import`], for receivers that neither gave the sender that route
-/// nor are left out of an announcement.
+/// As [`export`] and then [`import`], for all receivers of a channel. It leaves the session to be
+/// set, and does not heed a prefix's audience.
 #[inline]
 pub(crate) fn hear_plainly(
-    plan: &Plan,
     lists: &mut Lists,
     prefix: PrefixId,
     best: Option<&Route>,
-    (sender, receiver, gives_default): (u32, Option<Relationship>, bool),
+    Channel { sender, asn, manner }: Channel,
 ) -> Option<Route> {
-    let best = on_offer(prefix, best, gives_default)?;
-    tell_outside(plan, lists, best, sender, receiver).map(|route| appraise(route, receiver))
+    let best = on_offer(prefix, best, manner.gives_default)?;
+    let route = tell_outside(lists, best, (sender, asn), manner.receiver)?;
+    Some(appraise(route, manner.receiver))
 }
 
 #[inline]
 fn tell_outside(
-    plan: &Plan,
     lists: &mut Lists,
     best: &Route,
-    sender: u32,
+    (sender, asn): (u32, Asn),
     receiver: Option<Relationship>,
 ) -> Option<Route> {
     let keeps_in = |community| matches!(community, NO_EXPORT | NO_ADVERTISE | NO_EXPORT_SUBCONFED);
@@ -82,7 +93,7 @@ fn tell_outside(
     }
     Some(Route {
         length: best.length.checked_add(1)?,
-        path: lists.cons(plan.speaker(sender).asn.0, best.path),
+        path: lists.cons(asn.0, best.path),
         communities: best.communities,
         class: if receiver == Some(Relationship::Sibling) { best.class } else { Class::Customer },
         is_backup: best.is_backup,
@@ -165,11 +176,16 @@ fn appraise(route: Route, receiver: Option<Relationship>) -> Route {
 
 /// Whether a route that has come to a speaker has been there before.
 #[inline]
-pub(crate) fn is_loop(plan: &Plan, lists: &Lists, route: &Route, speaker: u32) -> bool {
+pub(crate) fn is_loop(
+    plan: &Plan,
+    lists: &Lists,
+    route: &Route,
+    (speaker, asn): (u32, Asn),
+) -> bool {
     if route.is_internal {
         route.source == speaker || lists.contains(route.clusters, plan.seat(speaker).address)
     } else {
-        lists.contains(route.path, plan.speaker(speaker).asn.0)
+        lists.contains(route.path, asn.0)
     }
 }
 

@@ -8,6 +8,8 @@ use crate::{Block, PrefixId};
 pub(super) const PORT: u16 = 179;
 
 const HEADER: usize = 19;
+/// Most messages are shorter.
+const USUAL_LENGTH: usize = 128;
 const OPEN: u8 = 1;
 const UPDATE: u8 = 2;
 const KEEPALIVE: u8 = 4;
@@ -41,6 +43,7 @@ pub(super) enum Message {
 }
 
 fn frame(out: &mut Vec<u8>, kind: u8, body: impl FnOnce(&mut Vec<u8>)) {
+    out.reserve(USUAL_LENGTH);
     out.extend([0xFF; 16]);
     let length = out.len();
     out.extend([0, 0, kind]);

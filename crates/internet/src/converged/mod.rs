@@ -1,18 +1,19 @@
 //! The tables that routers have once they have converged, computed directly and only as needed.
 
 mod cache;
-mod fringe;
+mod solution;
 mod solver;
+mod tiers;
 mod walk;
 
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use cache::Cache;
-use fringe::Fringe;
 use gridweave_kernel::Time;
 use gridweave_net::topology::{LinkId, NodeId};
-pub(crate) use solver::Solution;
+pub(crate) use solution::Solution;
+use tiers::Tiers;
 pub(crate) use walk::Walker;
 
 use crate::PrefixId;
@@ -45,7 +46,7 @@ pub(crate) struct Converged {
     distances: Cache<Option<u32>>,
     /// By prefix: each speaker's exit. It is empty if routes never converge.
     exits: Cache<u32>,
-    fringe: OnceLock<Fringe>,
+    tiers: OnceLock<Arc<Tiers>>,
 }
 
 impl Converged {
@@ -57,7 +58,7 @@ impl Converged {
             trees: Cache::new(plan.places.len()),
             distances: Cache::new(plan.speakers.len()),
             exits: Cache::new(plan.prefixes.len()),
-            fringe: OnceLock::new(),
+            tiers: OnceLock::new(),
             plan,
             time,
         }
@@ -136,14 +137,19 @@ impl Converged {
     }
 
     pub(crate) fn solve(&self, prefix: PrefixId, is_announced: bool) -> Result<Solution, Vec<u32>> {
-        solver::solve(self, self.fringe.get_or_init(|| Fringe::new(self)), prefix, is_announced)
+        solver::solve(self, prefix, is_announced)
+    }
+
+    fn tiers(&self) -> &Arc<Tiers> {
+        self.tiers.get_or_init(|| Arc::new(Tiers::new(self)))
     }
 
     fn exits(&self, prefix: PrefixId) -> Cow<'_, [u32]> {
         self.exits.get_or_make(prefix.index(), || {
-            let solution = self.solve(prefix, self.is_announced(prefix));
-            let best = solution.map_or_else(|_| Vec::new(), |solution| solution.best);
-            let exits = best.iter().map(|best| match best {
+            let Ok(solution) = self.solve(prefix, self.is_announced(prefix)) else {
+                return Vec::new();
+            };
+            let exits = (0..self.plan.speakers.len() as u32).map(|it| match solution.route(it) {
                 Some(route) if route.is_internal => INTERNAL | route.source,
                 Some(route) if !route.is_local() => route.session,
                 _ => NO_EXIT,

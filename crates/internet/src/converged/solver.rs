@@ -4,26 +4,23 @@
 //! choices go first. Under relationships alone a route only gets worse along its way, so each
 //! speaker then has one turn, as in Dijkstra's algorithm. Filters can make a choice come undone.
 //! If that goes on, turns are taken at random, so that no fixed order can hide a stable state.
-//! The [`Fringe`] takes no part, and chooses at the end.
+//! Only the [core](super::tiers) takes part.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use gridweave_kernel::random::Stream;
 
-use super::{Converged, Fringe};
+use super::tiers::{Member, Tiers};
+use super::{Converged, Solution};
 use crate::PrefixId;
-use crate::bgp::{Lists, Route, export, import, is_loop, select};
+use crate::bgp::{Channel, Route, export, hear_plainly, import, is_loop, select};
 use crate::plan::Plan;
 
+/// There are no more speakers than addresses.
+const SEAT_BITS: u32 = 24;
 /// A speaker that has had this many turns at random never settles.
 const MOST_TURNS: u32 = 1_000;
-
-pub(crate) struct Solution {
-    /// By speaker.
-    pub(crate) best: Vec<Option<Route>>,
-    pub(crate) lists: Lists,
-}
 
 #[derive(Clone, Copy, Default)]
 struct Marks {
@@ -36,58 +33,60 @@ struct Marks {
 struct Solver<'a> {
     converged: &'a Converged,
     plan: &'a Plan,
-    fringe: &'a Fringe,
-    prefix: PrefixId,
+    tiers: &'a Tiers,
     solution: Solution,
+    /// By seat.
     marks: Vec<Marks>,
-    due: BinaryHeap<Reverse<(u64, u32)>>,
+    /// The merit of a choice, above its seat.
+    due: BinaryHeap<Reverse<u64>>,
 }
 
 /// Fails with the speakers that kept changing their minds.
 pub(super) fn solve(
     converged: &Converged,
-    fringe: &Fringe,
     prefix: PrefixId,
     is_announced: bool,
 ) -> Result<Solution, Vec<u32>> {
-    let (plan, speakers) = (&*converged.plan, converged.plan.speakers.len());
-    let solution = Solution { best: vec![None; speakers], lists: Lists::scratch(speakers) };
-    if !is_announced {
-        return Ok(solution);
+    let (plan, tiers) = (&converged.plan, converged.tiers());
+    let solution = Solution::new(plan, tiers, prefix);
+    let (marks, due) = (vec![Marks::default(); tiers.core.len()], BinaryHeap::new());
+    let mut solver = Solver { converged, plan, tiers, solution, marks, due };
+    if is_announced {
+        solver.originate();
+        solver.settle()?;
     }
-    let (marks, due) = (vec![Marks::default(); speakers], BinaryHeap::new());
-    let mut solver = Solver { converged, plan, fringe, prefix, solution, marks, due };
-    solver.originate();
-    solver.settle()?;
-    if plan.prefixes[prefix.index()].audience.is_none() {
-        fringe.choose(plan, prefix, &mut solver.solution);
-    } else {
-        // Neighbours of one kind do not all hear the same.
-        fringe.speakers().for_each(|speaker| solver.reconsider(speaker));
-    }
+    solver.solution.tell_fringe();
     Ok(solver.solution)
+}
+
+fn seat_of(Reverse(entry): Reverse<u64>) -> u32 {
+    (entry % (1 << SEAT_BITS)) as u32
 }
 
 impl Solver<'_> {
     fn originate(&mut self) {
-        let (plan, fringe) = (self.plan, self.fringe);
-        if let Some(origin) = plan.origin(self.prefix) {
-            for &speaker in &origin.speakers {
-                if self.converged.is_running(plan.speaker(speaker).node) {
-                    self.choose(speaker, Some(Route::LOCAL));
-                }
+        let plan = self.plan;
+        let Some(origin) = plan.origin(self.solution.prefix) else {
+            let defaults = (0..).zip(&plan.sessions).filter(|(_, session)| session.gives_default);
+            return defaults.for_each(|(session, _)| self.offer_on(session));
+        };
+        for &speaker in &origin.speakers {
+            if !self.converged.is_running(plan.speaker(speaker).node) {
+                continue;
             }
-        } else {
-            let sessions = (0..plan.speakers.len() as u32).flat_map(|it| fringe.inner(it, true));
-            let defaults = sessions.filter(|&&session| plan.session(session).gives_default);
-            defaults.for_each(|&session| self.offer(session));
+            if let Some(seat) = self.tiers.seats[speaker as usize] {
+                self.choose(seat, Some(Route::LOCAL));
+            } else {
+                self.solution.outer_origin = Some(speaker);
+                plan.speaker(speaker).sessions.clone().for_each(|session| self.offer_on(session));
+            }
         }
     }
 
     fn settle(&mut self) -> Result<(), Vec<u32>> {
         for _ in 0..8 * self.marks.len() {
-            let Some(Reverse((_, speaker))) = self.due.pop() else { return Ok(()) };
-            self.take_turn(speaker);
+            let Some(entry) = self.due.pop() else { return Ok(()) };
+            self.take_turn(seat_of(entry));
         }
         self.finish_at_random()
     }
@@ -96,42 +95,56 @@ impl Solver<'_> {
         let (mut random, mut due) = (Stream::new(0, "turns"), Vec::new());
         let mut turns = vec![0; self.marks.len()];
         loop {
-            due.extend(self.due.drain().map(|entry| entry.0.1));
+            due.extend(self.due.drain().map(seat_of));
             if due.is_empty() {
                 return Ok(());
             }
-            let speaker = due.swap_remove(random.below(due.len() as u64) as usize);
-            turns[speaker as usize] += u32::from(self.marks[speaker as usize].is_due);
-            if turns[speaker as usize] > MOST_TURNS {
-                return Err((0..)
-                    .zip(turns)
-                    .filter(|it| it.1 > MOST_TURNS / 10)
-                    .map(|it| it.0)
-                    .collect());
+            let seat = due.swap_remove(random.below(due.len() as u64) as usize);
+            turns[seat as usize] += u32::from(self.marks[seat as usize].is_due);
+            if turns[seat as usize] > MOST_TURNS {
+                let restless =
+                    self.tiers.core.iter().zip(turns).filter(|it| it.1 > MOST_TURNS / 10);
+                return Err(restless.map(|it| it.0.speaker).collect());
             }
-            self.take_turn(speaker);
+            self.take_turn(seat);
         }
     }
 
-    fn take_turn(&mut self, speaker: u32) {
-        let is_for_all = self.solution.best[speaker as usize].is_some_and(|best| best.is_for_all());
-        let marks = &mut self.marks[speaker as usize];
+    fn take_turn(&mut self, seat: u32) {
+        let marks = &mut self.marks[seat as usize];
         if !std::mem::take(&mut marks.is_due) {
             return;
         }
-        let had_told_all = std::mem::replace(&mut marks.has_told_all, is_for_all);
-        for &session in self.fringe.inner(speaker, had_told_all) {
-            self.offer(session);
+        let best = self.solution.core[seat as usize];
+        let is_for_all = best.is_some_and(|best| best.is_for_all());
+        let tells_all = std::mem::replace(&mut marks.has_told_all, is_for_all);
+        let Member { speaker: sender, asn, .. } = self.tiers.core[seat as usize];
+        let is_selective = self.solution.is_selective(sender);
+        let (mut last_manner, mut last_heard) = (None, None);
+        for lead in self.tiers.leads(seat, tells_all) {
+            let Some(manner) = lead.manner.filter(|_| !is_selective) else {
+                self.offer_on(lead.session);
+                continue;
+            };
+            if last_manner.replace(manner) != Some(manner) {
+                let Solution { lists, prefix, .. } = &mut self.solution;
+                let channel = Channel { sender, asn, manner };
+                last_heard = hear_plainly(lists, *prefix, best.as_ref(), channel);
+            }
+            if let Some(route) = &mut last_heard {
+                route.session = lead.session;
+            }
+            self.offer(lead.seat, lead.session, last_heard.as_ref());
         }
     }
 
     /// What the receiver of a session hears on it now, unless that is a loop.
-    #[inline]
     fn heard(&mut self, number: u32) -> Option<Route> {
-        let (session, Solution { best, lists }) = (self.plan.session(number), &mut self.solution);
-        let route =
-            export(self.plan, lists, self.prefix, best[session.sender as usize].as_ref(), session)?;
-        let mut route = import(self.plan, lists, self.prefix, route, number)?;
+        let session = self.plan.session(number);
+        let best = self.solution.to_tell(session.sender);
+        let Solution { lists, prefix, .. } = &mut self.solution;
+        let route = export(self.plan, lists, *prefix, best.as_ref(), session)?;
+        let mut route = import(self.plan, lists, *prefix, route, number)?;
         if let Some(link) = session.link {
             return self.converged.is_up(link.link()).then_some(route);
         }
@@ -140,56 +153,62 @@ impl Solver<'_> {
         Some(route)
     }
 
-    #[inline]
-    fn offer(&mut self, session: u32) {
-        let (receiver, route) = (self.plan.session(session).receiver, self.heard(session));
-        let Solution { best, lists } = &self.solution;
-        let is_sound = |route: &Route| !is_loop(self.plan, lists, route, receiver);
-        match (&best[receiver as usize], route) {
+    #[inline(never)]
+    fn offer_on(&mut self, session: u32) {
+        if let Some(seat) = self.tiers.seats[self.plan.session(session).receiver as usize] {
+            let route = self.heard(session);
+            self.offer(seat, session, route.as_ref());
+        }
+    }
+
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "most offers end after one comparison")]
+    fn offer(&mut self, seat: u32, session: u32, route: Option<&Route>) {
+        let Solution { core, lists, .. } = &self.solution;
+        let is_sound = |route: &Route| {
+            let Member { speaker, asn, .. } = self.tiers.core[seat as usize];
+            !is_loop(self.plan, lists, route, (speaker, asn))
+        };
+        match (&core[seat as usize], route) {
             (Some(best), _) if best.is_local() => {}
             // Any route may have kept a better one out by its MED.
-            _ if self.plan.has_med => self.reconsider(receiver),
+            _ if self.plan.has_med => self.reconsider(seat),
             (best, Some(route))
-                if best.as_ref().is_none_or(|best| route.rank() < best.rank())
-                    && is_sound(&route) =>
+                if best.as_ref().is_none_or(|best| route.is_before(best)) && is_sound(route) =>
             {
-                self.choose(receiver, Some(route));
+                self.choose(seat, Some(*route));
             }
             (Some(best), _)
                 if best.session == session && !route.is_some_and(|it| it.is_same(best, lists)) =>
             {
-                self.reconsider(receiver);
+                self.reconsider(seat);
             }
             _ => {}
         }
     }
 
     #[inline(never)]
-    fn reconsider(&mut self, speaker: u32) {
-        if self.solution.best[speaker as usize].is_some_and(|best| best.is_local()) {
-            return;
-        }
-        let plan = self.plan;
-        let inward =
-            plan.speaker(speaker).sessions.clone().map(|session| plan.session(session).reverse);
-        let heard: Vec<_> = inward.filter_map(|session| self.heard(session)).collect();
-        let Solution { best, lists } = &self.solution;
-        let sound = heard.iter().copied().filter(|route| !is_loop(plan, lists, route, speaker));
-        match (&best[speaker as usize], select(plan, lists, &sound)) {
+    fn reconsider(&mut self, seat: u32) {
+        let (plan, Member { speaker, asn, .. }) = (self.plan, self.tiers.core[seat as usize]);
+        let heard: Vec<_> = plan.inward(speaker).filter_map(|it| self.heard(it)).collect();
+        let Solution { core, lists, .. } = &self.solution;
+        let sound = heard.iter().copied().filter(|it| !is_loop(plan, lists, it, (speaker, asn)));
+        match (&core[seat as usize], select(plan, lists, &sound)) {
             (None, None) => {}
             (Some(old), Some(new)) if old.is_same(&new, lists) => {}
-            (_, new) => self.choose(speaker, new),
+            (_, new) => self.choose(seat, new),
         }
     }
 
     #[inline]
-    fn choose(&mut self, speaker: u32, route: Option<Route>) {
-        self.solution.best[speaker as usize] = route;
-        let marks = &mut self.marks[speaker as usize];
+    fn choose(&mut self, seat: u32, route: Option<Route>) {
+        self.solution.core[seat as usize] = route;
+        let marks = &mut self.marks[seat as usize];
         marks.has_told_all |= route.is_some_and(|it| it.is_for_all());
-        if !self.fringe.inner(speaker, marks.has_told_all).is_empty() {
+        if !self.tiers.leads(seat, marks.has_told_all).is_empty() {
             marks.is_due = true;
-            self.due.push(Reverse((route.map_or(0, |route| route.merit()), speaker)));
+            let merit = route.map_or(0, |route| route.merit());
+            self.due.push(Reverse(merit << SEAT_BITS | u64::from(seat)));
         }
     }
 }

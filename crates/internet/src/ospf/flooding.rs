@@ -6,7 +6,7 @@ use std::mem;
 use gridweave_kernel::{Span, Time};
 
 use super::wire::{FULL, Lsa, Version};
-use super::{Process, State};
+use super::{Process, State, jittered};
 use crate::protocols::Shift;
 
 /// LSAs and acknowledgements wait this long for others to share their packets.
@@ -81,9 +81,9 @@ impl Process {
         self.flood_soon(now);
     }
 
-    pub(super) fn await_answer(&mut self, port: usize, now: Time) {
+    pub(super) fn await_answer(&mut self, port: usize, shift: &mut Shift<'_, '_>) {
         let resend = &mut self.neighbours[port].resend;
-        *resend = (now + self.timers.retransmit).min(*resend);
+        *resend = jittered(self.timers.retransmit, shift).min(*resend);
         self.check_due = self.check_due.min(*resend);
     }
 
@@ -93,7 +93,7 @@ impl Process {
         neighbour.unsent.extend(neighbour.unacknowledged.keys());
         if neighbour.is_asked {
             self.send(port, self.writer(shift).description(true), shift);
-            self.await_answer(port, shift.now());
+            self.await_answer(port, shift);
         }
         self.flush(port, shift);
     }
@@ -114,7 +114,7 @@ impl Process {
             }
             shift.count().lsas += u64::from(count);
             self.send(port, writer.update(count, &bytes), shift);
-            self.await_answer(port, shift.now());
+            self.await_answer(port, shift);
         }
     }
 }

@@ -9,7 +9,7 @@ mod wire;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use gridweave_kernel::Time;
+use gridweave_kernel::{Span, Time};
 use gridweave_net::topology::Hop;
 pub(crate) use table::Table;
 use wire::{Lsa, Packet, Version, Writer};
@@ -32,6 +32,7 @@ struct Neighbour {
     dies: Time,
     /// Whether it has yet to answer our request for its database.
     is_asked: bool,
+    /// Whether it has been sent ours.
     has_database: bool,
     /// By their origins, the LSAs that it is to be sent, and those that it has not acknowledged.
     unsent: BTreeSet<u32>,
@@ -54,6 +55,11 @@ impl Neighbour {
             received: Vec::new(),
         }
     }
+}
+
+/// Up to a tenth early, so that no two routers' packets keep meeting.
+fn jittered(span: Span, shift: &mut Shift<'_, '_>) -> Time {
+    shift.now() + span.mul_f64(shift.node.random().uniform(0.9, 1.0))
 }
 
 pub(crate) struct Process {
@@ -128,7 +134,7 @@ impl Process {
             if self.is_behind(shift.plan, now) {
                 shift.note_work();
             }
-            self.hello_due = now + self.timers.hello.mul_f64(shift.node.random().uniform(0.9, 1.0));
+            self.hello_due = jittered(self.timers.hello, shift);
         }
         if is_due(&mut self.origination_due) {
             self.originate(shift);
@@ -215,7 +221,7 @@ impl Process {
         if state == State::Adjacent {
             self.neighbours[port].is_asked = true;
             self.send(port, self.writer(shift).description(true), shift);
-            self.await_answer(port, shift.now());
+            self.await_answer(port, shift);
         }
     }
 

@@ -125,6 +125,17 @@ impl Plan {
         &self.sessions[session as usize]
     }
 
+    /// The sessions that lead to a speaker.
+    pub(crate) fn inward(&self, speaker: u32) -> impl Iterator<Item = u32> {
+        self.speaker(speaker).sessions.clone().map(|session| self.session(session).reverse)
+    }
+
+    /// Whether a prefix's origin may announce it to a neighbour.
+    pub(crate) fn is_in_audience(&self, prefix: PrefixId, speaker: u32) -> bool {
+        let audience = self.prefixes[prefix.index()].audience.as_ref();
+        audience.is_none_or(|ases| ases.contains(&self.speaker(speaker).asn))
+    }
+
     /// Where a speaker's node stands.
     #[inline]
     pub(crate) fn seat(&self, speaker: u32) -> &Place {

@@ -173,7 +173,8 @@ fn at_most(count: u64, most: u64, what: &'static str) -> Result<(), BuildError> 
 /// number of runs.
 ///
 /// Routers start knowing nothing, so packets are lost until they have converged. They keep a run
-/// going until they have dealt with the last listed change to a link, a router or a prefix.
+/// going until they have dealt with the last listed change to a link, a router or a prefix, and
+/// have met over every link that works.
 #[derive(Clone)]
 pub struct Routers(Arc<Setup>);
 

@@ -55,7 +55,8 @@ impl Ospf {
         Self { dead, ..self }
     }
 
-    /// Sets when what has not been acknowledged is sent again. The default is 5 s.
+    /// Sets when what has not been acknowledged is sent again, or up to a tenth sooner. The default
+    /// is 5 s.
     pub fn with_retransmit(self, retransmit: Span) -> Self {
         Self { retransmit, ..self }
     }

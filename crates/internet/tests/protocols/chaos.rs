@@ -212,3 +212,20 @@ fn a_seed_gives_the_same_run_in_one_piece_or_in_steps() {
         assert_eq!(end(&steps), end(&whole), "seed {seed}");
     }
 }
+
+/// Were both ends to send again at fixed intervals, the same packets would collide for ever.
+#[test]
+fn ospf_gets_through_a_shared_link_without_a_queue() {
+    for seed in seeds(20) {
+        let mut plan = World::new(&mut Stream::new(seed, "collisions"), 1, 6).plan();
+        plan.change_links(|_, link| {
+            *link = link.clone().with_latency(Span::ZERO).with_queue(0).with_duplex(Duplex::Shared);
+        });
+        let mut run = Run::with(seed, &plan, ospf(), PacketModel::new());
+        assert_eq!(
+            (run.finish().outcome, run.difference()),
+            (Outcome::Converged, None),
+            "seed {seed}"
+        );
+    }
+}

@@ -9,6 +9,8 @@ use crate::world::{World, below};
 
 fn computed(internet: &Internet, origin: Asn) -> Option<Vec<Option<Choice>>> {
     let routes = internet.routes_to(internet.prefix(&origin.to_string()).unwrap()).ok()?;
+    let length = |router| Some((router, routes.at(router)?.as_path.len()));
+    assert!(routes.lengths().eq(internet.speakers().filter_map(length)));
     let plain = |route: BgpRoute| Choice {
         path: numbers(&route.as_path),
         pref: route.local_pref,

@@ -193,6 +193,8 @@ impl Run {
         let mut routes = Vec::new();
         for prefix in internet.prefixes() {
             let computed = internet.routes_to(prefix).unwrap();
+            let length = |router| Some((router, computed.at(router)?.as_path.len()));
+            assert!(computed.lengths().eq(internet.speakers().filter_map(length)));
             routes.extend(internet.speakers().map(|router| {
                 let found = self.routers.bgp_route(sim, network, router, prefix);
                 (router, prefix, found, computed.at(router))

@@ -35,6 +35,7 @@ use std::sync::Arc;
 
 use gridweave_kernel::Time;
 use gridweave_kernel::random::Stream;
+use smallvec::SmallVec;
 
 use super::socket::Endpoint;
 use crate::topology::{Hop, NodeId};
@@ -80,7 +81,7 @@ pub trait Router: Any + Send {
 pub(super) enum Order {
     Send(Hop, u8, Box<[u8]>),
     Connect(SessionId, Endpoint, Option<Hop>),
-    Write(SessionId, Box<[u8]>),
+    Write(SessionId, Vec<u8>),
     Reset(SessionId),
     WakeBy(Time),
     KeepRunning(Time),
@@ -91,7 +92,7 @@ pub(super) enum Order {
 pub struct Node<'a> {
     pub(super) now: Time,
     pub(super) random: &'a mut Stream,
-    pub(super) orders: &'a mut Vec<Order>,
+    pub(super) orders: &'a mut SmallVec<[Order; 4]>,
 }
 
 impl Node<'_> {
@@ -119,7 +120,7 @@ impl Node<'_> {
 
     /// Sends bytes on a connection, if there is one of that name.
     pub fn write(&mut self, session: SessionId, bytes: Vec<u8>) {
-        self.orders.push(Order::Write(session, bytes.into()));
+        self.orders.push(Order::Write(session, bytes));
     }
 
     /// Resets a connection. The router hears no more of it.

@@ -75,8 +75,11 @@ impl Speaker {
         shift: &mut Shift<'_, '_>,
     ) {
         let mut inbox = mem::take(&mut self.peers[peer as usize].inbox);
-        inbox.extend(bytes);
-        let mut rest = &inbox[..];
+        let mut rest = bytes;
+        if !inbox.is_empty() {
+            inbox.extend(bytes);
+            rest = &inbox;
+        }
         while let Some((message, after)) = wire::whole(rest).map(|length| rest.split_at(length)) {
             if let Some(message) = wire::read(message, &mut self.lists, shift.plan) {
                 self.take(peer, message, shift);

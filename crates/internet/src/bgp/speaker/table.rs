@@ -59,7 +59,8 @@ impl Speaker {
     ) {
         let route =
             route.and_then(|route| import(shift.plan, &mut self.lists, prefix, route, session));
-        let route = route.filter(|route| !is_loop(shift.plan, &self.lists, route, self.number));
+        let own = (self.number, shift.plan.speaker(self.number).asn);
+        let route = route.filter(|route| !is_loop(shift.plan, &self.lists, route, own));
         self.file(prefix, session, route, shift);
     }
 

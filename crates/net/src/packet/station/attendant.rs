@@ -1,10 +1,8 @@
 //! What a node does for a [`Router`]: its timers, its packets and its connections.
 
-use std::collections::VecDeque;
-use std::mem;
-
 use gridweave_kernel::{Handle, Span, Time};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::ends::{End, Role};
 use super::{Alarm, Ctx, Station};
@@ -18,9 +16,8 @@ const PATROL: Span = Span::from_secs(1);
 
 pub(crate) struct Attendant {
     pub(crate) router: Box<dyn Router>,
-    /// What the router has yet to be told.
-    pub(super) news: VecDeque<News>,
-    orders: Vec<Order>,
+    /// What the router has yet to be told, in order. It is seldom more than one thing.
+    pub(super) news: SmallVec<[News; 1]>,
     sessions: FxHashMap<SessionId, EndKey>,
     alarm: Alarm,
     vigil: Alarm,
@@ -46,7 +43,6 @@ impl Attendant {
         Self {
             router,
             news: [News::Start].into(),
-            orders: Vec::new(),
             sessions: FxHashMap::default(),
             alarm: Alarm::default(),
             vigil: Alarm::default(),
@@ -55,9 +51,9 @@ impl Attendant {
         }
     }
 
-    fn call(&mut self, ctx: &mut Ctx<'_>, call: impl FnOnce(&mut dyn Router, &mut Node<'_>)) {
-        let now = ctx.now();
-        call(&mut *self.router, &mut Node { now, random: ctx.random(), orders: &mut self.orders });
+    #[inline]
+    fn next_news(&mut self) -> Option<News> {
+        (!self.news.is_empty()).then(|| self.news.remove(0))
     }
 
     fn keep_vigil(&mut self, ctx: &mut Ctx<'_>) {
@@ -73,7 +69,7 @@ impl Handle<RouterDue> for Station {
     fn handle(&mut self, _: RouterDue, ctx: &mut Ctx<'_>) {
         if let Some(attendant) = self.relay.attendant() {
             attendant.alarm.clear(ctx);
-            attendant.news.push_back(News::Due);
+            attendant.news.push(News::Due);
         }
         self.tell_router(ctx);
     }
@@ -103,7 +99,7 @@ impl Station {
     /// Comes after anything that may have made news for a router.
     #[inline]
     pub(super) fn tell_router(&mut self, ctx: &mut Ctx<'_>) {
-        while let Some(news) = self.relay.attendant().and_then(|it| it.news.pop_front()) {
+        while let Some(news) = self.relay.attendant().and_then(Attendant::next_news) {
             self.tell(news, ctx);
         }
     }
@@ -154,13 +150,10 @@ impl Station {
 
     fn call(&mut self, ctx: &mut Ctx<'_>, call: impl FnOnce(&mut dyn Router, &mut Node<'_>)) {
         let Some(attendant) = self.relay.attendant() else { return };
-        attendant.call(ctx, call);
-        let mut orders = mem::take(&mut attendant.orders);
-        for order in orders.drain(..) {
+        let (now, mut orders) = (ctx.now(), SmallVec::new());
+        call(&mut *attendant.router, &mut Node { now, random: ctx.random(), orders: &mut orders });
+        for order in orders {
             self.carry_out(order, ctx);
-        }
-        if let Some(attendant) = self.relay.attendant() {
-            attendant.orders = orders;
         }
     }
 
@@ -192,7 +185,8 @@ impl Station {
                 let (host, relay) = self.parts();
                 if let Some(end) = host.ends.get_mut(&key).filter(|end| end.tcp.ending().is_none())
                 {
-                    end.tcp.write(bytes.len() as u64, Some(bytes));
+                    // Shrinking it in place would leave the allocator a splinter for each message.
+                    end.tcp.write(bytes.len() as u64, Some(bytes[..].into()));
                     host.attend(key, relay, ctx);
                 }
             }

@@ -104,7 +104,10 @@ impl End {
             _ => self.tcp.deadline(),
         };
         // A socket may now rest for good, and a stale alarm would put off the end of the run.
-        if due == Time::NEVER && matches!(self.role, Role::Socket | Role::Closing) {
+        // A session rests for long, and a stale alarm would fetch it from memory for nothing.
+        if due == Time::NEVER
+            && matches!(self.role, Role::Socket | Role::Closing | Role::Session { .. })
+        {
             self.alarm.clear(ctx);
         }
         self.alarm.ring_by(due, EndDue(self.circuit.end), self.heading.is_background, ctx);
@@ -171,7 +174,7 @@ impl Host {
                 return relay
                     .attendant()
                     .into_iter()
-                    .for_each(|it| it.news.push_back(News::Session(key)));
+                    .for_each(|it| it.news.push(News::Session(key)));
             }
             Role::Closing | Role::Socket | Role::Session { .. } => {}
         }

@@ -152,11 +152,7 @@ impl Host {
             }
             Body::Control(protocol, message) => {
                 if let (Some(attendant), Some(hop)) = (relay.attendant(), hop) {
-                    attendant.news.push_back(attendant::News::Packet(
-                        hop.reversed(),
-                        protocol,
-                        message,
-                    ));
+                    attendant.news.push(attendant::News::Packet(hop.reversed(), protocol, message));
                 }
             }
             Body::Tcp(..) | Body::Rip(_) => {}
