@@ -35,23 +35,23 @@ pub(crate) fn connected(random: &mut Stream, nodes: usize, more: usize) -> Vec<(
 
 impl World {
     /// Relationships are drawn with no regard to rank, so providers form cycles.
-    pub(crate) fn new(random: &mut Stream, ases: usize, most_routers: usize) -> Self {
+    pub(crate) fn new(random: &mut Stream, systems: usize, most_routers: usize) -> Self {
         use Relationship::{BackupCustomer, BackupProvider, Customer, Peer, Provider, Sibling};
         let kinds = [Customer, Customer, Customer, Provider, Peer, Sibling];
         let kinds = [&kinds[..], &[BackupCustomer, BackupProvider]].concat();
         let mut asns = Vec::new();
-        for asn in 0..ases as u32 {
+        for asn in 0..systems as u32 {
             asns.extend(vec![asn; 1 + below(random, most_routers)]);
         }
         random.shuffle(&mut asns);
         let members = |asn| (0..asns.len()).filter(|&it| asns[it] as usize == asn).collect();
-        let members: Vec<Vec<_>> = (0..ases).map(members).collect();
+        let members: Vec<Vec<_>> = (0..systems).map(members).collect();
         let (mut pairs, mut relationships) = (Vec::new(), BTreeMap::new());
         for own in &members {
             let inside = connected(random, own.len(), own.len());
             pairs.extend(inside.into_iter().map(|(a, b)| (own[a], own[b])));
         }
-        for (a, b) in connected(random, ases, 2 * ases).into_iter().filter(|(a, b)| a != b) {
+        for (a, b) in connected(random, systems, 2 * systems).into_iter().filter(|(a, b)| a != b) {
             pairs.push([a, b].map(|asn| *random.choose(&members[asn]).unwrap()).into());
             let kind = *random.choose(&kinds).unwrap();
             relationships.insert((a as u32, b as u32), kind);

@@ -22,7 +22,7 @@ impl Tape {
         match self {
             Self::Blank => *self = Self::One(start, piece),
             Self::One(at, first) => {
-                *self = Self::Many([(*at, mem::take(first)), (start, piece)].into())
+                *self = Self::Many([(*at, mem::take(first)), (start, piece)].into());
             }
             Self::Many(pieces) => _ = pieces.insert(start, piece),
         }
