@@ -6,7 +6,7 @@ use std::mem;
 use gridweave_kernel::{Span, Time};
 
 use super::wire::{FULL, Lsa, Version};
-use super::{Process, State};
+use super::{Process, State, jittered};
 use crate::protocols::Shift;
 
 /// LSAs and acknowledgements wait this long for others to share their packets.
@@ -45,7 +45,7 @@ impl Process {
 
     pub(super) fn take_lsa(&mut self, port: usize, origin: u32, lsa: Lsa, now: Time) {
         let version = lsa.version;
-        self.neighbours[port].received.push((origin, version));
+        self.neighbours[port].received.push((origin, version, lsa.ports.len()));
         self.flood_soon(now);
         match Some(version).cmp(&self.database[origin as usize].as_ref().map(|own| own.version)) {
             Ordering::Less => {
@@ -77,12 +77,13 @@ impl Process {
     pub(super) fn send_database(&mut self, port: usize, now: Time) {
         let known = (0..).zip(&self.database).filter(|(_, lsa)| lsa.is_some());
         self.neighbours[port].unsent.extend(known.map(|(origin, _)| origin));
+        self.neighbours[port].has_database = true;
         self.flood_soon(now);
     }
 
-    pub(super) fn await_answer(&mut self, port: usize, now: Time) {
+    pub(super) fn await_answer(&mut self, port: usize, shift: &mut Shift<'_, '_>) {
         let resend = &mut self.neighbours[port].resend;
-        *resend = (now + self.timers.retransmit).min(*resend);
+        *resend = jittered(self.timers.retransmit, shift).min(*resend);
         self.check_due = self.check_due.min(*resend);
     }
 
@@ -91,9 +92,8 @@ impl Process {
         neighbour.resend = Time::NEVER;
         neighbour.unsent.extend(neighbour.unacknowledged.keys());
         if neighbour.is_asked {
-            shift.note_session();
             self.send(port, self.writer(shift).description(true), shift);
-            self.await_answer(port, shift.now());
+            self.await_answer(port, shift);
         }
         self.flush(port, shift);
     }
@@ -114,7 +114,7 @@ impl Process {
             }
             shift.count().lsas += u64::from(count);
             self.send(port, writer.update(count, &bytes), shift);
-            self.await_answer(port, shift.now());
+            self.await_answer(port, shift);
         }
     }
 }

@@ -35,6 +35,7 @@ use std::sync::Arc;
 
 use gridweave_kernel::Time;
 use gridweave_kernel::random::Stream;
+use smallvec::SmallVec;
 
 use super::socket::Endpoint;
 use crate::topology::{Hop, NodeId};
@@ -80,17 +81,18 @@ pub trait Router: Any + Send {
 pub(super) enum Order {
     Send(Hop, u8, Box<[u8]>),
     Connect(SessionId, Endpoint, Option<Hop>),
-    Write(SessionId, Box<[u8]>),
+    Write(SessionId, Vec<u8>),
     Reset(SessionId),
     WakeBy(Time),
     KeepRunning(Time),
+    AwaitAcknowledgement(SessionId),
 }
 
 /// What a [`Router`] can do. It is done in order, when the router returns.
 pub struct Node<'a> {
     pub(super) now: Time,
     pub(super) random: &'a mut Stream,
-    pub(super) orders: &'a mut Vec<Order>,
+    pub(super) orders: &'a mut SmallVec<[Order; 4]>,
 }
 
 impl Node<'_> {
@@ -118,7 +120,7 @@ impl Node<'_> {
 
     /// Sends bytes on a connection, if there is one of that name.
     pub fn write(&mut self, session: SessionId, bytes: Vec<u8>) {
-        self.orders.push(Order::Write(session, bytes.into()));
+        self.orders.push(Order::Write(session, bytes));
     }
 
     /// Resets a connection. The router hears no more of it.
@@ -134,6 +136,12 @@ impl Node<'_> {
     /// Lets the run end no sooner than this.
     pub fn keep_running_until(&mut self, time: Time) {
         self.orders.push(Order::KeepRunning(time));
+    }
+
+    /// Keeps the run going until the other end has all that has been written to a connection so
+    /// far, or the connection is gone. That is checked once a second.
+    pub fn keep_running_until_delivered(&mut self, session: SessionId) {
+        self.orders.push(Order::AwaitAcknowledgement(session));
     }
 }
 

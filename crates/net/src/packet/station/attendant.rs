@@ -1,10 +1,8 @@
 //! What a node does for a [`Router`]: its timers, its packets and its connections.
 
-use std::collections::VecDeque;
-use std::mem;
-
-use gridweave_kernel::{Handle, Time};
+use gridweave_kernel::{Handle, Span, Time};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::ends::{End, Role};
 use super::{Alarm, Ctx, Station};
@@ -13,15 +11,19 @@ use crate::packet::router::{Node, Order, Router, SessionId};
 use crate::packet::socket::Endpoint;
 use crate::topology::{Hop, Route};
 
+/// How often awaited bytes are looked after. Doing so at each acknowledgement would slow all TCP.
+const PATROL: Span = Span::from_secs(1);
+
 pub(crate) struct Attendant {
     pub(crate) router: Box<dyn Router>,
-    /// What the router has yet to be told.
-    pub(super) news: VecDeque<News>,
-    orders: Vec<Order>,
+    /// What the router has yet to be told, in order. It is seldom more than one thing.
+    pub(super) news: SmallVec<[News; 1]>,
     sessions: FxHashMap<SessionId, EndKey>,
     alarm: Alarm,
     vigil: Alarm,
     vigil_ends: Time,
+    /// The vigil goes on until these ends have so many bytes acknowledged.
+    awaited: Vec<(EndKey, u64)>,
 }
 
 pub(super) enum News {
@@ -41,21 +43,23 @@ impl Attendant {
         Self {
             router,
             news: [News::Start].into(),
-            orders: Vec::new(),
             sessions: FxHashMap::default(),
             alarm: Alarm::default(),
             vigil: Alarm::default(),
             vigil_ends: Time::ZERO,
+            awaited: Vec::new(),
         }
     }
 
-    fn call(&mut self, ctx: &mut Ctx<'_>, call: impl FnOnce(&mut dyn Router, &mut Node<'_>)) {
-        let now = ctx.now();
-        call(&mut *self.router, &mut Node { now, random: ctx.random(), orders: &mut self.orders });
+    #[inline]
+    fn next_news(&mut self) -> Option<News> {
+        (!self.news.is_empty()).then(|| self.news.remove(0))
     }
 
     fn keep_vigil(&mut self, ctx: &mut Ctx<'_>) {
-        if self.vigil_ends > ctx.now() {
+        if !self.awaited.is_empty() {
+            self.vigil.ring_by(ctx.now() + PATROL, VigilDue, false, ctx);
+        } else if self.vigil_ends > ctx.now() {
             self.vigil.ring_by(self.vigil_ends, VigilDue, false, ctx);
         }
     }
@@ -65,7 +69,7 @@ impl Handle<RouterDue> for Station {
     fn handle(&mut self, _: RouterDue, ctx: &mut Ctx<'_>) {
         if let Some(attendant) = self.relay.attendant() {
             attendant.alarm.clear(ctx);
-            attendant.news.push_back(News::Due);
+            attendant.news.push(News::Due);
         }
         self.tell_router(ctx);
     }
@@ -74,6 +78,10 @@ impl Handle<RouterDue> for Station {
 impl Handle<VigilDue> for Station {
     fn handle(&mut self, _: VigilDue, ctx: &mut Ctx<'_>) {
         if let Some(attendant) = self.relay.attendant() {
+            attendant.awaited.retain(|(key, bytes)| {
+                let end = self.host.as_ref().and_then(|host| host.ends.get(key));
+                end.is_some_and(|end| end.tcp.acknowledged() < *bytes)
+            });
             attendant.vigil.clear(ctx);
             attendant.keep_vigil(ctx);
         }
@@ -91,7 +99,7 @@ impl Station {
     /// Comes after anything that may have made news for a router.
     #[inline]
     pub(super) fn tell_router(&mut self, ctx: &mut Ctx<'_>) {
-        while let Some(news) = self.relay.attendant().and_then(|it| it.news.pop_front()) {
+        while let Some(news) = self.relay.attendant().and_then(Attendant::next_news) {
             self.tell(news, ctx);
         }
     }
@@ -142,13 +150,10 @@ impl Station {
 
     fn call(&mut self, ctx: &mut Ctx<'_>, call: impl FnOnce(&mut dyn Router, &mut Node<'_>)) {
         let Some(attendant) = self.relay.attendant() else { return };
-        attendant.call(ctx, call);
-        let mut orders = mem::take(&mut attendant.orders);
-        for order in orders.drain(..) {
+        let (now, mut orders) = (ctx.now(), SmallVec::new());
+        call(&mut *attendant.router, &mut Node { now, random: ctx.random(), orders: &mut orders });
+        for order in orders {
             self.carry_out(order, ctx);
-        }
-        if let Some(attendant) = self.relay.attendant() {
-            attendant.orders = orders;
         }
     }
 
@@ -162,6 +167,13 @@ impl Station {
                 attendant.vigil_ends = attendant.vigil_ends.max(time);
                 attendant.keep_vigil(ctx);
             }
+            Order::AwaitAcknowledgement(id) => {
+                let Some(&key) = attendant.sessions.get(&id) else { return };
+                if let Some(end) = self.host.as_ref().and_then(|host| host.ends.get(&key)) {
+                    attendant.awaited.push((key, end.tcp.acknowledged() + end.tcp.backlog()));
+                    attendant.keep_vigil(ctx);
+                }
+            }
             Order::Send(link, protocol, message) => {
                 let size = (FRAMING + IP_HEADER).saturating_add(message.len() as u32);
                 self.relay.send_to_neighbour(link, size, Body::Control(protocol, message), ctx);
@@ -173,7 +185,8 @@ impl Station {
                 let (host, relay) = self.parts();
                 if let Some(end) = host.ends.get_mut(&key).filter(|end| end.tcp.ending().is_none())
                 {
-                    end.tcp.write(bytes.len() as u64, Some(bytes));
+                    // Shrinking it in place would leave the allocator a splinter for each message.
+                    end.tcp.write(bytes.len() as u64, Some(bytes[..].into()));
                     host.attend(key, relay, ctx);
                 }
             }
