@@ -1,6 +1,5 @@
 //! A prefix is withdrawn and announced again, message by message, under three advertisement timers.
-//! Good news spreads along the best paths at once. Bad news makes routers try one stale path after
-//! another.
+//! An announcement that corrects an earlier one waits for the timer, and a withdrawal does not.
 //!
 //! `cargo run --release --example withdrawal -- [ASES]`
 #![allow(clippy::print_stdout)]

@@ -136,16 +136,20 @@ impl Agenda {
         self.timers.release(timer).map(|slot| (slot.target, &mut slot.letter))
     }
 
-    /// A guess at who gets the message `ahead` places after the next.
+    /// A guess at who gets the message `ahead` places after the next, with it unless it is a timer's.
     #[inline]
-    pub(crate) fn upcoming_target(&self, ahead: usize) -> Option<EntityId> {
-        let event = self.queue.upcoming(ahead)?;
+    pub(crate) fn upcoming(&self, ahead: usize) -> Option<(EntityId, Option<&Letter>)> {
+        let Event { letter, handle, serial, .. } = self.queue.upcoming(ahead)?;
         // A timer goes to the family that set it.
-        Some(if event.letter.is_some() {
-            EntityId::from_bits(event.handle)
-        } else {
-            EntityId::member(event.serial)
-        })
+        let target =
+            if letter.is_some() { EntityId::from_bits(*handle) } else { EntityId::member(*serial) };
+        Some((target, letter.as_ref()))
+    }
+
+    /// Whether the upcoming events have all come into view since this was last asked.
+    #[inline]
+    pub(crate) fn take_is_fresh(&mut self) -> bool {
+        self.queue.take_is_fresh()
     }
 
     /// Lets time pass in which nothing is due.

@@ -6,12 +6,16 @@ use crate::address::{EntityId, Serial};
 use crate::agenda::Agenda;
 use crate::context::Turn;
 use crate::entity::AnyEntity;
-use crate::prefetch::prefetch;
+use crate::prefetch::prefetch_start;
 use crate::random::Stream;
 use crate::world::World;
 
 /// About this many entities stay in the nearest cache unaided.
 const CACHED_FOUNDERS: usize = 256;
+/// How many events ahead each stage of warming up looks.
+const FAR: usize = 9;
+const MIDDLE: usize = 4;
+const NEAR: usize = 2;
 
 /// All that a delivery needs is in one cache line.
 #[repr(align(64))]
@@ -90,16 +94,29 @@ impl Directory {
         Some((entity, Turn { world, id, serial, random }))
     }
 
-    /// Starts loading the entities of upcoming events, in two stages. Among very many entities,
+    /// Starts loading what upcoming events need, in three stages. Among very many entities,
     /// waiting for memory would otherwise be most of an event's cost.
     #[inline]
-    pub(crate) fn warm_up(&self, agenda: &Agenda) {
+    pub(crate) fn warm_up(&self, agenda: &mut Agenda) {
         if self.founders.len() < CACHED_FOUNDERS {
             return;
         }
-        let founder = |ahead| self.founders.get(agenda.upcoming_target(ahead)?.family());
-        founder(8).map(prefetch);
-        founder(3).and_then(|founder| founder.entity.as_deref()).map(prefetch);
+        if agenda.take_is_fresh() {
+            (0..FAR).for_each(|ahead| self.warm_up_far(agenda, ahead));
+        }
+        self.warm_up_far(agenda, FAR);
+        let entity = |id: EntityId| self.founders.get(id.family())?.entity.as_deref();
+        agenda.upcoming(MIDDLE).and_then(|(target, _)| entity(target)).map(prefetch_start);
+        if let Some((target, Some(letter))) = agenda.upcoming(NEAR) {
+            letter.prefetch(|| entity(target).filter(|_| target.is_founder()));
+        }
+    }
+
+    #[inline]
+    fn warm_up_far(&self, agenda: &Agenda, ahead: usize) {
+        let Some((target, letter)) = agenda.upcoming(ahead) else { return };
+        self.founders.get(target.family()).map(prefetch_start);
+        letter.inspect(|letter| letter.prefetch(|| None));
     }
 
     /// In no particular order.

@@ -35,6 +35,11 @@ pub struct Parcel<'a>(pub(crate) &'a mut dyn Any);
     note = "add `impl Handle<{M}> for {Self}`"
 )]
 pub trait Handle<M>: Entity {
+    /// For large models whose events wait for memory: a function that [prefetches](crate::prefetch)
+    /// what handling a message will read. It may be called some events before the delivery, and
+    /// then again with the entity, when what it loaded at first has come.
+    const PREFETCH: Option<fn(&M, Option<&Self>)> = None;
+
     /// Reacts to one message. No simulated time passes meanwhile.
     fn handle(&mut self, message: M, ctx: &mut Context<'_, Self>);
 }
@@ -81,6 +86,15 @@ impl<E: Entity> Recipient<Start> for ByStart<E> {
 pub(crate) struct ByHandler<E>(PhantomData<E>);
 
 impl<E: Handle<M>, M> Recipient<M> for ByHandler<E> {
+    const PREFETCHES: bool = E::PREFETCH.is_some();
+
+    #[inline]
+    fn prefetch(message: &M, entity: Option<&dyn AnyEntity>) {
+        if let Some(prefetch) = E::PREFETCH {
+            prefetch(message, entity.and_then(|entity| (entity as &dyn Any).downcast_ref()));
+        }
+    }
+
     #[inline]
     fn receive(entity: &mut dyn AnyEntity, message: M, turn: Turn<'_>) -> Option<()> {
         entity.downcast::<E>().map(|entity| entity.handle(message, &mut Context::new(turn)))

@@ -5,7 +5,7 @@
 #![allow(unsafe_code)]
 
 use std::any::type_name;
-use std::cell::Cell;
+use std::cell::UnsafeCell;
 use std::marker::PhantomData;
 use std::mem::{ManuallyDrop, MaybeUninit};
 
@@ -21,16 +21,23 @@ type Word = MaybeUninit<u64>;
 pub(crate) trait Recipient<M> {
     /// Whether to count the message as undelivered if its entity has gone.
     const IS_MISSED: bool = true;
+    /// Whether `prefetch` does anything.
+    const PREFETCHES: bool = false;
+
+    fn prefetch(_message: &M, _entity: Option<&dyn AnyEntity>) {}
 
     /// An address from another simulation may lead to an entity of another type. This then
     /// returns nothing.
     fn receive(entity: &mut dyn AnyEntity, message: M, turn: Turn<'_>) -> Option<()>;
 }
 
+type Prefetch = unsafe fn(*mut Body, Option<&dyn AnyEntity>);
+
 struct Table {
     /// Takes the body word by word, so that it travels in registers.
     deliver: unsafe fn(Word, Word, Word, &mut dyn AnyEntity, &mut Turn<'_>),
     discard: unsafe fn(&Body),
+    prefetch: Option<Prefetch>,
     name: fn() -> &'static str,
     is_missed: bool,
     is_background: bool,
@@ -41,6 +48,7 @@ impl Table {
         Self {
             deliver: deliver::<M, R>,
             discard: discard::<M>,
+            prefetch: if R::PREFETCHES { Some(prefetch::<M, R>) } else { None },
             name: type_name::<M>,
             is_missed: R::IS_MISSED,
             is_background,
@@ -85,23 +93,33 @@ impl<M: Send + 'static> Port<M> {
             // SAFETY: a thin pointer fits, and needs no more alignment than a `u64`.
             unsafe { body.as_mut_ptr().cast::<Box<M>>().write(Box::new(message)) };
         }
-        Letter { table: &self.tables[usize::from(is_background)], body, not_sync: PhantomData }
+        Letter { table: &self.tables[usize::from(is_background)], body: UnsafeCell::new(body) }
     }
 }
 
 /// A message with the code that delivers it. It is `Send` because every sealed `M` is.
 pub(crate) struct Letter {
     table: &'static Table,
-    body: Body,
-    not_sync: PhantomData<Cell<()>>,
+    /// A borrowed message may have cells of its own. This also keeps a letter from being `Sync`.
+    body: UnsafeCell<Body>,
 }
 
 impl Letter {
     #[inline]
     pub(crate) fn deliver(self, entity: &mut dyn AnyEntity, turn: &mut Turn<'_>) {
-        let Self { table, body: [first, second, third], .. } = *ManuallyDrop::new(self);
+        let mut this = ManuallyDrop::new(self);
+        let (table, [first, second, third]) = (this.table, *this.body.get_mut());
         // SAFETY: the table matches the body, which is not dropped or read again.
         unsafe { (table.deliver)(first, second, third, entity, turn) }
+    }
+
+    /// Calls its recipient's [`PREFETCH`](crate::Handle::PREFETCH), if it has one.
+    #[inline]
+    pub(crate) fn prefetch<'a>(&self, entity: impl FnOnce() -> Option<&'a dyn AnyEntity>) {
+        if let Some(prefetch) = self.table.prefetch {
+            // SAFETY: the table matches the body, which is live.
+            unsafe { prefetch(self.body.get(), entity()) }
+        }
     }
 
     /// Fills an empty place, with no code to drop what was there.
@@ -128,7 +146,7 @@ impl Letter {
 impl Drop for Letter {
     fn drop(&mut self) {
         // SAFETY: the table matches the body, which was not delivered and is not read again.
-        unsafe { (self.table.discard)(&self.body) }
+        unsafe { (self.table.discard)(self.body.get_mut()) }
     }
 }
 
@@ -164,6 +182,15 @@ unsafe fn deliver<M, R: Recipient<M>>(
     if R::receive(entity, message, turn.reborrow()).is_none() {
         turn.world.report(Fault::ForeignAddress);
     }
+}
+
+/// # Safety
+/// `body` was sealed by a `Port<M>`, and has not been opened.
+unsafe fn prefetch<M, R: Recipient<M>>(body: *mut Body, entity: Option<&dyn AnyEntity>) {
+    // SAFETY: this borrows what `seal` wrote, for no longer than the letter is borrowed.
+    let message =
+        unsafe { if is_inline::<M>() { &*body.cast::<M>() } else { &**body.cast::<Box<M>>() } };
+    R::prefetch(message, entity);
 }
 
 /// # Safety

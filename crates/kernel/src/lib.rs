@@ -82,6 +82,7 @@ pub use entity::{Entity, Handle};
 pub use error::{RunError, Waiter};
 pub use note::Note;
 pub use post::Post;
+pub use prefetch::prefetch;
 pub use process::{Process, Task};
 pub use request::{Query, Reply, Request};
 pub use simulation::{Progress, Simulation};

@@ -31,6 +31,7 @@ pub(crate) struct Queue {
     len: usize,
     /// The width, in bits, of the last bucket that was sorted in vain.
     busy_bits: Option<u32>,
+    is_fresh: bool,
 }
 
 impl Queue {
@@ -80,6 +81,12 @@ impl Queue {
         self.front.upcoming(ahead)
     }
 
+    /// Whether the front has been filled anew since this was last asked.
+    #[inline]
+    pub(crate) fn take_is_fresh(&mut self) -> bool {
+        std::mem::take(&mut self.is_fresh)
+    }
+
     pub(crate) fn retain(&mut self, keep: impl Fn(&Event) -> bool) {
         self.len = self.front.retain(&keep) + self.wheel.retain(&keep);
     }
@@ -104,6 +111,7 @@ impl Queue {
             if next.len <= if is_busy { FEW } else { MOST_TO_SORT } || next.bits == 0 {
                 self.horizon = next.start + (1 << next.bits);
                 self.front.load(next.start, next.bits, |events| self.wheel.take(&next, events));
+                self.is_fresh = true;
                 return true;
             }
             self.horizon = next.start;

@@ -6,6 +6,7 @@
 use std::mem;
 
 use crate::event::Event;
+use crate::prefetch::prefetch_start;
 
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
@@ -84,7 +85,10 @@ impl Wheel {
         if self.buckets[index].open.len().is_multiple_of(CHUNK_LEN) {
             self.open_chunk(index);
         }
-        &mut self.buckets[index].open
+        let chunk = &mut self.buckets[index].open;
+        // The bucket's next event would otherwise wait for its place.
+        chunk.spare_capacity_mut().get(1).map(prefetch_start);
+        chunk
     }
 
     #[inline(never)]

@@ -6,6 +6,7 @@ mod lifecycle;
 mod notes;
 mod order;
 mod payloads;
+mod prefetching;
 mod processes;
 mod queueing;
 mod random;

@@ -4,7 +4,7 @@ use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{EntityRef, Span};
 
 use super::forwarding::{Graph, Multipath};
-use super::parcel::{FlowKey, Heading};
+use super::parcel::{FlowKey, Heading, SharedRoute};
 use super::station::Station;
 use super::{Forwarding, PacketModel};
 use crate::topology::{
@@ -23,7 +23,7 @@ pub(super) struct Gate {
 /// A route, with what a sender needs to know of it.
 pub(super) struct Way {
     /// Empty, if routers choose.
-    pub(super) route: Route,
+    pub(super) route: SharedRoute,
     /// Nothing, if no link lies between the nodes.
     pub(super) first: Option<Hop>,
     pub(super) mtu: u32,
@@ -113,7 +113,7 @@ impl Layout {
                 }
                 Paths::Unknown { fastest, .. } => fastest.find_route(src, dst, &mut route),
             };
-        is_found.then(|| self.survey(route))
+        is_found.then(|| self.survey(SharedRoute::new(&route)))
     }
 
     /// Checks that there is a [way](Self::way), often at far less cost.
@@ -148,16 +148,16 @@ impl Layout {
         hops.iter().map(|hop| least_latency(self.topology.link(hop.link()))).sum()
     }
 
-    fn survey(&self, route: Route) -> Way {
+    fn survey(&self, route: SharedRoute) -> Way {
         let way = self.survey_given(route);
         match self.paths {
-            Paths::Unknown { mtu, .. } => Way { route: Route::default(), mtu, ..way },
+            Paths::Unknown { mtu, .. } => Way { route: SharedRoute::default(), mtu, ..way },
             _ => way,
         }
     }
 
     /// The way along this very route, even if routers choose other packets' ways.
-    pub(super) fn survey_given(&self, route: Route) -> Way {
+    pub(super) fn survey_given(&self, route: SharedRoute) -> Way {
         let links = || route.hops().iter().map(|hop| self.topology.link(hop.link()));
         let mtu = links().map(Link::mtu).min().unwrap_or(Bytes::new(1500));
         let crossing = links().map(|link| link.latency() + mtu / link.bandwidth()).sum::<Span>();

@@ -1,7 +1,9 @@
-//! What a packet carries. It is plain data, and shares nothing with its sender.
+//! What a packet carries. It is plain data, and shares nothing that can change with its sender.
 
-use gridweave_kernel::Time;
+use std::sync::Arc;
+
 use gridweave_kernel::units::Bytes;
+use gridweave_kernel::{Span, Time, prefetch};
 
 use super::tcp::Segment;
 use crate::topology::{Hop, NodeId, Route};
@@ -50,16 +52,46 @@ impl Packet {
     }
 }
 
+/// A route that all packets of a flow share, so that those of a burst find it in the cache.
+#[derive(Clone, Debug, Default)]
+#[repr(C)]
+pub(super) struct SharedRoute {
+    hops: Arc<[Hop]>,
+    extra_latency: Span,
+}
+
+impl SharedRoute {
+    pub(super) fn new(route: &Route) -> Self {
+        Self { hops: route.hops().into(), extra_latency: route.extra_latency() }
+    }
+
+    #[inline]
+    pub(super) fn hops(&self) -> &[Hop] {
+        &self.hops
+    }
+
+    #[inline]
+    pub(super) fn extra_latency(&self) -> Span {
+        self.extra_latency
+    }
+
+    /// The same links from the other end.
+    pub(super) fn reversed(&self) -> Self {
+        Self { hops: self.hops.iter().rev().map(|hop| hop.reversed()).collect(), ..*self }
+    }
+}
+
 /// What the packets of one flow in one direction have in common.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub(super) struct Heading {
-    /// Empty, if routers choose the way.
-    pub(super) route: Route,
+    pub(super) is_background: bool,
+    pub(super) class: u8,
     pub(super) src: NodeId,
     pub(super) dst: NodeId,
+    /// Empty, if routers choose the way.
+    pub(super) route: SharedRoute,
     pub(super) flow: FlowKey,
-    pub(super) class: u8,
-    pub(super) is_background: bool,
 }
 
 impl Heading {
@@ -79,7 +111,7 @@ impl Heading {
     }
 
     /// The heading of answers, which take `route`.
-    pub(super) fn back(&self, route: Route) -> Self {
+    pub(super) fn back(&self, route: SharedRoute) -> Self {
         Self { route, src: self.dst, dst: self.src, ..*self }
     }
 }
@@ -102,6 +134,15 @@ pub(super) struct Parcel {
     pub(super) label: u64,
     pub(super) heading: Heading,
     pub(super) body: Body,
+}
+
+impl Parcel {
+    /// Starts loading what routers read.
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        prefetch(&self.size);
+        prefetch(&self.heading.route.hops);
+    }
 }
 
 #[derive(Clone, Debug)]

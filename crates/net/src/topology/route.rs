@@ -60,18 +60,10 @@ impl fmt::Debug for Hop {
 }
 
 /// The links from one node to another, in order.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Route {
     hops: SmallVec<[Hop; 8]>,
     extra_latency: Span,
-}
-
-// Every packet has a copy, and a derived one would go hop by hop.
-impl Clone for Route {
-    #[inline]
-    fn clone(&self) -> Self {
-        Self { hops: SmallVec::from_slice(&self.hops), ..*self }
-    }
 }
 
 impl Route {
@@ -96,11 +88,6 @@ impl Route {
     /// Adds to the [extra latency](Self::extra_latency).
     pub fn add_latency(&mut self, latency: Span) {
         self.extra_latency += latency;
-    }
-
-    /// The same links from the other end.
-    pub(crate) fn reversed(&self) -> Self {
-        Self { hops: self.hops.iter().rev().map(|hop| hop.reversed()).collect(), ..*self }
     }
 
     /// Reverses the order of the hops from number `start` on.

@@ -6,7 +6,7 @@ mod scheduled;
 
 use fifo::{Fifo, FifoPerFlow};
 use gridweave_kernel::random::Stream;
-use gridweave_kernel::{Span, Time};
+use gridweave_kernel::{Span, Time, prefetch};
 use line::Line;
 pub(super) use line::sending_time;
 use scheduled::Scheduled;
@@ -30,6 +30,8 @@ enum Queue {
     Scheduled(Box<Scheduled>),
 }
 
+/// What a packet that need not wait touches lies in two cache lines.
+#[repr(C, align(64))]
 pub(super) struct Port {
     line: Line,
     queue: Queue,
@@ -60,6 +62,12 @@ impl Port {
             waited: Span::ZERO,
             drops: Drops::default(),
         }
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        prefetch(&self.line.packets);
+        prefetch(&self.capacity);
     }
 
     /// Whether a discipline holds its packets, so that it has to be [served](Self::serve).

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::ends::{End, Role};
 use super::{Alarm, Ctx, Station};
-use crate::packet::parcel::{Body, Circuit, EndKey, FRAMING, Heading, IP_HEADER};
+use crate::packet::parcel::{Body, Circuit, EndKey, FRAMING, Heading, IP_HEADER, SharedRoute};
 use crate::packet::router::{Node, Order, Router, SessionId};
 use crate::packet::socket::Endpoint;
 use crate::topology::{Hop, Route};
@@ -222,7 +222,7 @@ impl Station {
             Some(link) if relay.neighbour(link) == Some(dst) => {
                 let mut route = Route::default();
                 route.push(link);
-                Some(relay.layout.survey_given(route))
+                Some(relay.layout.survey_given(SharedRoute::new(&route)))
             }
             Some(_) => {
                 return ctx.fail("a router tied a connection to a link that does not lead there");

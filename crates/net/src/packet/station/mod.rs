@@ -36,6 +36,8 @@ use crate::topology::{Hop, NodeId};
 
 type Ctx<'a> = Context<'a, Station>;
 
+/// The relay comes first, since the kernel prefetches the start of an entity.
+#[repr(C, align(64))]
 pub(crate) struct Station {
     pub(super) relay: Relay,
     /// Left until it is needed, since most routers only relay.
@@ -87,12 +89,20 @@ impl Entity for Station {
     }
 }
 
-/// A packet has come to a node.
-struct Arrive(Box<Parcel>);
+/// A packet has come to a node. The next link of its route is here only to prefetch its port.
+struct Arrive(Box<Parcel>, Option<Hop>);
 
 impl Handle<Arrive> for Station {
+    const PREFETCH: Option<fn(&Arrive, Option<&Self>)> = Some(|Arrive(parcel, next), station| {
+        if let Some(station) = station {
+            station.relay.prefetch_for(parcel, *next);
+        } else {
+            parcel.prefetch();
+        }
+    });
+
     #[inline]
-    fn handle(&mut self, Arrive(parcel): Arrive, ctx: &mut Ctx<'_>) {
+    fn handle(&mut self, Arrive(parcel, _): Arrive, ctx: &mut Ctx<'_>) {
         if let Some(parcel) = self.relay.receive(parcel, ctx) {
             let (host, relay) = self.parts();
             host.take_in(parcel, relay, ctx);

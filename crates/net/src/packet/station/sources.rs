@@ -7,10 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::ends::{End, Role};
 use super::{Ctx, Host, Relay, Station, post};
-use crate::packet::parcel::{Body, Circuit, EndKey, FlowKey, Heading};
+use crate::packet::parcel::{Body, Circuit, EndKey, FlowKey, Heading, SharedRoute};
 use crate::packet::traffic::{Pattern, Spacing};
 use crate::packet::{FlowKind, Traffic, TrafficError, TrafficId, TrafficReport};
-use crate::topology::Route;
 
 const WEB_PORT: u16 = 80;
 /// A heavy tail can give on periods a fair mean although nearly all of them are no time at all.
@@ -150,7 +149,7 @@ impl Host {
             Pattern::Web { servers, .. } => (*servers.first().ok_or(TrafficError::NoServer)?, None),
         };
         let size = way.as_ref().map_or(Ok(0), |way| traffic.checked_size(way.mtu))?;
-        let route = way.map_or_else(Route::default, |way| way.route);
+        let route = way.map_or_else(SharedRoute::default, |way| way.route);
         let is_background = traffic.duration.is_none();
         self.sources.own.push(Source {
             traffic: traffic.clone(),

@@ -4,7 +4,7 @@ mod routing;
 
 use std::sync::Arc;
 
-use gridweave_kernel::{Handle, Span, Time};
+use gridweave_kernel::{Handle, Span, Time, prefetch};
 use routing::Router;
 
 use super::ledger::Ledger;
@@ -23,23 +23,26 @@ struct Enter(Box<Parcel>, Hop);
 struct Serve(u32);
 
 #[derive(Clone, Copy, Default)]
+#[repr(C)]
 pub(crate) struct Counts {
-    /// Packets that were made here.
-    pub(crate) made: u64,
-    pub(crate) delivered: u64,
     /// Packets that were posted to a station, and those that came from one.
     pub(crate) posted: u64,
     pub(crate) taken: u64,
+    /// Packets that were made here.
+    pub(crate) made: u64,
+    pub(crate) delivered: u64,
     pub(crate) retransmissions: u64,
     pub(crate) drops: Drops,
 }
 
+/// What each passing packet needs comes first, to lie in few cache lines.
+#[repr(C)]
 pub(crate) struct Relay {
-    index: u32,
-    pub(super) node: Option<NodeId>,
     pub(crate) layout: Arc<Layout>,
     pub(crate) ports: Vec<Port>,
     router: Router,
+    index: u32,
+    pub(super) node: Option<NodeId>,
     pub(crate) counts: Counts,
     /// When it made its first packet.
     pub(crate) first_use: Time,
@@ -79,10 +82,21 @@ impl Relay {
             self.enter(parcel, hop, ctx);
         } else if self.node == Some(parcel.heading.dst) || matches!(self.router, Router::ByRoute) {
             let (dst, latency) = (parcel.heading.dst, parcel.heading.route.extra_latency());
-            self.post_to_node(parcel, dst, latency, ctx);
+            self.post_to_node(Arrive(parcel, None), dst, latency, ctx);
         } else {
             self.choose_first_hop(parcel, ctx);
         }
+    }
+
+    /// Starts loading what [`receive`](Self::receive) will read.
+    #[inline]
+    pub(super) fn prefetch_for(&self, parcel: &Parcel, next: Option<Hop>) {
+        prefetch(&self.counts.taken);
+        let Some(hop) = next else { return prefetch(&parcel.body) };
+        parcel.heading.route.hops().get(parcel.crossed as usize).map(prefetch);
+        let gate = self.layout.gate(hop);
+        self.ports.get(gate.port as usize).map(Port::prefetch);
+        gate.far.and_then(|far| self.layout.stations.get(far.index())).map(prefetch);
     }
 
     /// Sends a packet on, or returns it if it is for this node.
@@ -102,7 +116,7 @@ impl Relay {
             return None;
         } else if self.node != Some(dst) {
             // A routing of one's own need not end where the links do.
-            self.post_to_node(parcel, dst, Span::ZERO, ctx);
+            self.post_to_node(Arrive(parcel, None), dst, Span::ZERO, ctx);
             return None;
         }
         self.counts.delivered += 1;
@@ -158,15 +172,15 @@ impl Relay {
             self.post_to_port(parcel, hop, delay, ctx);
         } else {
             let node = gate.far.unwrap_or(parcel.heading.dst);
-            self.post_to_node(parcel, node, delay, ctx);
+            self.post_to_node(Arrive(parcel, next), node, delay, ctx);
         }
     }
 
     #[inline]
-    fn post_to_node(&mut self, parcel: Box<Parcel>, node: NodeId, delay: Span, ctx: &mut Ctx<'_>) {
+    fn post_to_node(&mut self, arrival: Arrive, node: NodeId, delay: Span, ctx: &mut Ctx<'_>) {
         self.counts.posted += 1;
-        let is_background = parcel.heading.is_background;
-        post(ctx, self.layout.station(node), Arrive(parcel), delay, is_background);
+        let is_background = arrival.0.heading.is_background;
+        post(ctx, self.layout.station(node), arrival, delay, is_background);
     }
 
     fn post_to_port(&mut self, parcel: Box<Parcel>, hop: Hop, delay: Span, ctx: &mut Ctx<'_>) {

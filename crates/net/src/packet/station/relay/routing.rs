@@ -6,12 +6,14 @@ use gridweave_kernel::Handle;
 
 use super::Relay;
 use crate::packet::forwarding::{Flood, Rip, Update};
-use crate::packet::parcel::{Body, FRAMING, FlowKey, Heading, IP_HEADER, Icmp, Parcel, UDP_HEADER};
+use crate::packet::parcel::{
+    Body, FRAMING, FlowKey, Heading, IP_HEADER, Icmp, Parcel, SharedRoute, UDP_HEADER,
+};
 use crate::packet::router;
 use crate::packet::station::attendant::Attendant;
 use crate::packet::station::{Alarm, Ctx, Station};
 use crate::packet::{Cause, Forwarding};
-use crate::topology::{Hop, NodeId, Route};
+use crate::topology::{Hop, NodeId};
 
 /// It ends the loops that RIP can form while it converges.
 const RIP_TTL: u8 = 64;
@@ -226,7 +228,7 @@ impl Relay {
             return ctx.fail(FOREIGN_LINK);
         };
         let heading = Heading {
-            route: Route::default(),
+            route: SharedRoute::default(),
             src,
             dst,
             flow: FlowKey { origin: src, serial: 0 },
