@@ -39,7 +39,7 @@ pub(crate) const EXAMPLES: &[Example] = &[
     example!("congestion", "links.csv", "transfers.csv"),
     example!("failover", "links.csv"),
     example!("internet"),
-    example!("withdrawal"),
+    example!("withdrawal", "links.csv"),
     example!("gadget"),
     example!("broker"),
     example!("competition"),

@@ -21,10 +21,7 @@ pub(crate) fn route(arguments: &RouteArguments, registry: Registry) -> Result<()
     console::warn(setup.warnings());
     let topology = setup.topology();
     let (src, dst) = (setup.node(&arguments.src)?, setup.node(&arguments.dst)?);
-    let route = topology.route(src, dst).map_err(|error| {
-        let dispute = setup.internet().and_then(|it| it.routes_to(it.prefix_of(dst)).err());
-        Failure::input(dispute.map_or(error.to_string(), |dispute| dispute.to_string()))
-    })?;
+    let route = topology.route(src, dst).map_err(Failure::input)?;
     if !setup.keeps_to_routes() {
         let warning = "this is the shortest route; with this `forwarding`, packets may take others";
         console::warn(&[warning.to_owned()]);

@@ -10,7 +10,7 @@ use gridweave_net::topology::{Direction, LinkId, NodeId, Route, Topology};
 
 use crate::converged::{Converged, Solution, Walker};
 use crate::plan::{Kind, Plan};
-use crate::{Asn, BgpRoute, Block, InternetBuilder, PrefixId, Relationship};
+use crate::{Asn, BgpRoute, Block, Cause, InternetBuilder, PrefixId, Relationship};
 
 /// Nodes in autonomous systems, with the routes that OSPF and BGP converge to. It never changes,
 /// and clones share their memory.
@@ -107,6 +107,12 @@ impl Internet {
     #[must_use]
     pub fn at(&self, time: Time) -> Self {
         Self::new(Arc::clone(&self.converged.plan), Some(time))
+    }
+
+    /// When routers start, and each time at which links, routers or prefixes change, in order. Of a
+    /// link's state that repeats it has the first round.
+    pub fn timetable(&self) -> impl Iterator<Item = (Time, &[Cause])> {
+        self.plan().timetable.episodes.iter().map(|(time, causes)| (*time, &causes[..]))
     }
 
     /// Its ASes, in order.

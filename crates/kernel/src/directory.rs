@@ -6,6 +6,7 @@ use crate::address::{EntityId, Serial};
 use crate::agenda::Agenda;
 use crate::context::Turn;
 use crate::entity::AnyEntity;
+use crate::letter::Letter;
 use crate::prefetch::prefetch_start;
 use crate::random::Stream;
 use crate::world::World;
@@ -94,13 +95,26 @@ impl Directory {
         Some((entity, Turn { world, id, serial, random }))
     }
 
-    /// Starts loading what upcoming events need, in three stages. Among very many entities,
+    /// Starts loading the entities of upcoming events, in two stages. Among very many entities,
     /// waiting for memory would otherwise be most of an event's cost.
+    ///
+    /// Upcoming letters are taken to be like the `present` one, so that models with no
+    /// [`PREFETCH`](crate::Handle::PREFETCH) do not pay for looking at them.
     #[inline]
-    pub(crate) fn warm_up(&self, agenda: &mut Agenda) {
+    pub(crate) fn warm_up(&self, agenda: &mut Agenda, present: &Letter) {
         if self.founders.len() < CACHED_FOUNDERS {
             return;
         }
+        if present.prefetches() {
+            return self.warm_up_with_letters(agenda);
+        }
+        let founder = |ahead| self.founders.get(agenda.upcoming(ahead)?.0.family());
+        founder(FAR).map(prefetch_start);
+        founder(MIDDLE).and_then(|founder| founder.entity.as_deref()).map(prefetch_start);
+    }
+
+    #[inline(never)]
+    fn warm_up_with_letters(&self, agenda: &mut Agenda) {
         if agenda.take_is_fresh() {
             (0..FAR).for_each(|ahead| self.warm_up_far(agenda, ahead));
         }

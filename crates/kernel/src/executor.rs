@@ -87,7 +87,7 @@ impl Executor {
             if has_background {
                 self.world.agenda.leave_background(&letter);
             }
-            self.directory.warm_up(&mut self.world.agenda);
+            self.directory.warm_up(&mut self.world.agenda, &letter);
             self.current = target;
             self.delivered += 1;
             let _span = TRACED.then(|| self.enter_span(letter.type_name()));

@@ -113,6 +113,11 @@ impl Letter {
         unsafe { (table.deliver)(first, second, third, entity, turn) }
     }
 
+    #[inline]
+    pub(crate) fn prefetches(&self) -> bool {
+        self.table.prefetch.is_some()
+    }
+
     /// Calls its recipient's [`PREFETCH`](crate::Handle::PREFETCH), if it has one.
     #[inline]
     pub(crate) fn prefetch<'a>(&self, entity: impl FnOnce() -> Option<&'a dyn AnyEntity>) {

@@ -17,7 +17,7 @@ pub struct NetworkSetup(pub(crate) NetworkPlan);
 impl NetworkSetup {
     /// The platform's nodes, links and routes.
     pub fn topology(&self) -> &Topology {
-        &self.0.topology
+        self.internet().map_or(&self.0.topology, Internet::topology)
     }
 
     /// Its ASes, if it has any. The topology then has their converged routes.

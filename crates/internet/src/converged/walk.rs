@@ -7,6 +7,7 @@ use gridweave_net::topology::{Hop, NodeId, Route, Routing};
 use smallvec::SmallVec;
 
 use super::Converged;
+use crate::PrefixId;
 use crate::bgp::Exit;
 use crate::plan::Edge;
 
@@ -22,6 +23,29 @@ impl Routing for Walker {
 
     fn connects(&self, src: NodeId, dst: NodeId) -> bool {
         self.0.walk(src, dst, None).is_some()
+    }
+
+    fn why_not(&self, src: NodeId, dst: NodeId) -> Option<String> {
+        let (converged, plan) = (&*self.0, &*self.0.plan);
+        let (from, to) = (plan.place(src), plan.place(dst));
+        let name = |prefix: PrefixId| &plan.prefixes[prefix.index()].name;
+        let prefixes = || plan.prefixes_of(dst).filter(|&it| it != PrefixId::DEFAULT);
+        if from.system != to.system {
+            if !prefixes().any(|it| converged.is_announced(it)) {
+                return Some(format!("the prefix `{}` is not announced", name(to.prefix)));
+            }
+            if let Some(prefix) = prefixes().find(|&it| converged.exits(it).is_empty()) {
+                return Some(format!("the routes to `{}` never converge", name(prefix)));
+            }
+        }
+        let is_split = |system: &u32| {
+            let routers = plan.systems[*system as usize].routers.len() as u32;
+            (1..routers).any(|router| !converged.are_joined(*system, 0, router))
+        };
+        Some(match [from.system, to.system].into_iter().find(is_split) {
+            Some(system) => format!("{} is in several pieces", plan.systems[system as usize].asn),
+            None => format!("BGP gives {} none to {}", plan.asn_of(src), plan.asn_of(dst)),
+        })
     }
 }
 

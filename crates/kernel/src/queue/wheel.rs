@@ -6,7 +6,6 @@
 use std::mem;
 
 use crate::event::Event;
-use crate::prefetch::prefetch_start;
 
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
@@ -85,10 +84,7 @@ impl Wheel {
         if self.buckets[index].open.len().is_multiple_of(CHUNK_LEN) {
             self.open_chunk(index);
         }
-        let chunk = &mut self.buckets[index].open;
-        // The bucket's next event would otherwise wait for its place.
-        chunk.spare_capacity_mut().get(1).map(prefetch_start);
-        chunk
+        &mut self.buckets[index].open
     }
 
     #[inline(never)]

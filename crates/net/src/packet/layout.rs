@@ -120,7 +120,7 @@ impl Layout {
     pub(super) fn connects(&self, src: NodeId, dst: NodeId) -> Result<(), NoRoute> {
         match &self.paths {
             Paths::Multipath(paths) if self.topology.metric().is_none() => {
-                let refusal = || NoRoute::new(self.topology.name(src), self.topology.name(dst));
+                let refusal = || self.topology.no_route(src, dst);
                 paths.connects(&self.graph, src, dst).then_some(()).ok_or_else(refusal)
             }
             Paths::Given | Paths::Multipath(_) => self.topology.connects(src, dst),
@@ -133,14 +133,17 @@ impl Layout {
         !matches!(self.paths, Paths::Given) || self.topology.metric().is_some()
     }
 
-    /// The way for answers to a packet. A platform that has none retraces the packet's.
-    pub(super) fn way_back(&self, heading: &Heading, connection: FlowKey) -> Way {
+    /// The way for answers to a packet. A platform that is no graph may list a route in one
+    /// direction only, and then they retrace the packet's.
+    pub(super) fn way_back(&self, heading: &Heading, connection: FlowKey) -> Option<Way> {
         if matches!(self.paths, Paths::Unknown { .. }) && !heading.route.hops().is_empty() {
-            return self.survey_given(heading.route.reversed());
+            return Some(self.survey_given(heading.route.reversed()));
         }
         let is_symmetric = matches!(self.paths, Paths::Given) && self.topology.metric().is_some();
         let own = if is_symmetric { None } else { self.way(heading.dst, heading.src, connection) };
-        own.unwrap_or_else(|| self.survey(heading.route.reversed()))
+        let joins_nodes = |hop: &Hop| self.topology.ends(hop.link()).is_some();
+        let may_retrace = is_symmetric || !heading.route.hops().first().is_some_and(joins_nodes);
+        own.or_else(|| may_retrace.then(|| self.survey(heading.route.reversed())))
     }
 
     /// No packet crosses these links sooner.

@@ -194,11 +194,7 @@ impl Topology {
     /// If there is no way.
     pub fn route(&self, src: NodeId, dst: NodeId) -> Result<Route, NoRoute> {
         let mut route = Route::default();
-        if self.find_route(src, dst, &mut route) {
-            Ok(route)
-        } else {
-            Err(NoRoute::new(self.name(src), self.name(dst)))
-        }
+        if self.find_route(src, dst, &mut route) { Ok(route) } else { Err(self.no_route(src, dst)) }
     }
 
     /// Checks that there is a route, often at far less cost than finding it.
@@ -206,10 +202,11 @@ impl Topology {
     /// # Errors
     /// If there is none.
     pub fn connects(&self, src: NodeId, dst: NodeId) -> Result<(), NoRoute> {
-        self.routing
-            .connects(src, dst)
-            .then_some(())
-            .ok_or_else(|| NoRoute::new(self.name(src), self.name(dst)))
+        self.routing.connects(src, dst).then_some(()).ok_or_else(|| self.no_route(src, dst))
+    }
+
+    pub(crate) fn no_route(&self, src: NodeId, dst: NodeId) -> NoRoute {
+        NoRoute::new(self.name(src), self.name(dst), self.routing.why_not(src, dst))
     }
 
     /// The one-way latency of a route, before any trace changes it.

@@ -120,18 +120,24 @@ pub trait Routing: Send + Sync + 'static {
     fn connects(&self, src: NodeId, dst: NodeId) -> bool {
         self.route(src, dst, &mut Route::default())
     }
+
+    /// Why there is no way, if more can be said than that. [`NoRoute`] ends with it.
+    fn why_not(&self, _src: NodeId, _dst: NodeId) -> Option<String> {
+        None
+    }
 }
 
 /// There is no way from one node to another.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("there is no route from `{src}` to `{dst}`")]
+#[error("there is no route from `{src}` to `{dst}`{}", reason.as_ref().map_or(String::new(), |it| format!(": {it}")))]
 pub struct NoRoute {
     src: String,
     dst: String,
+    reason: Option<String>,
 }
 
 impl NoRoute {
-    pub(crate) fn new(src: &str, dst: &str) -> Self {
-        Self { src: src.to_owned(), dst: dst.to_owned() }
+    pub(crate) fn new(src: &str, dst: &str, reason: Option<String>) -> Self {
+        Self { src: src.to_owned(), dst: dst.to_owned(), reason }
     }
 }

@@ -4,6 +4,7 @@ use gridweave_scenario::Summary;
 use gridweave_scenario::details::Curve;
 
 use crate::chart::{Axis, Curves, Point, Series, Style, Svg, Unit};
+use crate::sections::runs_protocols;
 use crate::words::seconds;
 
 /// A start from 1973 to 2096 is taken to be on the Unix clock.
@@ -20,6 +21,9 @@ impl Clock {
         let title = match date.filter(|_| UNIX_TIMES.contains(&summary.start)) {
             Some(date) => format!("Time since {} UTC", date.strftime("%Y-%m-%d %H:%M:%S")),
             None if summary.start == 0.0 => "Time".to_owned(),
+            None if runs_protocols(summary) => {
+                format!("Time since work began, at {} s", summary.start)
+            }
             None => "Time since the start".to_owned(),
         };
         Self { title, length: summary.end - summary.start }

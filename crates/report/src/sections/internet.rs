@@ -5,8 +5,6 @@ use gridweave_scenario::{InternetSummary, RoutingCounts};
 use super::{Table, figures, labels};
 use crate::words::{count, seconds};
 
-const MOST_EPISODES: usize = 24;
-
 pub(super) fn headlines(internet: &InternetSummary) -> Vec<(&'static str, Option<String>)> {
     vec![
         ("ASes", Some(count(internet.ases as u64))),
@@ -17,13 +15,12 @@ pub(super) fn headlines(internet: &InternetSummary) -> Vec<(&'static str, Option
 }
 
 pub(super) fn convergence(internet: &InternetSummary) -> Table {
-    let rows = &internet.episodes[..internet.episodes.len().min(MOST_EPISODES)];
+    let rows = &internet.episodes;
     let counted = |heading, applies: bool, pick: fn(&RoutingCounts) -> u64| {
         figures(heading, rows, |row| if applies { count(pick(&row.counts)) } else { String::new() })
     };
-    let is_whole = rows.len() == internet.episodes.len();
     let columns = [
-        labels(if is_whole { "Event" } else { "First events" }, rows, |row| row.event.clone()),
+        labels("Event", rows, |row| row.event.clone()),
         figures("at", rows, |row| format!("{} s", row.time)),
         figures("converged in", rows, |row| {
             row.convergence_time.map_or("did not".to_owned(), seconds)

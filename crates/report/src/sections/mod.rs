@@ -47,6 +47,11 @@ fn money(cost: f64) -> Option<String> {
     (cost > 0.0).then(|| format!("{} G$", number(cost)))
 }
 
+/// If so, the run began at time zero, however much later its work did.
+pub(crate) fn runs_protocols(summary: &Summary) -> bool {
+    summary.internet.as_ref().is_some_and(|internet| !internet.episodes.is_empty())
+}
+
 pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
     let (network, has_resources) = (summary.network.as_ref(), !summary.resources.is_empty());
     let (grid, transfers) = (summary.grid.as_ref(), network.filter(|it| it.transfers > 0));
@@ -55,14 +60,12 @@ pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
     let has_work = has_resources || transfers.is_some() || summary.cloud.is_some();
     let moved = |network: &NetworkSummary| network.bytes + grid.map_or(0.0, |grid| grid.bytes);
     let [sizes, outcomes] = summary.cloud.as_ref().map(cloud::headlines).unwrap_or_default();
+    let origin = if runs_protocols(summary) { 0.0 } else { summary.start };
     let headlines = [
         ("Jobs", has_resources.then(|| count(summary.jobs))),
         ("Transfers", transfers.map(|network| count(network.transfers))),
         ("Makespan", has_work.then(|| seconds(summary.makespan))),
-        (
-            "Simulated",
-            (!has_work && network.is_some()).then(|| seconds(summary.end - summary.start)),
-        ),
+        ("Simulated", (!has_work && network.is_some()).then(|| seconds(summary.end - origin))),
         ("Utilisation", has_resources.then(|| percent(summary.utilisation))),
         (
             "Data moved",

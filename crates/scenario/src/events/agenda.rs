@@ -1,10 +1,11 @@
-//! The changes that come by the clock: those of machines, links and reservations.
+//! The changes that come by the clock: those of machines, links, routers, prefixes and reservations.
 //!
 //! The models pass over these while no work is affected, so the log follows them itself.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use gridweave_internet::Cause;
 use gridweave_kernel::Time;
 use gridweave_net::topology::LinkId;
 use gridweave_resource::{Outages, Slot};
@@ -21,6 +22,7 @@ enum Due {
     Machines(usize),
     /// With whether the link was on until then.
     Link(LinkId, bool),
+    Routing(Cause),
 }
 
 pub(super) struct Agenda<'a> {
@@ -37,9 +39,15 @@ impl<'a> Agenda<'a> {
         let links = topology.into_iter().flat_map(|topology| {
             topology.links().filter(|&link| topology.link(link).state_trace().is_some())
         });
+        let links = links.map(|link| (plan.start, Due::Link(link, true)));
+        let episodes = plan.internet().into_iter().flat_map(|planned| planned.internet.timetable());
+        let routing =
+            episodes.filter(|&(time, _)| time >= plan.start).flat_map(|(time, causes)| {
+                causes.iter().map(move |&cause| (time, Due::Routing(cause)))
+            });
         Self {
             plan,
-            next: links.map(|link| Reverse((plan.start, Due::Link(link, true)))).collect(),
+            next: links.chain(routing).map(Reverse).collect(),
             outages: plan.resources.iter().map(|_| None).collect(),
             slots: vec![None; plan.reservations.len()],
         }
@@ -97,6 +105,18 @@ impl<'a> Agenda<'a> {
                         .count("machines", Some(count as u64));
                 }
                 Some((outages.next_time(), due))
+            }
+            Due::Routing(cause) => {
+                let internet = &self.plan.internet()?.internet;
+                let (subject, name, kind) = match cause {
+                    Cause::RouterDown(node) => ("router", internet.topology().name(node), "down"),
+                    Cause::RouterUp(node) => ("router", internet.topology().name(node), "up"),
+                    Cause::Withdrawn(it) => ("prefix", internet.prefix_name(it), "withdrawn"),
+                    Cause::Announced(it) => ("prefix", internet.prefix_name(it), "announced"),
+                    _ => return None,
+                };
+                log.event(time, subject, name, kind);
+                None
             }
             Due::Link(link, was_on) => {
                 let topology = &self.plan.network.as_ref()?.topology;

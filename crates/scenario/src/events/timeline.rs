@@ -178,7 +178,8 @@ fn process_of(event: &Event) -> Process {
         ("vm" | "application", ..) => return Process::Cloud,
         _ => {}
     }
-    let is_on_network = event.subject() == "link" || event.text("src").is_some();
+    let is_on_network =
+        matches!(event.subject(), "link" | "router" | "prefix") || event.text("src").is_some();
     let is_on_the_way = matches!(event.kind(), "dispatched" | "moved");
     match (event.text("resource"), event.text("user")) {
         _ if is_on_network => Process::Network,
@@ -213,6 +214,8 @@ fn activity(event: &Event) -> Option<(&'static str, Option<(&'static str, u64)>)
         ("cloudlet", "computing") => ("computing", None),
         ("cloudlet", "receiving") => ("receiving", None),
         ("cloudlet", "sleeping") => ("sleeping", None),
+        ("router", "down") => ("down", Some(("routers down", 1))),
+        ("prefix", "withdrawn") => ("withdrawn", None),
         ("link", "down") => ("down", Some(("links down", 1))),
         _ => return None,
     })

@@ -1,14 +1,14 @@
 //! What a run is to report of its internet, and what is odd about that internet's use.
 
-use gridweave_internet::{Dispute, Internet, PrefixId};
+use gridweave_internet::{Cause, Dispute, Internet, PrefixId};
 use gridweave_kernel::Time;
 use toml::Spanned;
 use wildmatch::WildMatch;
 
 use super::Plan;
-use super::network::{InternetPlan, given};
+use super::network::InternetPlan;
 use crate::source::{Problem, unknown};
-use crate::spec::{InternetSpec, OneOrMany, ScenarioSpec};
+use crate::spec::{OneOrMany, ScenarioSpec};
 
 /// That is about a gigabyte of `routes.csv`.
 const MOST_ROUTES: usize = 10_000_000;
@@ -96,26 +96,33 @@ impl Plan {
         if let Some(more @ 1..) = disputes.len().checked_sub(MOST_DISPUTES_NAMED) {
             warnings.push(format!("nor do the routes to {more} more prefixes converge"));
         }
-        let keys = spec.internet.as_ref().map(|it| self.events_without_protocol(it.get_ref()));
-        warnings.extend(keys.filter(|keys| !keys.is_empty()).map(|keys| {
-            format!(
-                "routes do not follow `{}`; for that, use the packet model with \
-                 `[internet.ospf]` within ASes and `[internet.bgp]` between them",
-                keys.join("`, `")
-            )
-        }));
+        let events = spec.internet.iter().flat_map(|table| &table.get_ref().event);
+        warnings.extend(self.internet().and_then(|it| warning_of_fixed_routes(it, events.count())));
         warnings
     }
+}
 
-    fn events_without_protocol(&self, spec: &InternetSpec) -> Vec<&'static str> {
-        let running = self.internet().and_then(|internet| internet.running.as_ref());
-        let (is_static, has_bgp) = (running.is_none(), running.is_some_and(|it| it.dynamics.bgp));
-        let events = || spec.event.iter().map(Spanned::get_ref);
-        given([
-            ("withdraw", !has_bgp && events().any(|it| it.withdraw.is_some())),
-            ("announce", !has_bgp && events().any(|it| it.announce.is_some())),
-            ("link_down", is_static && events().any(|it| it.link_down.is_some())),
-            ("router_down", is_static && events().any(|it| it.router_down.is_some())),
-        ])
-    }
+/// A link's state alone is no reason to expect other routes, unless a protocol runs.
+fn warning_of_fixed_routes(plan: &InternetPlan, events: usize) -> Option<String> {
+    let InternetPlan { internet, running } = plan;
+    let dynamics = running.as_ref().map(|it| it.dynamics).or((events > 0).then(Default::default))?;
+    let topology = internet.topology();
+    let mut failing = topology.links().filter(|&link| topology.link(link).state_trace().is_some());
+    let of_link = failing.find_map(|link| {
+        let (a, b) = topology.ends(link)?;
+        let is_internal = internet.asn_of(a) == internet.asn_of(b);
+        let (runs, protocol) =
+            if is_internal { (dynamics.ospf, "ospf") } else { (dynamics.bgp, "bgp") };
+        (!runs).then(|| (format!("the failure of link `{}`", topology.link_name(link)), protocol))
+    });
+    let mut causes = internet.timetable().flat_map(|(_, causes)| causes).filter(|_| !dynamics.bgp);
+    let of_prefix = causes.find_map(|cause| {
+        let (Cause::Announced(prefix) | Cause::Withdrawn(prefix)) = *cause else { return None };
+        Some((format!("the changes to `{}`", internet.prefix_name(prefix)), "bgp"))
+    });
+    let (event, protocol) = of_prefix.or(of_link)?;
+    Some(format!(
+        "routes stay as they are at time 0, and do not follow {event}; \
+         for that, use the packet model with `[internet.{protocol}]`"
+    ))
 }

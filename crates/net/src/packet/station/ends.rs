@@ -247,7 +247,7 @@ impl Host {
             }
             Purpose::Page { request, page } => Some(Role::Serving { request, page }),
         });
-        let way = relay.layout.way_back(from, key.connection);
+        let Some(way) = relay.layout.way_back(from, key.connection) else { return };
         let heading = from.back(way.route.clone());
         if let Some(role) = role {
             let mut end = End::new(circuit, role, heading, &way, relay, ctx.now());

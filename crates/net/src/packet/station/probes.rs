@@ -31,7 +31,8 @@ impl Host {
         ctx: &mut Ctx<'_>,
     ) {
         if icmp == Icmp::Echo {
-            let back = heading.back(relay.layout.way_back(heading, heading.flow).route);
+            let Some(way) = relay.layout.way_back(heading, heading.flow) else { return };
+            let back = heading.back(way.route);
             relay.send(back.parcel(size, Body::Icmp(Icmp::EchoReply)), ctx);
         } else if let Some((reply, sent, timer)) = self.probes.0.remove(&heading.flow) {
             ctx.cancel(timer);

@@ -100,7 +100,7 @@ impl NetworkPlan {
         let has_packets = registry.flow_model_named(name.get_ref()).at(name)?.is_none();
         let internet = internet_of(spec, (draft, &topology), place, has_packets)?;
         if let Some(planned) = &internet {
-            topology = planned.internet.topology().clone();
+            topology = planned.topology();
         }
         match (network.routing, topology.metric()) {
             (Some(metric), Some(_)) => topology = topology.routed_by(metric.into()),

@@ -1,9 +1,10 @@
 //! Protocols that run, and what is said when they do not.
 
 use gridweave_scenario::Scenario;
+use gridweave_scenario::events::EventLog;
 
 use super::{BUSY_INTERNET, graph};
-use crate::harness::{Case, Results};
+use crate::harness::{Case, Results, run_into};
 
 const LINE: &str = "[internet]\nannounce_only = 'AS1'\nas = [{ number = 1, nodes = 'a' }, \
     { number = 2, nodes = 'b', customers = 1 }, { number = 3, nodes = 'c', customers = 2 }]";
@@ -34,7 +35,37 @@ fn ospf_loses_packets_for_its_dead_interval_and_then_goes_round() {
 fn converged_routes_do_not_follow_a_failure_and_say_so() {
     let results = graph("a-b b-c c-a", FAILURE).run();
     assert_eq!(answered(&results), 10);
-    assert!(results.summary.warnings[0].starts_with("routes do not follow `link_down`"));
+    assert!(results.summary.warnings[0].contains("do not follow the failure of link `a-b`"));
+
+    let wrong = graph("a-b b-c c-a", &format!("{FAILURE}\n[internet.bgp]")).run();
+    assert!(wrong.summary.warnings[0].ends_with("with `[internet.ospf]`"));
+}
+
+#[test]
+fn answers_need_a_route_back_whether_computed_or_run() {
+    let ping = "ping = [{ src = 'c', dst = 'a', start = 50 }]\nnetwork.model = 'packet'";
+    let case = graph("a-b b-c", &format!("{ping}\n{LINE}"));
+    assert_eq!(answered(&case.run()), 0);
+    assert_eq!(answered(&case.run_with("internet.bgp.dynamic", "true")), 0);
+    assert_eq!(answered(&case.run_with("internet.announce_only", "['AS1', 'AS3']")), 1);
+}
+
+#[test]
+fn work_may_wait_for_a_prefix_that_is_announced_later() {
+    let keys = format!(
+        "ping = [{{ src = 'a', dst = 'c', start = 90.5, count = 30, timeout = 0.4 }}]\n\
+         network.model = 'packet'\noutput.events = true\n{LINE}\nbgp = {{}}\n\
+         event = [{{ at = 100, announce = 'AS3' }}]"
+    );
+    let case = graph("a-b b-c", &keys);
+    assert_eq!(answered(&case.run()), 20);
+    let fixed = case.load(Scenario::loader().set("internet.bgp.dynamic", "false"));
+    assert!(fixed.unwrap_err().to_string().ends_with("the prefix `AS3` is not announced"));
+
+    run_into(&case.scenario(), &case.path("out")).unwrap();
+    let first = EventLog::open(&case.path("out")).unwrap().next().unwrap().unwrap();
+    assert_eq!([first.subject(), first.name(), first.kind()], ["prefix", "AS3", "announced"]);
+    assert_eq!(first.time().as_secs_f64(), 100.0);
 }
 
 #[test]
@@ -66,7 +97,7 @@ fn a_prefix_takes_one_update_for_each_link_of_a_line() {
 
     let warnings = case.run_with("network.model", "max-min").summary.warnings;
     assert_eq!(warnings[0], "`max-min` has no packets, and ignores `[internet.bgp]`");
-    assert!(warnings[1].starts_with("routes do not follow `withdraw`, `announce`"));
+    assert!(warnings[1].contains("do not follow the changes to `AS1`"));
 }
 
 #[test]

@@ -50,6 +50,10 @@ fn systems_prefixes_filters_and_events() {
         &[
             ("[[internet.as]] #!\nnumber = 2", "`c` is in no AS"),
             ("[[internet.as]]\nnumber = 3\nnodes = '*' #!", "`a` is in AS1 too"),
+            (
+                "[[internet.as]]\nnumber = 1\nnodes = 'c'\n[[ping]] #!\nsrc = 'a'\ndst = 'c'",
+                "AS1 is in several pieces",
+            ),
             ("[[internet.as]]\nnumber = 'three' #!", "the number of an AS"),
         ],
     );
@@ -80,6 +84,14 @@ fn systems_prefixes_filters_and_events() {
             (&format!("{filter}\nas = 1\nrules = [{{ prefix = 'p' }}] #!"), "no prefix named"),
             (&format!("{filter}\nas = 1\nrules = [{{ community = '1:' }}] #!"), "a community"),
             (&format!("{filter}\nas = 1\nrules = [{{ verdict = 'deny', med = 1 }}] #!"), "denied"),
+            (
+                "[[internet.filter]]\nas = 1\ndirection = 'export'\nrules = [{ local_pref = 1 }] #!",
+                "in an import filter",
+            ),
+            (
+                "customers = 2\n[[internet.as]]\nnumber = 1\ncustomers = 2\n[[ping]] #!\nsrc = 'a'\ndst = 'c'",
+                "BGP gives AS1 none to AS3",
+            ),
             ("[[internet.event]] #!\nat = 1", "exactly one of"),
             ("[[internet.event]]\nat = 1\nwithdraw = 'p' #!", "no prefix named `p`"),
             ("[[internet.event]]\nat = 1\nrouter_down = 'x' #!", "unknown host `x`"),

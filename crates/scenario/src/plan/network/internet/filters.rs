@@ -16,6 +16,12 @@ pub(super) fn add(
     mentions: &mut Mentions,
 ) -> Result<(), Problem> {
     let spec = table.get_ref();
+    let is_to_other_ases = matches!(spec.direction, Way::Export) && spec.system.is_some();
+    let prefers = |rule: &&Spanned<RuleSpec>| rule.get_ref().local_pref.is_some();
+    if let Some(rule) = spec.rules.iter().find(prefers).filter(|_| is_to_other_ases) {
+        let message = "no other AS sees a `local_pref`; expected it in an import filter";
+        return Err(Problem::at(rule, message));
+    }
     let clauses = spec.rules.iter().map(|rule| clause(rule, mentions));
     let mut clauses = clauses.collect::<Result<Vec<_>, _>>()?;
     clauses.extend((spec.otherwise != Some(Verdict::Deny)).then(Clause::permit));

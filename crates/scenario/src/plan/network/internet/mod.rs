@@ -2,13 +2,14 @@
 
 mod events;
 mod filters;
+mod foresight;
 mod mentions;
 mod protocols;
 mod systems;
 
 use std::ops::Range;
 
-use gridweave_internet::{Internet, InternetBuilder, PowerLaw};
+use gridweave_internet::{Cause, Internet, InternetBuilder, PowerLaw};
 use gridweave_net::topology::Topology;
 use mentions::Mentions;
 pub(crate) use protocols::Dynamics;
@@ -31,6 +32,17 @@ pub(crate) struct InternetPlan {
     pub(crate) internet: Internet,
     /// Nothing, if all routes are the converged ones.
     pub(crate) running: Option<protocols::Running>,
+}
+
+impl InternetPlan {
+    /// The routes by which work is checked and its messages are timed.
+    pub(super) fn topology(&self) -> Topology {
+        let is_announcement = |cause: &Cause| matches!(cause, Cause::Announced(_));
+        let gains_routes = self.running.as_ref().is_some_and(|running| running.dynamics.bgp)
+            && self.internet.timetable().any(|(_, causes)| causes.iter().any(is_announcement));
+        let converged = self.internet.topology();
+        if gains_routes { foresight::with_later_routes(converged) } else { converged.clone() }
+    }
 }
 
 impl Draft {
