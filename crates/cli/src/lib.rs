@@ -28,6 +28,7 @@ mod examples;
 mod failure;
 mod generate;
 mod new;
+mod pages;
 mod route;
 mod run;
 mod schema;
@@ -44,6 +45,7 @@ use gridweave::scenario::Registry;
 ///
 /// The exit code is 0 on success, 2 for bad input and 1 for any other failure.
 pub fn main(registry: Registry) -> ExitCode {
+    pages::suit(0);
     execute(Arguments::parse().command, registry)
 }
 

@@ -14,8 +14,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::arguments::RunArguments;
-use crate::console;
 use crate::failure::Failure;
+use crate::{console, pages};
 
 /// A run that is over sooner shows no bar.
 const BAR_AFTER: Duration = Duration::from_millis(500);
@@ -33,6 +33,7 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
     let scenario =
         loader.load(&arguments.scenario).map_err(|error| not_loaded(&arguments.scenario, error))?;
     console::warn(scenario.warnings());
+    pages::suit(scenario.contents().nodes);
     if arguments.threads.is_some_and(|threads| threads.get() > 1) {
         console::tell("note: this runs on one thread, since a run cannot be split");
     }

@@ -134,6 +134,7 @@ impl Host {
     }
 
     #[inline]
+    #[expect(clippy::boxed_local, reason = "moving a parcel out of its box would copy it")]
     fn take_in(&mut self, mut parcel: Box<Parcel>, relay: &mut Relay, ctx: &mut Ctx<'_>) {
         // A segment is read where it lies, since copying it is a good part of its cost.
         let Parcel { heading, deepest_queue, body, .. } = &mut *parcel;

@@ -193,7 +193,7 @@ impl Host {
         let (now, &Transfer { src, dst, bytes, class, max_rate, .. }) = (ctx.now(), transfer);
         relay.ledger.begin(flow, FlowKind::Transfer(*transfer), now);
         let (route, is_background) = (way.route.clone(), bytes.is_none());
-        let heading = Heading { route, src, dst, flow, class, is_background };
+        let heading = Heading { is_background, class, src, dst, route, flow };
         if relay.layout.model.transport == Transport::Plain {
             return self.begin_plain(transfer, heading, way, relay, ctx);
         }
