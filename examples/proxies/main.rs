@@ -45,6 +45,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         (MEDIUM, false, "none", Load::None),
         (MEDIUM, true, "none", Load::None),
         (MEDIUM, false, "250 Mb/s on the application", Load::Application(250.0)),
+        (MEDIUM, false, "300 Mb/s on the application", Load::Application(300.0)),
         (MEDIUM, true, "250 Mb/s over all edges", Load::Edges(1, spread)),
         (MEDIUM, true, "half of the edges' capacity", Load::Edges(1, 50.0)),
         (MEDIUM, true, "94% of the edges' capacity", Load::Edges(1, 94.0)),
