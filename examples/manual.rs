@@ -37,6 +37,10 @@ mod clouds {}
 mod internet {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/parallel.md")]
+mod parallel {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/studies.md")]
 mod studies {}
 

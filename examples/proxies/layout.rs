@@ -35,10 +35,10 @@ impl Layout {
             [Link::new("250Mbps".parse()?, Span::ZERO)?, Link::new("1Gbps".parse()?, Span::ZERO)?];
         plan.change_links(|id, link| match graph.ends(id) {
             Some((host, _)) if host == application => {
-                *link = served.clone().with_latency(link.latency())
+                *link = served.clone().with_latency(link.latency());
             }
             Some((host, _)) if rest.contains(&host) => {
-                *link = wide.clone().with_latency(link.latency())
+                *link = wide.clone().with_latency(link.latency());
             }
             _ => {}
         });

@@ -59,7 +59,7 @@ pub(crate) struct RunArguments {
     /// Use this seed in place of the scenario's
     #[arg(long, value_name = "N")]
     pub(crate) seed: Option<u64>,
-    /// The most threads to use; results never depend on it
+    /// The most threads to use; results never depend on it [default: as `[parallel]` says, or 1]
     #[arg(long, value_name = "N")]
     pub(crate) threads: Option<NonZeroUsize>,
     /// Log with simulated times to standard error: `debug` for each job, `trace` for each event

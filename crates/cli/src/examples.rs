@@ -41,6 +41,7 @@ pub(crate) const EXAMPLES: &[Example] = &[
     example!("internet"),
     example!("withdrawal", "links.csv"),
     example!("gadget"),
+    example!("parallel"),
     example!("broker"),
     example!("competition"),
     example!("gridlet-dogbone", "links.csv"),

@@ -10,7 +10,7 @@ use crate::console;
 pub(crate) struct Failure {
     /// As it is printed, from `error:` on.
     pub(crate) message: String,
-    is_bad_input: bool,
+    pub(crate) is_bad_input: bool,
 }
 
 impl Failure {
@@ -24,7 +24,11 @@ impl Failure {
 
     pub(crate) fn report(&self) -> ExitCode {
         console::tell(&self.message);
-        ExitCode::from(if self.is_bad_input { 2 } else { 1 })
+        ExitCode::from(self.code())
+    }
+
+    pub(crate) fn code(&self) -> u8 {
+        if self.is_bad_input { 2 } else { 1 }
     }
 }
 

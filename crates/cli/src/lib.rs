@@ -27,6 +27,7 @@ mod events;
 mod examples;
 mod failure;
 mod generate;
+mod job;
 mod new;
 mod pages;
 mod route;
@@ -40,6 +41,7 @@ use std::process::ExitCode;
 use arguments::{Arguments, Command};
 use clap::Parser;
 use gridweave::scenario::Registry;
+use job::Job;
 
 /// Does what the program's arguments say, with the policies of `registry`.
 ///
@@ -51,8 +53,14 @@ pub fn main(registry: Registry) -> ExitCode {
 
 fn execute(command: Command, registry: Registry) -> ExitCode {
     let outcome = match command {
-        Command::Run(arguments) => run::run(&arguments, registry),
-        Command::Sweep(arguments) => study::sweep(&arguments, registry),
+        Command::Run(arguments) => return Job::conduct(|job| run::run(&arguments, registry, job)),
+        // Shards are independent, however they were started.
+        Command::Sweep(arguments) if arguments.is_shard() => {
+            study::sweep(&arguments, registry, &Job::alone())
+        }
+        Command::Sweep(arguments) => {
+            return Job::conduct(|job| study::sweep(&arguments, registry, job));
+        }
         Command::Merge(arguments) => study::merge(&arguments),
         Command::Compare(arguments) => study::compare(&arguments, registry),
         Command::Check(arguments) => check::check(&arguments, &registry),

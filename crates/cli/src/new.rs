@@ -10,6 +10,7 @@ use crate::console::{self, shell_word};
 use crate::events::Recording;
 use crate::examples::EXAMPLES;
 use crate::failure::Failure;
+use crate::job::Job;
 use crate::run;
 use crate::schema::{SCHEMA_FILE, with_directive};
 use crate::starter::scenario_for;
@@ -67,6 +68,7 @@ pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Fa
             recording: Recording::default(),
         },
         registry,
+        &Job::alone(),
     )
 }
 

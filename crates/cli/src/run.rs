@@ -1,6 +1,7 @@
 //! `gridweave run`.
 
 use std::io::{self, IsTerminal};
+use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
@@ -15,13 +16,14 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::arguments::RunArguments;
 use crate::failure::Failure;
+use crate::job::Job;
 use crate::{console, pages};
 
 /// A run that is over sooner shows no bar.
 const BAR_AFTER: Duration = Duration::from_millis(500);
 pub(crate) const REPORT: &str = "report.html";
 
-pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Failure> {
+pub(crate) fn run(arguments: &RunArguments, registry: Registry, job: &Job) -> Result<(), Failure> {
     let mut loader = Scenario::loader().registry(registry);
     for (key, value) in &arguments.set {
         loader = loader.set(key, value);
@@ -30,13 +32,10 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
         loader = loader.seed(seed);
     }
     let loader = arguments.recording.apply(loader);
-    let scenario =
-        loader.load(&arguments.scenario).map_err(|error| not_loaded(&arguments.scenario, error))?;
-    console::warn(scenario.warnings());
+    let outcome = loader.load(&arguments.scenario);
+    let scenario = job.all(outcome.map_err(|error| not_loaded(&arguments.scenario, error)))?;
+    let scenario = on_workers(scenario, arguments, job)?;
     pages::suit(scenario.contents().nodes);
-    if arguments.threads.is_some_and(|threads| threads.get() > 1) {
-        console::tell("note: this runs on one thread, since a run cannot be split");
-    }
     if let Some(level) = arguments.trace {
         // A program that embeds this one may have a subscriber already, and then keeps it.
         let _ = tracing_subscriber::fmt()
@@ -48,9 +47,12 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
             .log_internal_errors(false)
             .try_init();
     }
+    if !job.leads() {
+        return Ok(scenario.serve()?);
+    }
+    console::warn(scenario.warnings());
 
-    let interrupted = catch_interrupts()
-        .map_err(|error| Failure::other(format_args!("cannot catch Ctrl-C: {error}")))?;
+    let interrupted = catch_interrupts()?;
     let mut folder = ResultsFolder::begin(&arguments.out, &scenario)?;
     // Takes the name now, so that a file in the way is found before the run rather than after it.
     folder.write(REPORT, b"")?;
@@ -68,12 +70,39 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry) -> Result<(), Fa
     folder.write(REPORT, report::page(&scenario, &summary).as_bytes())?;
     folder.commit()?;
 
+    if let Some(reason) = &summary.why_unsplit {
+        console::tell(&format!("note: this ran on one thread, since {reason}"));
+    }
     console::warn(&summary.warnings[scenario.warnings().len()..]);
     console::print(&format!(
         "{}\nResults are in {}",
         report::text(&summary),
         arguments.out.display()
     ))
+}
+
+fn on_workers(
+    scenario: Scenario,
+    arguments: &RunArguments,
+    job: &Job,
+) -> Result<Scenario, Failure> {
+    let wants_many = arguments.threads.is_some_and(|threads| threads.get() > 1);
+    if let Some(ranks) = job.ranks() {
+        if wants_many && job.leads() {
+            console::tell("note: each rank uses one thread; start a rank for each core");
+        }
+        return job.all(scenario.on_ranks(ranks).map_err(Failure::from));
+    }
+    if arguments.trace.is_none() {
+        return Ok(arguments
+            .threads
+            .map(|threads| scenario.on_threads(threads))
+            .unwrap_or(scenario));
+    }
+    if wants_many {
+        console::tell("note: this runs on one thread, so that its trace is in order of time");
+    }
+    Ok(scenario.on_threads(NonZeroUsize::MIN))
 }
 
 /// An input in place of a scenario deserves better than a complaint about its TOML.
@@ -105,11 +134,12 @@ pub(crate) fn not_loaded(path: &Path, error: scenario::Error) -> Failure {
 }
 
 /// The first signal only sets the flag, so that the run can tidy up. A second one ends it at once.
-pub(crate) fn catch_interrupts() -> io::Result<Arc<AtomicBool>> {
+pub(crate) fn catch_interrupts() -> Result<Arc<AtomicBool>, Failure> {
     let interrupted = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register_conditional_shutdown(signal, 1, Arc::clone(&interrupted))?;
-        signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
+        signal_hook::flag::register_conditional_shutdown(signal, 1, Arc::clone(&interrupted))
+            .and_then(|_| signal_hook::flag::register(signal, Arc::clone(&interrupted)))
+            .map_err(|error| Failure::other(format_args!("cannot catch Ctrl-C: {error}")))?;
     }
     Ok(interrupted)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gridweave_kernel::{EntityRef, Simulation};
+use gridweave_kernel::{EntityId, EntityRef, Simulation};
 use gridweave_net::Network;
 use gridweave_net::topology::{NoRoute, NodeId};
 use gridweave_resource::{JobId, JobReport, Resource};
@@ -69,6 +69,9 @@ pub struct Grid {
     brokers: Vec<EntityRef<Broker>>,
     engines: Vec<EntityRef<Engine>>,
     clients: u64,
+    /// Its entities, until one comes that reaches all others with no delay.
+    apart: Vec<EntityId>,
+    hub: Option<EntityId>,
 }
 
 impl Grid {
@@ -102,6 +105,7 @@ impl Grid {
             sim[index].add_peer(peer, out.latency, back.latency);
             sim[peer].add_peer(index, back.latency, out.latency);
         }
+        self.declare(sim, index.id(), node);
         self.regions.push((index, node));
         Ok(RegionId(self.regions.len() as u32 - 1))
     }
@@ -130,6 +134,8 @@ impl Grid {
             gateway,
             Gateway::new(listing, characteristics, resource, (index, latency), ways),
         );
+        sim.tie(gateway, resource);
+        self.declare(sim, gateway.id(), location.node);
         sim[index].expect_site();
         self.resources.push(resource);
         self.site_nodes.push(location.node);
@@ -147,9 +153,11 @@ impl Grid {
         user: User,
         location: impl Into<Location>,
     ) -> Result<EntityRef<Broker>, NoRoute> {
-        let client = self.client(sim, location.into())?;
+        let location = location.into();
+        let client = self.client(sim, location)?;
         let discovery = Discovery::new(user.scope.clone());
         let broker = sim.add(&format!("broker {name}"), Broker::new(user, client, discovery));
+        self.declare(sim, broker.id(), location.node);
         self.brokers.push(broker);
         Ok(broker)
     }
@@ -166,9 +174,13 @@ impl Grid {
         execution: Execution,
         location: impl Into<Location>,
     ) -> Result<EntityRef<Engine>, NoRoute> {
-        let client = self.client(sim, location.into())?;
+        let location = location.into();
+        let client = self.client(sim, location)?;
         let engine = Engine::new(execution, client, &self.site_nodes, sim.now());
         let engine = sim.add(&format!("workflow {name}"), engine);
+        self.declare(sim, engine.id(), location.node);
+        // It hears at once when a file has come to any site.
+        self.tie_all_to(sim, engine.id());
         self.engines.push(engine);
         Ok(engine)
     }
@@ -213,6 +225,23 @@ impl Grid {
             to_index: out.latency,
             from_index: back.latency,
         })
+    }
+
+    /// Tells the simulation what an entity has to stay with, should the run be split.
+    fn declare(&mut self, sim: &mut Simulation, entity: EntityId, node: Option<NodeId>) {
+        match self.hub {
+            Some(hub) => sim.tie(hub, entity),
+            None => self.apart.push(entity),
+        }
+        match self.ways.network().zip(node) {
+            Some((network, node)) => network.attach(sim, entity, node),
+            None => self.tie_all_to(sim, entity),
+        }
+    }
+
+    fn tie_all_to(&mut self, sim: &mut Simulation, entity: EntityId) {
+        let hub = *self.hub.get_or_insert(entity);
+        self.apart.drain(..).for_each(|other| sim.tie(hub, other));
     }
 
     fn index_for(

@@ -11,6 +11,7 @@
 //! | `grid` | `grid` | Information service, brokers, Gridlets and workflows |
 //! | `cloud` | `cloud` | Data centres, VMs, message-passing applications, migration |
 //! | `internet` | `internet` | OSPF, BGP and generated Internet topologies |
+//! | `parallel` | `parallel`, with `metis` (default) and `mpi` | Partitioning one run for threads or ranks |
 //! | `formats` | `formats` | Reading logs, platforms and tables |
 //! | `scenario` | `scenario` | Running scenario files into result tables |
 //! | `report` | `report` (default) | The HTML page of a run |
@@ -36,6 +37,8 @@ pub use gridweave_internet as internet;
 pub use gridweave_kernel as kernel;
 #[cfg(feature = "net")]
 pub use gridweave_net as net;
+#[cfg(feature = "parallel")]
+pub use gridweave_parallel as parallel;
 #[cfg(feature = "report")]
 pub use gridweave_report as report;
 #[cfg(feature = "resource")]

@@ -4,9 +4,10 @@ use std::fmt;
 use std::net::Ipv4Addr;
 
 use gridweave_net::topology::NodeId;
+use serde::{Deserialize, Serialize};
 
 /// The number of an autonomous system.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Asn(pub u32);
 
 impl fmt::Display for Asn {
@@ -79,7 +80,7 @@ impl fmt::Display for Relationship {
 }
 
 /// Names a prefix of one [`Internet`](crate::Internet).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct PrefixId(pub(crate) u32);
 
 impl PrefixId {
@@ -123,7 +124,7 @@ impl fmt::Display for Block {
 }
 
 /// The route that a BGP router has chosen for a prefix.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct BgpRoute {
     /// The ASes on the way, from the next one to the origin. It is empty within the origin.

@@ -4,6 +4,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 
+use serde::{Deserialize, Serialize};
+
 use crate::entity::{ByHandler, Handle};
 use crate::letter::Port;
 
@@ -12,7 +14,7 @@ use crate::letter::Port;
 /// An entity added from outside the run founds a *family*, which every entity that it or its
 /// descendants add joins. A family is never split between threads, so numbering within it makes
 /// ids and the order of events the same however a run is divided.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct EntityId(Serial);
 
 impl EntityId {
@@ -35,8 +37,9 @@ impl EntityId {
         Self(Serial(bits))
     }
 
+    /// The number of its family. Entities added from outside count from 0, in the order of adding.
     #[inline]
-    pub(crate) fn family(self) -> usize {
+    pub fn family(self) -> usize {
         (self.0.0 >> Serial::COUNT_BITS) as usize
     }
 
@@ -47,7 +50,9 @@ impl EntityId {
 }
 
 /// A family and its own count of the events that it has sent. It breaks ties between events.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub(crate) struct Serial(u64);
 
 impl Serial {
@@ -73,6 +78,8 @@ impl Serial {
 }
 
 /// Refers to an entity of type `E`: gives out its addresses, and reads it between runs.
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "")]
 pub struct EntityRef<E> {
     id: EntityId,
     entity: PhantomData<fn() -> E>,
@@ -128,6 +135,18 @@ impl<E: Handle<M>, M: Send + 'static> From<EntityRef<E>> for Address<M> {
     #[inline]
     fn from(entity: EntityRef<E>) -> Self {
         entity.address()
+    }
+}
+
+impl<E> From<EntityRef<E>> for EntityId {
+    fn from(entity: EntityRef<E>) -> Self {
+        entity.id
+    }
+}
+
+impl<M> From<Address<M>> for EntityId {
+    fn from(address: Address<M>) -> Self {
+        address.id
     }
 }
 

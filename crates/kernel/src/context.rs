@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 use crate::address::{Address, EntityId, EntityRef, Serial};
 use crate::entity::{Entity, Handle, start_letter};
 use crate::error::Fault;
+use crate::parallel::Remark;
 use crate::process::{Process, Task};
 use crate::random::Stream;
 use crate::request::Reply;
@@ -73,12 +74,20 @@ impl Turn<'_> {
     #[cold]
     fn keep(&mut self, content: impl Any + Send) {
         let note = Note { time: self.now(), entity: self.id, content: Box::new(content) };
-        self.world.notes.get_or_insert_default().push(note);
+        if self.world.agenda.is_partition() {
+            self.world.agenda.remark(Remark::Note(note));
+        } else {
+            self.world.notes.get_or_insert_default().push(note);
+        }
     }
 
     pub(crate) fn record(&mut self, category: &str, value: f64) {
-        let now = self.now();
-        self.world.statistics.record(now, self.world.names.of(self.id), category, value);
+        let (now, source) = (self.now(), self.world.names.of(self.id));
+        if self.world.agenda.is_partition() {
+            self.world.agenda.remark(Remark::Record(source.into(), category.into(), value));
+        } else {
+            self.world.statistics.record(now, source, category, value);
+        }
     }
 }
 
@@ -137,8 +146,8 @@ impl<'a, E: Entity> Context<'a, E> {
         self.turn.set_timer(self.me().address(), message, delay)
     }
 
-    /// As [`send`](Self::send), but the message keeps no run alive: a run ends when only such
-    /// messages are pending. It suits what would go on for ever, such as cross traffic.
+    /// As [`send`](Self::send), but the message keeps no run alive: a run ends with the first
+    /// instant after which only such messages are pending. It suits what would go on for ever, such as cross traffic.
     #[inline]
     pub fn send_in_background<M: Send + 'static>(
         &mut self,
@@ -147,8 +156,8 @@ impl<'a, E: Entity> Context<'a, E> {
         delay: Span,
     ) {
         let (to, agenda) = (to.into(), &mut self.turn.world.agenda);
-        agenda.post(self.turn.serial.advance(), to.id, to.port.seal_as(message, true), delay);
-        agenda.enter_background(delay);
+        let letter = to.port.seal_as(message, true);
+        agenda.post_in_background(self.turn.serial.advance(), to.id, letter, delay);
     }
 
     /// As [`set_timer`](Self::set_timer), [in the background](Self::send_in_background).

@@ -26,6 +26,8 @@ struct Founder {
     random: Stream,
     /// Counts the events of its whole family.
     serial: Serial,
+    /// Those delivered to its family.
+    events: u64,
 }
 
 struct Member {
@@ -43,7 +45,8 @@ impl Directory {
     pub(crate) fn found_family(&mut self, random: Stream) -> EntityId {
         let family = self.founders.len();
         assert!(family < Serial::OUTSIDE, "a simulation cannot start with 2^24 entities");
-        self.founders.push(Founder { entity: None, random, serial: Serial::first_of(family) });
+        let serial = Serial::first_of(family);
+        self.founders.push(Founder { entity: None, random, serial, events: 0 });
         EntityId::founder(family)
     }
 
@@ -78,6 +81,29 @@ impl Directory {
         }
     }
 
+    pub(crate) fn get_mut(&mut self, id: EntityId) -> Option<&mut dyn AnyEntity> {
+        if id.is_founder() {
+            self.founders.get_mut(id.family())?.entity.as_deref_mut()
+        } else {
+            self.members.get_mut(&id).map(|member| &mut *member.entity)
+        }
+    }
+
+    /// The events that each family has had.
+    pub(crate) fn events(&self) -> impl ExactSizeIterator<Item = u64> {
+        self.founders.iter().map(|founder| founder.events)
+    }
+
+    /// Moves some founders to a directory of their own, in which they keep their ids.
+    pub(crate) fn hand_over(&mut self, is_moved: impl Fn(usize) -> bool) -> Self {
+        let founders = self.founders.iter_mut().enumerate().map(|(family, founder)| Founder {
+            entity: founder.entity.take_if(|_| is_moved(family)),
+            random: founder.random.clone(),
+            ..*founder
+        });
+        Self { founders: founders.collect(), members: FxHashMap::default() }
+    }
+
     /// The entity, and what it needs to take a turn.
     #[inline]
     pub(crate) fn turn_of<'a>(
@@ -85,7 +111,8 @@ impl Directory {
         id: EntityId,
         world: &'a mut World,
     ) -> Option<(&'a mut dyn AnyEntity, Turn<'a>)> {
-        let Founder { entity, random, serial } = self.founders.get_mut(id.family())?;
+        let Founder { entity, random, serial, events } = self.founders.get_mut(id.family())?;
+        *events += 1;
         let (entity, random) = if id.is_founder() {
             (entity.as_deref_mut()?, random)
         } else {

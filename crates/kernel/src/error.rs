@@ -4,6 +4,8 @@ use std::error::Error;
 use std::fmt;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::Time;
 
 /// Why a run ended badly.
@@ -62,6 +64,21 @@ pub enum RunError {
         /// When it was due.
         time: Time,
     },
+    /// In a [split](crate::parallel) run, an entity did what its [`Layout`](crate::parallel::Layout)
+    /// rules out, such as to send a message sooner than declared.
+    #[error("at {time} s `{entity}` {deed}")]
+    #[non_exhaustive]
+    Undeclared {
+        /// The entity, or the founder of its family.
+        entity: String,
+        /// When it did so.
+        time: Time,
+        /// What it did.
+        deed: String,
+    },
+    /// A thread or another rank of a [split](crate::parallel) run failed or was lost.
+    #[error("{0}")]
+    Worker(String),
     /// Two entities have one name, and so would draw the same random numbers.
     #[error("two entities are named `{0}`")]
     DuplicateName(String),
@@ -71,7 +88,7 @@ pub enum RunError {
 }
 
 /// An entity that was left waiting.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Waiter {
     /// Its name.

@@ -1,11 +1,13 @@
 //! Events, and the order in which they are delivered.
 
+use serde::{Deserialize, Serialize};
+
 use crate::Time;
 use crate::address::Serial;
 use crate::letter::Letter;
 
 /// A time, and below it the depth: how many zero-delay sends led here within that instant.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Moment(u128);
 
 impl Moment {
@@ -32,7 +34,12 @@ impl Moment {
     /// The run's zero-delay limit keeps this from carrying into the time.
     #[inline]
     pub(crate) fn deeper(self) -> Self {
-        Self(self.0 + 1)
+        self.deeper_by(1)
+    }
+
+    #[inline]
+    pub(crate) fn deeper_by(self, waves: u32) -> Self {
+        Self(self.0 + u128::from(waves))
     }
 }
 

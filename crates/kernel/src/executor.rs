@@ -12,20 +12,14 @@ use crate::directory::Directory;
 use crate::error::{Fault, RunError, Waiter};
 use crate::world::{Change, World};
 
-/// Whether a run goes on while only background events are pending.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Background {
-    Ends,
-    GoesOn,
-}
-
 /// A set of entities with their events, run on one thread.
 pub(crate) struct Executor {
     pub(crate) directory: Directory,
     pub(crate) world: World,
     pub(crate) delivered: u64,
     pub(crate) zero_delay_limit: u32,
-    pub(crate) background: Background,
+    /// Background events are delivered up to this time even if nothing else is pending.
+    pub(crate) alive_until: Time,
     /// Whose turn it is, to name in an error.
     current: EntityId,
 }
@@ -37,7 +31,7 @@ impl Executor {
             world: World::default(),
             delivered: 0,
             zero_delay_limit,
-            background: Background::Ends,
+            alive_until: Time::ZERO,
             current: EntityId::founder(0),
         }
     }
@@ -58,27 +52,28 @@ impl Executor {
         })
     }
 
-    pub(crate) fn waiters(&self) -> Vec<Waiter> {
+    /// In the order of their ids.
+    pub(crate) fn waiters(&self) -> Vec<(EntityId, Waiter)> {
         let mut waiting: Vec<_> = self
             .directory
             .iter()
             .filter_map(|(id, entity)| Some((id, entity.waiting_for()?)))
             .collect();
         waiting.sort_unstable();
-        let named =
-            |(id, waiting_for)| Waiter { entity: self.world.names.of(id).into(), waiting_for };
+        let named = |(id, waiting_for)| {
+            (id, Waiter { entity: self.world.names.of(id).into(), waiting_for })
+        };
         waiting.into_iter().map(named).collect()
     }
 
     fn deliver<const TRACED: bool>(&mut self, bound: Time, most: u64) -> Result<bool, Fault> {
         for _ in 0..most {
             let has_background = self.world.agenda.has_background();
-            if has_background
-                && self.background == Background::Ends
-                && !self.world.agenda.has_foreground()
-            {
-                return Ok(false);
-            }
+            let bound = if has_background && !self.world.agenda.has_foreground() {
+                bound.min(self.alive_until.max(self.world.agenda.now().time()))
+            } else {
+                bound
+            };
             let next = self.world.agenda.next_until(bound);
             let Some((target, Some(letter))) = next.map(|(target, place)| (target, place.take()))
             else {
@@ -146,7 +141,7 @@ impl Executor {
     }
 }
 
-fn message_of(panic: &(dyn Any + Send)) -> String {
+pub(crate) fn message_of(panic: &(dyn Any + Send)) -> String {
     let literal = panic.downcast_ref::<&str>().copied();
     literal.or_else(|| Some(panic.downcast_ref::<String>()?)).unwrap_or("no message").to_owned()
 }

@@ -4,7 +4,7 @@
 //! for the `M` that its [`Table`] was made for. [`Port`] carries that `M` in its type.
 #![allow(unsafe_code)]
 
-use std::any::type_name;
+use std::any::{TypeId, type_name};
 use std::cell::UnsafeCell;
 use std::marker::PhantomData;
 use std::mem::{ManuallyDrop, MaybeUninit};
@@ -18,7 +18,7 @@ type Body = [Word; 3];
 type Word = MaybeUninit<u64>;
 
 /// A way of handing an `M` to an entity.
-pub(crate) trait Recipient<M> {
+pub(crate) trait Recipient<M>: 'static {
     /// Whether to count the message as undelivered if its entity has gone.
     const IS_MISSED: bool = true;
     /// Whether `prefetch` does anything.
@@ -39,17 +39,22 @@ struct Table {
     discard: unsafe fn(&Body),
     prefetch: Option<Prefetch>,
     name: fn() -> &'static str,
+    message: TypeId,
+    /// That of the message and its recipient together.
+    kind: TypeId,
     is_missed: bool,
     is_background: bool,
 }
 
 impl Table {
-    const fn of<M, R: Recipient<M>>(is_background: bool) -> Self {
+    const fn of<M: 'static, R: Recipient<M>>(is_background: bool) -> Self {
         Self {
             deliver: deliver::<M, R>,
             discard: discard::<M>,
             prefetch: if R::PREFETCHES { Some(prefetch::<M, R>) } else { None },
             name: type_name::<M>,
+            message: TypeId::of::<M>(),
+            kind: TypeId::of::<(M, R)>(),
             is_missed: R::IS_MISSED,
             is_background,
         }
@@ -70,6 +75,13 @@ impl<M> Clone for Port<M> {
 }
 
 impl<M> Copy for Port<M> {}
+
+impl<M> Port<M> {
+    /// That of the letters that it seals.
+    pub(crate) fn kind(self) -> TypeId {
+        self.tables[0].kind
+    }
+}
 
 impl<M: Send + 'static> Port<M> {
     #[inline]
@@ -111,6 +123,19 @@ impl Letter {
         let (table, [first, second, third]) = (this.table, *this.body.get_mut());
         // SAFETY: the table matches the body, which is not dropped or read again.
         unsafe { (table.deliver)(first, second, third, entity, turn) }
+    }
+
+    /// Its message, if that is an `M`.
+    pub(crate) fn open<M: 'static>(self) -> Option<M> {
+        if self.table.message != TypeId::of::<M>() {
+            return None;
+        }
+        // SAFETY: the table says that the body holds an `M`, which is not dropped or read again.
+        Some(unsafe { open(ManuallyDrop::new(self).body.get_mut()) })
+    }
+
+    pub(crate) fn kind(&self) -> TypeId {
+        self.table.kind
     }
 
     #[inline]

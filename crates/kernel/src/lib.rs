@@ -47,6 +47,8 @@
 //! 4. One sender's messages go in the order of sending.
 //! 5. [Deferred](Context::defer) messages come when the instant has nothing else.
 //!
+//! A run can be [spread over threads or machines](parallel), which changes nothing of this order.
+//!
 //! # Tracing
 //!
 //! If a [`tracing`] subscriber enables the target `gridweave`, each event is handled inside a span
@@ -63,6 +65,7 @@ mod event;
 mod executor;
 mod letter;
 mod note;
+pub mod parallel;
 mod post;
 mod prefetch;
 mod process;

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use serde::ser::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 use crate::Span;
 use crate::address::Address;
 use crate::context::Turn;
@@ -56,6 +59,24 @@ impl<A: Send + 'static> Reply<A> {
             Asker::Entity(address) => turn.send(address, answer, delay),
             Asker::Process(address, ticket) => turn.send(address, Wake::new(ticket, answer), delay),
         }
+    }
+}
+
+/// It crosses between ranks as its asker's [`Address`] does. That of a process cannot.
+impl<A> Serialize for Reply<A> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match &self.0 {
+            Asker::Entity(address) => address.serialize(serializer),
+            Asker::Process(..) => {
+                Err(S::Error::custom("a process's request cannot leave its rank"))
+            }
+        }
+    }
+}
+
+impl<'de, A: 'static> Deserialize<'de> for Reply<A> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Address::deserialize(deserializer).map(|address| Self(Asker::Entity(address)))
     }
 }
 

@@ -3,13 +3,15 @@
 use std::any::Any;
 use std::collections::BTreeSet;
 use std::fmt;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use crate::address::{Address, EntityId, EntityRef, Serial};
 use crate::entity::{Entity, start_letter};
 use crate::error::RunError;
-use crate::executor::{Background, Executor};
+use crate::executor::Executor;
+use crate::parallel::{Declarations, Order, Team};
 use crate::process::{Process, Task};
 use crate::random::Stream;
 use crate::stats::Statistics;
@@ -22,12 +24,15 @@ const DEFAULT_ZERO_DELAY_LIMIT: u32 = 20_000_000;
 /// Simulations share nothing, so a program may hold any number, on any threads.
 pub struct Simulation {
     seed: u64,
-    executor: Executor,
+    /// Once the run is split, it keeps only the clock, the names, the notes and the statistics.
+    pub(crate) executor: Executor,
+    pub(crate) declarations: Declarations,
+    pub(crate) team: Option<Box<Team>>,
     /// Counts the events sent by [`Simulation::send`].
     outside: Serial,
     taken_names: FxHashSet<Box<str>>,
     unplaced: BTreeSet<EntityId>,
-    halted: Option<RunError>,
+    pub(crate) halted: Option<RunError>,
 }
 
 /// Why [`Simulation::advance`] returned.
@@ -48,6 +53,8 @@ impl Simulation {
         Self {
             seed,
             executor: Executor::new(DEFAULT_ZERO_DELAY_LIMIT),
+            declarations: Declarations::default(),
+            team: None,
             outside: Serial::first_of(Serial::OUTSIDE),
             taken_names: FxHashSet::default(),
             unplaced: BTreeSet::new(),
@@ -105,7 +112,11 @@ impl Simulation {
     pub fn send<M: Send + 'static>(&mut self, to: impl Into<Address<M>>, message: M, delay: Span) {
         let to = to.into();
         let letter = to.port.seal(message);
-        self.executor.world.agenda.post(self.outside.advance(), to.id, letter, delay);
+        let (now, serial) = (self.now(), self.outside.advance());
+        match &mut self.team {
+            Some(team) => team.post_from_outside(now, (serial, to.id, letter), delay),
+            None => self.executor.world.agenda.post(serial, to.id, letter, delay),
+        }
     }
 
     /// Runs until no events are left, but for any
@@ -124,15 +135,14 @@ impl Simulation {
     /// As [`run`](Self::run), except that entities may be left waiting: the caller can still send
     /// them what they wait for.
     pub fn run_until(&mut self, time: Time) -> Result<(), RunError> {
-        let background = if time == Time::NEVER { Background::Ends } else { Background::GoesOn };
-        self.deliver(time, u64::MAX, background)?;
+        self.deliver(time, u64::MAX, if time == Time::NEVER { Time::ZERO } else { time })?;
         if time != Time::NEVER {
             self.executor.world.agenda.idle_until(time);
         }
         Ok(())
     }
 
-    /// Delivers one event. Returns false if there was none.
+    /// Delivers one event, or in a split run a window of them. Returns false if there was none.
     ///
     /// # Errors
     /// As [`run`](Self::run).
@@ -143,25 +153,31 @@ impl Simulation {
     /// Runs until `time`, for `events` events, or to the end, whichever comes first.
     ///
     /// Use it to report progress or write results as a long run goes. Pauses change no result.
+    /// A [split](crate::parallel) run pauses only between windows, so it may deliver more events.
     ///
     /// # Errors
     /// As [`run`](Self::run).
     pub fn advance(&mut self, time: Time, events: u64) -> Result<Progress, RunError> {
-        if self.deliver(time, events, Background::Ends)? {
-            return Ok(Progress::EventsReached);
+        match self.deliver(time, events, Time::ZERO)? {
+            Progress::Finished => {}
+            Progress::TimeReached => {
+                self.executor.world.agenda.idle_until(time);
+                return Ok(Progress::TimeReached);
+            }
+            progress => return Ok(progress),
         }
-        if self.executor.world.agenda.has_foreground() {
-            self.executor.world.agenda.idle_until(time);
-            return Ok(Progress::TimeReached);
-        }
-        // Cancelled timers before `time` may have carried the queue past the clock.
-        self.executor.run(Time::NEVER, 1)?;
-        let waiting = self.executor.waiters();
-        if waiting.is_empty() {
-            Ok(Progress::Finished)
+        let waiting = if let Some(team) = &self.team {
+            team.waiters()
         } else {
-            Err(RunError::Stuck { time: self.now(), waiting })
+            // Cancelled timers before `time` may have carried the queue past the clock.
+            self.executor.run(Time::NEVER, 1)?;
+            self.executor.waiters()
+        };
+        if waiting.is_empty() {
+            return Ok(Progress::Finished);
         }
+        let waiting = waiting.into_iter().map(|(_, waiter)| waiter).collect();
+        Err(RunError::Stuck { time: self.now(), waiting })
     }
 
     /// The simulated time.
@@ -176,17 +192,18 @@ impl Simulation {
 
     /// How many events have been delivered, entities' starts included.
     pub fn delivered_events(&self) -> u64 {
-        self.executor.delivered
+        self.team.as_ref().map_or(self.executor.delivered, |team| team.counts().delivered)
     }
 
     /// How many events are yet to be delivered.
     pub fn pending_events(&self) -> usize {
-        self.executor.world.agenda.pending()
+        let own = self.executor.world.agenda.pending();
+        self.team.as_ref().map_or(own, |team| team.counts().pending)
     }
 
     /// How many messages came for an entity that had retired, or a process that had ended.
     pub fn undelivered(&self) -> u64 {
-        self.executor.world.undelivered
+        self.team.as_ref().map_or(self.executor.world.undelivered, |team| team.counts().undelivered)
     }
 
     /// What entities and processes have [recorded](crate::Context::record).
@@ -209,22 +226,31 @@ impl Simulation {
         self.executor.world.names.get(id)
     }
 
-    /// An entity, unless it has retired or was never placed. `sim[entity]` is the short form.
+    /// An entity, unless it has retired, was never placed or is on another rank. `sim[entity]` is
+    /// the short form.
     pub fn get<E: Entity>(&self, entity: EntityRef<E>) -> Option<&E> {
-        (self.executor.directory.get(entity.id())? as &dyn Any).downcast_ref()
+        let id = entity.id();
+        let executor = self.team.as_ref().map_or(Some(&self.executor), |team| team.host_of(id))?;
+        (executor.directory.get(id)? as &dyn Any).downcast_ref()
     }
 
     /// As [`get`](Self::get), to change the entity or take results from it.
     pub fn get_mut<E: Entity>(&mut self, entity: EntityRef<E>) -> Option<&mut E> {
-        let Executor { directory, world, .. } = &mut self.executor;
-        directory.turn_of(entity.id(), world)?.0.downcast()
+        let (id, own) = (entity.id(), &mut self.executor);
+        let executor = self.team.as_mut().map_or(Some(own), |team| team.host_of_mut(id))?;
+        executor.directory.get_mut(id)?.downcast()
     }
 
     fn found<E>(&mut self, name: &str) -> EntityRef<E> {
         if !self.taken_names.insert(name.into()) {
             self.halted.get_or_insert(RunError::DuplicateName(name.into()));
         }
-        self.executor.world.names.founders.push(name.into());
+        if self.team.is_some() {
+            let (entity, time) = (name.into(), self.now());
+            let deed = "was added from outside after the run was split".into();
+            self.halted.get_or_insert(RunError::Undeclared { entity, time, deed });
+        }
+        Arc::make_mut(&mut self.executor.world.names.founders).push(name.into());
         EntityRef::new(self.executor.directory.found_family(Stream::new(self.seed, name)))
     }
 
@@ -240,27 +266,33 @@ impl Simulation {
         }
     }
 
-    fn deliver(
-        &mut self,
-        bound: Time,
-        most: u64,
-        background: Background,
-    ) -> Result<bool, RunError> {
+    /// The reason why it cannot run, if there is one.
+    pub(crate) fn check(&mut self) -> Result<(), RunError> {
         if let Some(&id) = self.unplaced.first() {
             self.halted.get_or_insert(RunError::Unplaced(self.executor.world.names.of(id).into()));
         }
-        if let Some(error) = &self.halted {
-            return Err(error.clone());
-        }
-        self.executor.background = background;
-        if bound < self.now() {
-            return Ok(false);
-        }
-        self.executor.run(bound, most).inspect_err(|error| self.halted = Some(error.clone()))
+        self.halted.clone().map_or(Ok(()), Err)
+    }
+
+    fn deliver(&mut self, bound: Time, most: u64, alive_until: Time) -> Result<Progress, RunError> {
+        self.check()?;
+        let progress = if let Some(team) = &mut self.team {
+            team.advance(Order::new(&self.executor, bound, most, alive_until), &mut self.executor)
+        } else {
+            self.executor.alive_until = alive_until;
+            let is_cut =
+                if bound < self.now() { Ok(false) } else { self.executor.run(bound, most) };
+            is_cut.map(|is_cut| match (is_cut, self.executor.world.agenda.has_foreground()) {
+                (true, _) => Progress::EventsReached,
+                (false, true) => Progress::TimeReached,
+                (false, false) => Progress::Finished,
+            })
+        };
+        progress.inspect_err(|error| self.halted = Some(error.clone()))
     }
 }
 
-const GONE: &str = "the entity has retired, was never placed, or belongs to another simulation";
+const GONE: &str = "the entity has retired, was never placed, or is of another rank or simulation";
 
 impl<E: Entity> std::ops::Index<EntityRef<E>> for Simulation {
     type Output = E;

@@ -1,5 +1,7 @@
 //! What every entity's turn may touch, apart from the entities themselves.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::address::EntityId;
@@ -39,7 +41,8 @@ impl World {
 /// Kept apart from the entities, since a run seldom reads them.
 #[derive(Default)]
 pub(crate) struct Names {
-    pub(crate) founders: Vec<Box<str>>,
+    /// Shared by all partitions.
+    pub(crate) founders: Arc<Vec<Box<str>>>,
     pub(crate) members: FxHashMap<EntityId, Box<str>>,
 }
 

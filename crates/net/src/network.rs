@@ -1,6 +1,8 @@
 //! The one interface to every network model.
 
-use gridweave_kernel::{Address, EntityRef, Post, Process, Request, RunError, Simulation, Span};
+use gridweave_kernel::{
+    Address, EntityId, EntityRef, Post, Process, Request, RunError, Simulation, Span,
+};
 
 use crate::flow::{Cancel, CatchUp, FlowNetwork};
 use crate::packet::{self, PacketModel, PacketNetwork};
@@ -82,6 +84,13 @@ impl Network {
     /// Its nodes, links and routes.
     pub fn topology(&self) -> &Topology {
         &self.topology
+    }
+
+    /// Declares that an entity starts transfers from a node or owns those to it, so that a
+    /// [split](gridweave_kernel::parallel) run keeps the two together. Sources and observers need
+    /// not be attached.
+    pub fn attach(&self, sim: &mut Simulation, entity: impl Into<EntityId>, node: NodeId) {
+        sim.tie(entity, self.desk(node));
     }
 
     /// Starts a transfer after `delay`. `owner` gets exactly one report on it.

@@ -4,11 +4,12 @@ use std::fmt;
 
 use gridweave_kernel::units::{Bandwidth, Bytes};
 use gridweave_kernel::{Query, Span, Status, Time};
+use serde::{Deserialize, Serialize};
 
 use crate::topology::{LinkId, NodeId, Topology};
 
 /// Names a transfer. Its starter chooses it, and no two transfers from one node may share it at once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct TransferId(pub u64);
 
 impl fmt::Display for TransferId {
@@ -18,7 +19,7 @@ impl fmt::Display for TransferId {
 }
 
 /// Data to move from one node to another.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Transfer {
     pub(crate) id: Option<TransferId>,
     pub(crate) src: NodeId,
@@ -120,7 +121,7 @@ impl Query for Transfer {
 }
 
 /// The one message that a transfer's owner gets, however it ends.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TransferReport {
     /// The transfer, as it was started.
@@ -150,7 +151,7 @@ impl TransferReport {
 }
 
 /// Why a transfer is not done.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Reason {
     /// This link of its route was off, or went off.

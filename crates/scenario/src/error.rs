@@ -4,6 +4,7 @@ use std::path::Path;
 use std::{fmt, io};
 
 use gridweave_kernel::RunError;
+use gridweave_parallel::{RankError, SplitError};
 
 /// Why a scenario did not load or run.
 ///
@@ -64,6 +65,18 @@ impl std::error::Error for Error {}
 impl From<gridweave_formats::Error> for Error {
     fn from(error: gridweave_formats::Error) -> Self {
         Self::new(ErrorKind::Input, error)
+    }
+}
+
+impl From<RankError> for Error {
+    fn from(error: RankError) -> Self {
+        Self::new(ErrorKind::Simulation, error)
+    }
+}
+
+impl From<SplitError> for Error {
+    fn from(error: SplitError) -> Self {
+        Self::new(ErrorKind::Simulation, error)
     }
 }
 

@@ -19,6 +19,7 @@
 //! [`Scenario::run_into`] also writes the result tables, to a [`ResultsFolder`]. A [`Registry`]
 //! lets scenarios name policies from other crates. [`study`] sweeps and compares variants.
 
+mod accord;
 mod error;
 pub mod events;
 mod model;
@@ -40,9 +41,9 @@ pub use registry::{NoSettings, Registry};
 pub use results::details;
 pub use results::{
     CloudSummary, EpisodeSummary, GridSummary, InternetSummary, LevelSummary, LinkSummary,
-    NetworkSummary, PacketSummary, PingSummary, QueueSummary, ReasonCount, RecordSummary,
-    ReservationSummary, ResourceSummary, ResultsFolder, RoutingCounts, Spread, StreamSummary,
-    Summary, TrafficSummary, UserSummary, WorkflowSummary,
+    NetworkSummary, PacketSummary, ParallelSummary, PingSummary, QueueSummary, ReasonCount,
+    RecordSummary, ReservationSummary, ResourceSummary, ResultsFolder, RoutingCounts, Spread,
+    StreamSummary, Summary, TrafficSummary, UserSummary, WorkflowSummary,
 };
 pub use run::Progress;
 pub use scenario::{Contents, Loader, Scenario};

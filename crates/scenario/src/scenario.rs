@@ -1,14 +1,18 @@
 //! Loading a scenario, and running it.
 
 use std::fmt;
+use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use gridweave_parallel::Ranks;
+
 use crate::plan::{CloudPlan, JobStream, NetworkPlan, Plan, ResourcePlan};
+use crate::run::Workers;
 use crate::source::{Problem, Source};
 use crate::spec::ScenarioSpec;
-use crate::{Error, NetworkSetup, Progress, Registry, ResultsFolder, Summary, run};
+use crate::{Error, NetworkSetup, Progress, Registry, ResultsFolder, Summary, accord, run};
 
 /// A scenario that has been read and checked, with its input files.
 ///
@@ -18,6 +22,7 @@ pub struct Scenario {
     source: Arc<Source>,
     plan: Arc<Plan>,
     seed: u64,
+    workers: Workers,
 }
 
 /// Loads a [`Scenario`] with changes, or with policies of your own.
@@ -68,7 +73,8 @@ impl Loader {
             Source { path: path.as_ref().into(), text: text.into(), overrides: self.overrides };
         let plan = Plan::new(&source, &self.registry, self.seed)
             .map_err(|problem| source.explain(problem))?;
-        Ok(Scenario { source: Arc::new(source), seed: plan.default_seed, plan: Arc::new(plan) })
+        let (seed, workers) = (plan.default_seed, Workers::Threads(plan.parallel.threads));
+        Ok(Scenario { source: Arc::new(source), seed, workers, plan: Arc::new(plan) })
     }
 
     /// Reads only the platform and the `[network]` of a scenario whose text is `text`.
@@ -132,7 +138,7 @@ impl Scenario {
         folder: Option<&mut ResultsFolder>,
         watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Summary, Error> {
-        run::run(&self.plan, self.seed, folder, watch)
+        run::run(&self.plan, (self.seed, &self.workers), folder, watch)
     }
 
     pub(crate) fn asks_for_events(&self) -> bool {
@@ -143,6 +149,35 @@ impl Scenario {
     #[must_use]
     pub fn with_seed(&self, seed: u64) -> Self {
         Self { seed, ..self.clone() }
+    }
+
+    /// The same scenario, each of whose runs uses up to this many threads.
+    #[must_use]
+    pub fn on_threads(&self, threads: NonZeroUsize) -> Self {
+        Self { workers: Workers::Threads(threads), ..self.clone() }
+    }
+
+    /// The same scenario, spread over ranks. All of them call this. Then rank 0 runs it, and for
+    /// each run the others [serve](Self::serve).
+    ///
+    /// # Errors
+    /// On all ranks, if one has another program, scenario, seed or input file than rank 0.
+    pub fn on_ranks(&self, ranks: &Ranks) -> Result<Self, Error> {
+        let Source { text, overrides, .. } = &*self.source;
+        let files = self.inputs().iter().filter(|path| *path != self.path());
+        accord::check(ranks, &(text, overrides, self.seed), files)?;
+        Ok(Self { workers: Workers::Ranks(ranks.clone()), ..self.clone() })
+    }
+
+    /// On a [rank](Self::on_ranks) other than 0, does its part of that one's next run.
+    ///
+    /// # Errors
+    /// If a rank is lost. A failure of the simulation is reported on rank 0 alone.
+    pub fn serve(&self) -> Result<(), Error> {
+        match &self.workers {
+            Workers::Ranks(ranks) if ranks.rank() > 0 => run::serve(&self.plan, self.seed, ranks),
+            _ => Ok(()),
+        }
     }
 
     /// The seed of its runs.

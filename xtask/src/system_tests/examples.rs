@@ -34,6 +34,8 @@ fn runs_of(example: &str) -> &'static [&'static [&'static str]] {
         "dogbone" => &[&["0.5MB", "5MB"]],
         "sharing_models" => &[&["2"]],
         "web_study" => &[&["1", "200", "2"], &["5", "200", "2"]],
+        "mappings" => &[&["5", "500", "1"]],
+        "torus" => &[&["3", "20", "1"]],
         "withdrawal" => &[&["50"]],
         "proxies" => &[&["2", "1"]],
         "custom_scheduler" => &[&[

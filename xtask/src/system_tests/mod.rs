@@ -2,6 +2,7 @@
 
 mod captures;
 mod examples;
+mod ranks;
 mod reports;
 
 use anyhow::{Context, Result, ensure};
@@ -20,6 +21,7 @@ const SUITES: &[Suite] = &[
     Suite { name: "captures", programs: &[captures::READER], run: captures::run },
     Suite { name: "examples", programs: &[], run: examples::run },
     Suite { name: "reports", programs: &[reports::BROWSER], run: reports::run },
+    Suite { name: "ranks", programs: &ranks::PROGRAMS, run: ranks::run },
 ];
 
 /// Runs the suite named `only`, or else all.

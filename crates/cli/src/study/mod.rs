@@ -69,8 +69,7 @@ fn key_and_label(text: &str) -> Result<(String, String), &'static str> {
 
 /// Gives a function that breaks once the user has asked to stop.
 fn until_interrupted() -> Result<impl Fn() -> ControlFlow<()>, Failure> {
-    let interrupted = catch_interrupts()
-        .map_err(|error| Failure::other(format_args!("cannot catch Ctrl-C: {error}")))?;
+    let interrupted = catch_interrupts()?;
     Ok(move || {
         if interrupted.load(Ordering::Relaxed) {
             ControlFlow::Break(())

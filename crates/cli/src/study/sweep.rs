@@ -12,6 +12,7 @@ use super::progress::Meter;
 use super::{StudyArguments, until_interrupted};
 use crate::console::{self, shell_word};
 use crate::failure::Failure;
+use crate::job::Job;
 use crate::run::REPORT;
 
 pub(super) const DEFAULT_OUT: &str = "sweep";
@@ -34,9 +35,26 @@ pub(crate) struct SweepArguments {
     fresh: bool,
 }
 
-pub(crate) fn sweep(arguments: &SweepArguments, registry: Registry) -> Result<(), Failure> {
+impl SweepArguments {
+    pub(crate) fn is_shard(&self) -> bool {
+        self.shard.is_some()
+    }
+}
+
+pub(crate) fn sweep(
+    arguments: &SweepArguments,
+    registry: Registry,
+    job: &Job,
+) -> Result<(), Failure> {
     let SweepArguments { study, runs, out, shard, fresh } = arguments;
-    let sweep = runs.iter().copied().fold(study.study(registry)?, Study::runs).sweep()?;
+    let study = study.study(registry).map(|study| runs.iter().copied().fold(study, Study::runs));
+    let mut sweep = job.all(study.and_then(|study| Ok(study.sweep()?)))?;
+    if let Some(ranks) = job.ranks() {
+        sweep = job.all(sweep.on_ranks(ranks).map_err(Failure::from))?;
+    }
+    if !job.leads() {
+        return Ok(sweep.serve()?);
+    }
     let sweep = if *fresh { sweep.fresh() } else { sweep };
     console::warn(sweep.warnings());
 

@@ -99,6 +99,13 @@ impl Desk {
         };
         entries.map(read).collect()
     }
+
+    /// Likewise, without the two files that tell how fast a split run was.
+    pub(crate) fn tables(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let mut files = self.files(folder);
+        files.retain(|name, _| name != "summary.json" && name != "report.html");
+        files
+    }
 }
 
 #[track_caller]

@@ -39,6 +39,9 @@ fn threads_and_tracing_change_no_result() {
     let printed = desk.succeeds("run s.toml --out traced --threads 4 --trace debug");
     assert_says(&printed.err, "resource cluster");
     assert_eq!(desk.files("plain"), desk.files("traced"));
+    let printed = desk.succeeds("run s.toml --out many --threads 4");
+    assert_says(&printed.err, "ran on one thread, since only a packet network can be split");
+    assert_eq!(desk.files("plain"), desk.files("many"));
 }
 
 #[test]

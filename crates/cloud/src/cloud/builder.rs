@@ -71,6 +71,7 @@ impl CloudBuilder {
             let random = random.fork(&format!("controller {number}"));
             reviewers.push(Reviewer { controller, random, next: now });
         }
+        let (network, infrastructure) = (self.network.clone(), self.infrastructure.clone());
         let cloud = Cloud {
             outages: HostOutages::new(&self.infrastructure, &random, now),
             fleet: Fleet::new(self.infrastructure, now),
@@ -99,7 +100,13 @@ impl CloudBuilder {
             outbox: Outbox::default(),
             tally: Totals::default(),
         };
-        sim.add(name, cloud)
+        let cloud = sim.add(name, cloud);
+        // A flow network is one entity, so one tie says it all.
+        let ties = if network.packets().is_some() { usize::MAX } else { 1 };
+        for host in infrastructure.hosts().take(ties) {
+            network.attach(sim, cloud, infrastructure.node(host));
+        }
+        cloud
     }
 }
 

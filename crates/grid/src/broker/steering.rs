@@ -168,10 +168,12 @@ impl Broker {
     ) {
         let Some(trip) = self.book.trips.get_mut(&ticket) else { return };
         trip.recall = Some(why);
-        if let (Some(_), site) = (&trip.report, trip.site) {
+        let site = trip.site;
+        if trip.report.is_some() {
             self.stop_output(ticket, site, ctx);
         } else {
             self.steer(ticket, Verb::Cancel, asker, ctx);
+            self.stop_input(ticket, site, ctx);
         }
     }
 

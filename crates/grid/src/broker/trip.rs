@@ -79,7 +79,7 @@ impl Broker {
         let output = ways.transfer(ticket, (there, here), gridlet.output);
         let order = Order {
             job: gridlet.job.with_id(ticket),
-            input_from: input.map(|input| input.src()),
+            awaits_input: input.is_some(),
             output: output.map(|output| (output, ctx.me().address())),
             reserve_by: self
                 .user
@@ -105,6 +105,14 @@ impl Broker {
             output: if output.is_some() { Output::Awaited } else { Output::Arrived },
         };
         self.book.trips.insert(ticket, trip);
+    }
+
+    /// Stops any input of a Gridlet, as its site hears that it is no longer wanted.
+    pub(super) fn stop_input(&self, ticket: JobId, site: u32, ctx: &mut Ctx<'_>) {
+        let contact = &self.book.market.sites[site as usize].contact;
+        if let (Some(network), Some(src)) = (self.client.ways.network(), self.client.node) {
+            network.cancel(ctx, src, TransferId(ticket.0), contact.out.latency);
+        }
     }
 
     /// Stops the output of a Gridlet that is no longer wanted.

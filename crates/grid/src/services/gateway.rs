@@ -70,7 +70,7 @@ impl Gateway {
     /// Takes the next step for a job that is not at the resource, unless its input is under way.
     fn proceed(&mut self, ticket: JobId, ctx: &mut Ctx<'_>) {
         let Some(visit) = self.visits.get_mut(&ticket) else { return };
-        if visit.order.input_from.is_some() {
+        if visit.order.awaits_input {
             return;
         }
         if visit.is_cancelled {
@@ -87,7 +87,7 @@ impl Gateway {
         match self.visits.get_mut(&ticket) {
             None => drop(self.early_inputs.insert(ticket, has_arrived)),
             Some(visit) if has_arrived || visit.is_cancelled => {
-                visit.order.input_from = None;
+                visit.order.awaits_input = false;
                 self.proceed(ticket, ctx);
             }
             Some(_) => self.send_back(ticket, Err(Reason::InputLost), ctx),
@@ -198,17 +198,12 @@ impl Handle<Steer> for Gateway {
                 visit.is_paused = false;
                 ctx.note(|| Happening::Resumed(ticket));
             }
-            Verb::Cancel => {
-                visit.is_cancelled = true;
-                if let (Some(network), Some(src)) = (self.ways.network(), visit.order.input_from) {
-                    network.cancel(ctx, src, TransferId(ticket.0), Span::ZERO);
-                }
-            }
+            Verb::Cancel => visit.is_cancelled = true,
         }
-        let stage = match visit.order.input_from {
-            _ if visit.is_paused => Stage::Paused,
-            Some(_) => Stage::StagingIn,
-            None => Stage::Waiting,
+        let stage = match (visit.is_paused, visit.order.awaits_input) {
+            (true, _) => Stage::Paused,
+            (false, true) => Stage::StagingIn,
+            (false, false) => Stage::Waiting,
         };
         answer(steer, Some((stage, 0.0, Span::ZERO)), ctx);
         self.proceed(ticket, ctx);

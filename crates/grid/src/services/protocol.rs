@@ -89,9 +89,9 @@ pub(crate) struct Description {
 /// Has a gateway run a job, whose id is a ticket. Exactly one [`Return`] follows.
 pub(crate) struct Order {
     pub(crate) job: Job,
-    /// Where an input comes from that the client has started, with the ticket as its id and the
-    /// gateway as its owner.
-    pub(crate) input_from: Option<NodeId>,
+    /// Whether the client has started an input, with the ticket as its id and the gateway as its
+    /// owner. The client also cancels it.
+    pub(crate) awaits_input: bool,
     /// What to start if the job is done, and for whom.
     pub(crate) output: Option<(Transfer, Address<TransferReport>)>,
     /// To run it in a reservation that ends by then.

@@ -1,6 +1,7 @@
 //! OSPF and BGP as they run in a packet network.
 
 mod agent;
+mod reading;
 mod report;
 mod shift;
 mod timers;
@@ -9,10 +10,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use agent::Agent;
-use gridweave_kernel::{Simulation, Span, Time};
+use gridweave_kernel::{Span, Time};
+use gridweave_net::packet::PacketModel;
 use gridweave_net::packet::router::Router;
-use gridweave_net::packet::{PacketModel, PacketNetwork};
-use gridweave_net::topology::{Direction, NodeId, Route};
+use gridweave_net::topology::Route;
 pub use report::{Convergence, Counts, Episode, Outcome};
 pub(crate) use shift::Shift;
 pub use timers::{Bgp, Ospf};
@@ -20,7 +21,7 @@ pub use timers::{Bgp, Ospf};
 use crate::converged::Converged;
 use crate::ospf::Table;
 use crate::plan::Plan;
-use crate::{BgpRoute, BuildError, Internet, PrefixId, ospf};
+use crate::{BuildError, Internet, ospf};
 
 /// Each router holds an LSA of every router of its AS.
 const MOST_LSAS: u64 = 10_000_000;
@@ -30,7 +31,6 @@ const MOST_ROUTES: u64 = 50_000_000;
 const SLACK: Span = Span::from_secs(30);
 /// A run goes on for so long after a timer that it waits for, so that the timer comes first.
 const MARGIN: Span = Span::from_millis(1);
-const MOST_HOPS: usize = 255;
 
 /// Which protocols routers run. In place of one that they do not, they have its converged tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -187,49 +187,6 @@ impl Routers {
             let is_router = setup.plan().places.get(node.index())?.uplink.is_none();
             is_router.then(|| Box::new(Agent::new(&setup, node)) as Box<dyn Router>)
         })
-    }
-
-    /// What they have done in a network so far.
-    pub fn convergence(&self, sim: &Simulation, network: &PacketNetwork) -> Convergence {
-        let agents: Vec<_> =
-            network.topology().nodes().filter_map(|node| network.router(sim, node)).collect();
-        Convergence::new(&self.0, &agents, sim.now())
-    }
-
-    /// The route that a router's BGP has for a prefix now, if it runs and has one.
-    pub fn bgp_route(
-        &self,
-        sim: &Simulation,
-        network: &PacketNetwork,
-        router: NodeId,
-        prefix: PrefixId,
-    ) -> Option<BgpRoute> {
-        network.router::<Agent>(sim, router)?.bgp.as_ref()?.route(prefix, self.0.plan())
-    }
-
-    /// The links that a packet would take now. Nothing, if it would be dropped: for want of a
-    /// route, in a loop, or on a link that is down.
-    pub fn trace(
-        &self,
-        sim: &Simulation,
-        network: &PacketNetwork,
-        src: NodeId,
-        dst: NodeId,
-    ) -> Option<Route> {
-        let (plan, mut route, mut at, mut label) = (self.0.plan(), Route::default(), src, 0);
-        while at != dst {
-            let hop = plan
-                .place(at)
-                .uplink
-                .or_else(|| network.router::<Agent>(sim, at)?.forward(dst, &mut label))?;
-            if !plan.is_up(hop.link(), sim.now()) || route.hops().len() == MOST_HOPS {
-                return None;
-            }
-            let (first, second) = plan.graph.ends(hop.link())?;
-            at = if hop.direction() == Direction::Forward { second } else { first };
-            route.push(hop);
-        }
-        Some(route)
     }
 }
 

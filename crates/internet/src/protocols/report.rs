@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::AddAssign;
 
 use gridweave_kernel::{Span, Time};
+use serde::{Deserialize, Serialize};
 
 use super::Setup;
 use super::agent::Agent;
 use crate::{Cause, PrefixId};
 
 /// What routers have done, together.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Counts {
     /// BGP's update messages.
@@ -91,8 +92,64 @@ pub struct Convergence {
     pub counts: Counts,
 }
 
+/// What some routers have done, and where they stand. Those of several ranks add up.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Census {
+    agents: usize,
+    /// The counts and the last change, by episode and second.
+    slices: BTreeMap<(usize, u64), (Counts, Option<Time>)>,
+    /// The prefixes of which news is held back, and those that have changed lately.
+    held: BTreeSet<PrefixId>,
+    changed: BTreeSet<PrefixId>,
+    /// The updates sent, less those received.
+    balance: i64,
+    last_upset: Time,
+    is_at_work: bool,
+}
+
+impl Census {
+    pub(super) fn of<'a>(
+        setup: &Setup,
+        agents: impl Iterator<Item = &'a Agent>,
+        now: Time,
+    ) -> Self {
+        let mut census = Self::default();
+        for agent in agents {
+            census.agents += 1;
+            for slice in &agent.log.slices {
+                census.add_slice((slice.episode, slice.second), (slice.counts, slice.last_change));
+            }
+            census.last_upset = census.last_upset.max(agent.log.last_upset);
+            census.is_at_work |= agent.is_at_work(now);
+            let Some(speaker) = &agent.bgp else { continue };
+            census.held.extend(speaker.held());
+            census.balance += speaker.balance();
+            let is_recent = |change: &(_, Time)| now < change.1 + setup.patience.after_change;
+            census.changed.extend(speaker.last_changes().filter(is_recent).map(|it| it.0));
+        }
+        census
+    }
+
+    pub(super) fn and(mut self, other: Self) -> Self {
+        self.agents += other.agents;
+        other.slices.into_iter().for_each(|(key, slice)| self.add_slice(key, slice));
+        self.held.extend(other.held);
+        self.changed.extend(other.changed);
+        self.balance += other.balance;
+        self.last_upset = self.last_upset.max(other.last_upset);
+        self.is_at_work |= other.is_at_work;
+        self
+    }
+
+    fn add_slice(&mut self, key: (usize, u64), (counts, last_change): (Counts, Option<Time>)) {
+        let slice = self.slices.entry(key).or_default();
+        slice.0 += counts;
+        slice.1 = slice.1.max(last_change);
+    }
+}
+
 impl Convergence {
-    pub(super) fn new(setup: &Setup, agents: &[&Agent], now: Time) -> Self {
+    pub(super) fn new(setup: &Setup, census: &Census, now: Time) -> Self {
         let past = setup.plan().timetable.episodes.iter().take_while(|episode| episode.0 <= now);
         let episodes = past.map(|(began, causes)| Episode {
             began: *began,
@@ -100,51 +157,42 @@ impl Convergence {
             last_change: None,
             counts: Counts::default(),
         });
-        let (mut episodes, mut counts) = (episodes.collect::<Vec<_>>(), Counts::default());
+        let (mut episodes, mut all) = (episodes.collect::<Vec<_>>(), Counts::default());
         let mut seconds = BTreeMap::<u64, Counts>::new();
-        for slice in agents.iter().flat_map(|agent| &agent.log.slices) {
-            let episode = &mut episodes[slice.episode];
-            episode.last_change = episode.last_change.max(slice.last_change);
-            episode.counts += slice.counts;
-            *seconds.entry(slice.second).or_default() += slice.counts;
-            counts += slice.counts;
+        for (&(episode, second), &(counts, last_change)) in &census.slices {
+            let episode = &mut episodes[episode];
+            episode.last_change = episode.last_change.max(last_change);
+            episode.counts += counts;
+            *seconds.entry(second).or_default() += counts;
+            all += counts;
         }
         let seconds = seconds.into_iter().map(|(second, counts)| (Time::from_secs(second), counts));
-        let (outcome, unsettled) = judge(setup, agents, &episodes, now);
-        Self { outcome, unsettled, episodes, seconds: seconds.collect(), counts }
+        let outcome = judge(setup, census, &episodes, now);
+        let unsettled =
+            census.held.union(&census.changed).filter(|_| outcome != Outcome::Converged);
+        let unsettled = unsettled.copied().collect();
+        Self { outcome, unsettled, episodes, seconds: seconds.collect(), counts: all }
     }
 }
 
-fn judge(
-    setup: &Setup,
-    agents: &[&Agent],
-    episodes: &[Episode],
-    now: Time,
-) -> (Outcome, Vec<PrefixId>) {
-    if setup.ospf.is_none() && setup.bgp.is_none() {
-        return (Outcome::Converged, Vec::new());
-    }
+fn judge(setup: &Setup, census: &Census, episodes: &[Episode], now: Time) -> Outcome {
     let patience = &setup.patience;
-    let speakers = || agents.iter().filter_map(|agent| agent.bgp.as_ref());
-    let mut unsettled: BTreeSet<_> = speakers().flat_map(|speaker| speaker.held()).collect();
-    let has_news = !unsettled.is_empty() || speakers().map(|it| it.balance()).sum::<i64>() != 0;
-    let has_no_cause = |agent: &&Agent| now >= agent.log.last_upset + patience.limit;
+    let has_news = !census.held.is_empty() || census.balance != 0;
     let may_be_unaware = |episode: &Episode| {
         now < episode.began + patience.after_loss
             && episode.causes.iter().any(|it| it.is_physical())
     };
-    let outcome = if has_news && now >= patience.horizon && agents.iter().all(has_no_cause) {
+    if setup.ospf.is_none() && setup.bgp.is_none() {
+        Outcome::Converged
+    } else if has_news && now >= patience.horizon.max(census.last_upset + patience.limit) {
         Outcome::Oscillating
     } else if has_news
-        || agents.is_empty() && !setup.plan().places.is_empty()
+        || census.agents == 0 && !setup.plan().places.is_empty()
         || episodes.iter().any(may_be_unaware)
-        || agents.iter().any(|agent| agent.is_at_work(now))
+        || census.is_at_work
     {
         Outcome::UnderWay
     } else {
-        return (Outcome::Converged, Vec::new());
-    };
-    let changes = speakers().flat_map(|speaker| speaker.last_changes());
-    unsettled.extend(changes.filter(|it| now < it.1 + patience.after_change).map(|it| it.0));
-    (outcome, unsettled.into_iter().collect())
+        Outcome::Converged
+    }
 }

@@ -87,6 +87,28 @@ impl Queue {
         std::mem::take(&mut self.is_fresh)
     }
 
+    /// No event is due before this time. It is later than a bound within which none was found.
+    pub(crate) fn soonest(&mut self) -> Time {
+        if self.front.has_next() {
+            return self.peek().due.time();
+        }
+        self.wheel.first_bucket().map_or(Time::NEVER, |bucket| Time::from_picos(bucket.start))
+    }
+
+    /// Takes out every event.
+    pub(crate) fn drain(&mut self) -> Vec<Event> {
+        std::iter::from_fn(|| self.has_until(Time::NEVER).then(|| self.pop().take())).collect()
+    }
+
+    /// Lets events be pushed for `time`, even if the queue has looked beyond it.
+    pub(crate) fn reopen(&mut self, time: Time) {
+        if self.wheel.base() > time.as_picos() {
+            for Event { due, serial, handle, letter } in self.drain() {
+                self.push(due, serial, handle).letter = letter;
+            }
+        }
+    }
+
     pub(crate) fn retain(&mut self, keep: impl Fn(&Event) -> bool) {
         self.len = self.front.retain(&keep) + self.wheel.retain(&keep);
     }

@@ -1,10 +1,12 @@
 //! Running moments and extremes.
 
+use serde::{Deserialize, Serialize};
+
 /// The count, sum, mean, spread and extremes of a series, in constant memory.
 ///
 /// The spread follows Welford's recurrence, so it stays accurate for values that are large and
 /// close together. A NaN makes the sum, mean and spread NaN; the extremes pass over it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Accumulator {
     count: u64,
     sum: f64,

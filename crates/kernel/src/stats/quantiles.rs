@@ -1,5 +1,7 @@
 //! Medians and percentiles of series of any length.
 
+use serde::{Deserialize, Serialize};
+
 use super::sketch::Sketch;
 
 /// The most values that are kept as they are.
@@ -14,7 +16,7 @@ const EXACT: usize = 4_096;
 ///
 /// NaN is ignored, and not counted. Infinities rank beyond every finite value. The bound on the
 /// error holds for magnitudes from `1e-307` to `1e308`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Quantiles {
     count: u64,
     min: f64,
@@ -22,7 +24,7 @@ pub struct Quantiles {
     store: Store,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 enum Store {
     Exact(Vec<f64>),
     Rounded(Sketch),

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 /// Bits of the mantissa kept. Rounding to them errs by at most 2^-8, or 0.39%.
 const KEPT: u32 = 7;
 const DROPPED: u32 = f64::MANTISSA_DIGITS - 1 - KEPT;
@@ -69,6 +72,27 @@ impl fmt::Debug for Sketch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let buckets = (0..PAGES).flat_map(|page| self.buckets(page));
         f.debug_map().entries(buckets.filter(|&(_, count)| count > 0)).finish()
+    }
+}
+
+/// As the numbers and counts of the buckets in use.
+impl Serialize for Sketch {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let buckets = (0..PAGES).flat_map(|page| self.buckets(page)).filter(|it| it.1 > 0);
+        let numbered = buckets.map(|(value, count)| ((value.to_bits() >> DROPPED) as usize, count));
+        numbered.collect::<Vec<_>>().serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Sketch {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut sketch = Self::of(&[]);
+        for (bucket, count) in Vec::<(usize, u64)>::deserialize(deserializer)? {
+            let page = sketch.pages.get_mut(bucket / PAGE);
+            let page = page.ok_or_else(|| D::Error::custom("no such bucket"))?;
+            page.get_or_insert_with(blank_page)[bucket % PAGE] = count;
+        }
+        Ok(sketch)
     }
 }
 

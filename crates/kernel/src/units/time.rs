@@ -5,6 +5,8 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
 use std::str::FromStr;
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 use super::parse::{self, ParseQuantityError};
 
 const PICOS_PER_SEC: u64 = 1_000_000_000_000;
@@ -74,6 +76,19 @@ macro_rules! picosecond_count {
             #[inline]
             pub fn append_to(self, text: &mut Vec<u8>) {
                 append_seconds(self.0, text);
+            }
+        }
+
+        /// As picoseconds.
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.serialize_u128(self.0)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                u128::deserialize(deserializer).map(Self::from_picos)
             }
         }
 

@@ -14,6 +14,7 @@ mod reference;
 mod repeatability;
 mod requests;
 mod running;
+mod splitting;
 mod stats;
 mod support;
 mod timeouts;

@@ -1,7 +1,7 @@
 //! What all stations of a network know, and none changes: who owns which link, and the routes.
 
 use gridweave_kernel::units::Bytes;
-use gridweave_kernel::{EntityRef, Span};
+use gridweave_kernel::{EntityRef, Simulation, Span};
 
 use super::forwarding::{Graph, Multipath};
 use super::parcel::{FlowKey, Heading, SharedRoute};
@@ -86,6 +86,21 @@ impl Layout {
         let (graph, paths) = Self::paths(topology, model);
         let (topology, model) = (topology.clone(), model.clone());
         (Self { topology, model, stations, graph, gates, paths }, ports)
+    }
+
+    /// Tells the simulation where the network can be cut.
+    pub(super) fn declare(&self, sim: &mut Simulation) {
+        let topology = &self.topology;
+        // Routes over a link that joins no nodes can lead from any station to any other.
+        if self.stations.len() > topology.nodes().len() {
+            return self.stations.iter().for_each(|&station| sim.tie(self.stations[0], station));
+        }
+        for (link, (a, b)) in topology.links().filter_map(|it| Some((it, topology.ends(it)?))) {
+            let link = topology.link(link);
+            let is_shared = link.duplex() == Duplex::Shared;
+            let latency = if is_shared { Span::ZERO } else { least_latency(link) };
+            sim.link(self.station(a), self.station(b), latency);
+        }
     }
 
     #[inline]

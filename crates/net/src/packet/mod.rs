@@ -48,6 +48,7 @@ pub mod router;
 pub mod socket;
 mod station;
 mod stats;
+mod survey;
 pub mod tcp;
 mod traffic;
 

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use gridweave_kernel::random::Stream;
-use gridweave_kernel::{EntityRef, Simulation, Span};
+use gridweave_kernel::{EntityId, EntityRef, Simulation, Span};
 
 use super::layout::Layout;
 use super::router::Router;
@@ -47,7 +47,11 @@ impl PacketNetwork {
         for (index, ports) in ports.iter().enumerate() {
             sim.place(layout.stations[index], Station::new(index, nodes.next(), ports, &layout));
         }
-        Self { layout, connected_servers: Arc::default() }
+        layout.declare(sim);
+        Station::carry_between_ranks(sim);
+        let network = Self { layout, connected_servers: Arc::default() };
+        network.answer_other_ranks(sim);
+        network
     }
 
     /// Its nodes, links and routes.
@@ -65,11 +69,22 @@ impl PacketNetwork {
         Host::new(node, self.layout.station(node))
     }
 
-    /// A node's [router](PacketModel::with_routers), if the run has begun and it has one of this
-    /// type.
+    /// A node's [router](PacketModel::with_routers), if the run has begun, the node is on this
+    /// rank and its router is of this type.
     pub fn router<'a, R: Router>(&self, sim: &'a Simulation, node: NodeId) -> Option<&'a R> {
-        let router: &dyn Any = sim[*self.layout.stations.get(node.index())?].relay.own_router()?;
-        router.downcast_ref()
+        let station = sim.get(*self.layout.stations.get(node.index())?)?;
+        (station.relay.own_router()? as &dyn Any).downcast_ref()
+    }
+
+    /// The entity that is a node. In a [split](gridweave_kernel::parallel) run, whatever uses its
+    /// sockets must be [tied](Simulation::tie) to it.
+    ///
+    /// # Panics
+    /// As [`host`](Self::host).
+    #[track_caller]
+    pub fn entity(&self, node: NodeId) -> EntityId {
+        assert!(self.layout.has_node(node), "the node is of another topology");
+        self.layout.station(node).id()
     }
 
     /// Starts a generator after `delay`. Its random numbers follow from the seed and `name`.

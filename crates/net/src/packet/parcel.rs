@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Span, Time, prefetch};
+use serde::{Deserialize, Serialize};
 
 use super::tcp::Segment;
 use crate::topology::{Hop, NodeId, Route};
@@ -15,7 +16,7 @@ pub(super) const IP_HEADER: u32 = 20;
 pub(super) const UDP_HEADER: u32 = 8;
 
 /// Tells the packets of one transfer, socket or generator from all others, in both directions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct FlowKey {
     pub(super) origin: NodeId,
     pub(super) serial: u32,
@@ -53,7 +54,7 @@ impl Packet {
 }
 
 /// A route that all packets of a flow share, so that those of a burst find it in the cache.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[repr(C)]
 pub(super) struct SharedRoute {
     hops: Arc<[Hop]>,
@@ -82,7 +83,7 @@ impl SharedRoute {
 }
 
 /// What the packets of one flow in one direction have in common.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[repr(C)]
 pub(super) struct Heading {
     pub(super) is_background: bool,
@@ -117,7 +118,7 @@ impl Heading {
 }
 
 /// What routers read comes first, to lie in few cache lines.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[repr(C)]
 pub(super) struct Parcel {
     /// On the link.
@@ -145,7 +146,7 @@ impl Parcel {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Body {
     Tcp(Circuit, Segment, Option<Box<Purpose>>),
     Udp(Fragment),
@@ -163,7 +164,7 @@ pub(super) enum Body {
 }
 
 /// One end's name for a connection.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct EndKey {
     /// The client, and its number for the connection.
     pub(super) connection: FlowKey,
@@ -171,14 +172,14 @@ pub(crate) struct EndKey {
 }
 
 /// The end that sent a segment, and its server's port.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Circuit {
     pub(super) end: EndKey,
     pub(super) port: u16,
 }
 
 /// What a SYN asks for.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) enum Purpose {
     Transfer,
     Socket,
@@ -191,7 +192,7 @@ pub(super) enum Purpose {
 }
 
 /// A datagram, or a piece of one that is larger than the MTU.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Fragment {
     pub(super) from_port: u16,
     pub(super) to_port: u16,
@@ -204,7 +205,7 @@ pub(super) struct Fragment {
     pub(super) content: Box<[u8]>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Icmp {
     Echo,
     EchoReply,

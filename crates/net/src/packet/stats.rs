@@ -4,6 +4,7 @@ use std::ops::AddAssign;
 
 use gridweave_kernel::Time;
 use gridweave_kernel::units::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::TrafficId;
 use crate::Transfer;
@@ -28,7 +29,7 @@ pub enum Cause {
 }
 
 /// Dropped packets, by their cause.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Drops([u64; 6]);
 
 impl Drops {
@@ -56,7 +57,7 @@ impl AddAssign for Drops {
 /// All packets of a network. Those sent are always those delivered, dropped and in flight.
 ///
 /// On a FIFO link, a packet that will be lost counts as dropped from when it joins the queue.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PacketTotals {
     /// Packets of any kind that nodes have made, flooded copies included.
@@ -74,7 +75,7 @@ pub struct PacketTotals {
 }
 
 /// One direction of a link, or both of a shared one.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct QueueStats {
     /// The link.
@@ -94,7 +95,7 @@ pub struct QueueStats {
 }
 
 /// What a flow of packets is for.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum FlowKind {
     /// A transfer or a background flow.

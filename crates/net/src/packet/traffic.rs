@@ -6,6 +6,7 @@ use gridweave_kernel::Span;
 use gridweave_kernel::random::Distribution;
 use gridweave_kernel::stats::{Accumulator, Quantiles};
 use gridweave_kernel::units::{Bandwidth, Bytes};
+use serde::{Deserialize, Serialize};
 
 use super::parcel::{FRAMING, IP_HEADER, UDP_HEADER};
 use crate::topology::{NoRoute, NodeId};
@@ -14,7 +15,7 @@ use crate::topology::{NoRoute, NodeId};
 const MOST_PERIODS_PER_PACKET: f64 = 1000.0;
 
 /// Names a generator in its network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct TrafficId {
     pub(super) node: NodeId,
     pub(super) index: u32,
@@ -171,7 +172,7 @@ impl Traffic {
 }
 
 /// What a generator has achieved. For a web client, an item is a page, and otherwise a datagram.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TrafficReport {
     /// The items sent or asked for.

@@ -34,15 +34,16 @@ pub(crate) use link::Condition;
 pub use link::{Duplex, Link, LinkError, Service};
 pub use route::{Direction, Hop, NoRoute, Route, Routing};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 pub use shortest::Metric;
 pub use trace::{Trace, TraceError};
 
 /// A host or a router of one topology. They are numbered from 0 in the order they were added.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct NodeId(u32);
 
 /// A link of one topology. They are numbered from 0 in the order they were added.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct LinkId(u32);
 
 impl NodeId {

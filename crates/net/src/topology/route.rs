@@ -3,12 +3,13 @@
 use std::fmt;
 
 use gridweave_kernel::Span;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::{LinkId, NodeId};
 
 /// Which way a link is crossed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Direction {
     /// From its first end to its second. SimGrid calls this `UP`.
     Forward,
@@ -17,7 +18,7 @@ pub enum Direction {
 }
 
 /// One link on a route, with its direction.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Hop(u32);
 
 impl Hop {

@@ -14,6 +14,7 @@ mod routes;
 mod routing;
 mod stages;
 mod topology;
+mod workers;
 
 use clock::Clock;
 use gridweave_scenario::Summary;
@@ -53,6 +54,7 @@ const PANELS: &[fn(&mut Page, &Run)] = &[
     packets::round_trips,
     resources::cost,
     resources::energy,
+    workers::events,
 ];
 
 struct Run<'a> {

@@ -3,6 +3,7 @@
 mod cloud;
 mod internet;
 mod packets;
+mod parallel;
 
 use std::collections::BTreeMap;
 
@@ -110,6 +111,7 @@ pub(crate) fn tables(summary: &Summary) -> Vec<Table> {
     tables.extend(summary.internet.as_ref().map(internet::convergence));
     tables.extend(summary.network.as_ref().map(links));
     tables.extend(summary.network.iter().flat_map(packets::tables));
+    tables.extend(summary.parallel.as_ref().map(parallel::table));
     tables.retain(|table| !table.columns.is_empty());
     tables
 }

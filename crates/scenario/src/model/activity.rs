@@ -1,5 +1,6 @@
 //! A scenario's generators, pings and processes on a packet network.
 
+use gridweave_kernel::parallel::Role;
 use gridweave_kernel::{Context, Entity, EntityRef, Handle, Process, Simulation, Span, Task, Time};
 use gridweave_net::packet::socket::{Echo, Host, SocketError};
 use gridweave_net::packet::{PacketNetwork, TrafficId};
@@ -50,7 +51,10 @@ impl ActivityModel {
         let pings = activity.pings.iter().enumerate().map(|(position, &ping)| {
             let log = sim.add(&format!("echoes {position}"), PingLog::default());
             let host = network.host(ping.src).with_class(ping.class);
-            sim.spawn(&format!("pings {position}"), move |p| send_pings(p, ping, host, log));
+            let pings =
+                sim.spawn(&format!("pings {position}"), move |p| send_pings(p, ping, host, log));
+            sim.set_role(log, Role::Observer);
+            sim.tie(pings, network.entity(ping.src));
             log
         });
         let pings = pings.collect();
@@ -101,10 +105,12 @@ fn add_processes(
         let (body, start) = (process.body.make()?, process.start);
         let (host, topology) = (network.host(node), network.topology().clone());
         let name = format!("process {position} on {}", topology.name(node));
-        Ok(sim.spawn(&name, move |p: Process| async move {
+        let process = sim.spawn(&name, move |p: Process| async move {
             p.hold(start - p.now()).await;
             body(p, host, topology).await
-        }))
+        });
+        sim.tie(process, network.entity(node));
+        Ok(process)
     };
     process.hosts.iter().map(add).collect()
 }

@@ -7,7 +7,7 @@ use gridweave_kernel::random::Stream;
 use gridweave_kernel::{EntityRef, Post, Simulation, Span, Time};
 use gridweave_net::Network;
 
-use super::feeder::{Feed, Feeder, Items};
+use super::feeder::{Feed, Items, add_feeder};
 use crate::plan::CloudPlan;
 use crate::results::details::TRACED_APPLICATIONS;
 
@@ -31,12 +31,12 @@ pub(super) fn add(
 
     for (group, planned) in plan.vms.groups.iter().enumerate() {
         let feed = VmFeed { plan: Arc::clone(plan), group, cloud };
-        sim.add(&format!("vm {}", planned.name), Feeder::new(feed));
+        add_feeder(sim, &format!("vm {}", planned.name), feed);
     }
     let traced = if is_written { TRACED_APPLICATIONS as u64 } else { 0 };
     for (inflow, planned) in plan.inflows.iter().enumerate() {
         let feed = WorkFeed { plan: Arc::clone(plan), inflow, until, traced, cloud };
-        sim.add(&planned.label, Feeder::new(feed));
+        add_feeder(sim, &planned.label, feed);
     }
     Ok(cloud)
 }

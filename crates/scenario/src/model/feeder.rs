@@ -2,8 +2,9 @@
 
 use std::iter::Peekable;
 
+use gridweave_kernel::parallel::Role;
 use gridweave_kernel::random::Stream;
-use gridweave_kernel::{Context, Entity, Handle, Post, Span, Time};
+use gridweave_kernel::{Context, Entity, Handle, Post, Simulation, Span, Time};
 
 /// Items are sent this many at a time, ahead of their times: one timer serves them all, and yet
 /// the event queue stays small.
@@ -21,7 +22,7 @@ pub(super) trait Feed: Send + 'static {
     fn send(&self, item: Self::Item, delay: Span, sender: &mut impl Post);
 }
 
-pub(super) struct Feeder<F: Feed> {
+struct Feeder<F: Feed> {
     feed: F,
     /// Nothing until it starts, and has its random stream.
     items: Option<Peekable<Items<F::Item>>>,
@@ -29,10 +30,9 @@ pub(super) struct Feeder<F: Feed> {
 
 struct NextBatch;
 
-impl<F: Feed> Feeder<F> {
-    pub(super) fn new(feed: F) -> Self {
-        Self { feed, items: None }
-    }
+pub(super) fn add_feeder(sim: &mut Simulation, name: &str, feed: impl Feed) {
+    let feeder = sim.add(name, Feeder { feed, items: None });
+    sim.set_role(feeder, Role::Source);
 }
 
 impl<F: Feed> Entity for Feeder<F> {

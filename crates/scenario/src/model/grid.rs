@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use gridweave_grid::workflow::{Engine, FileMove};
 use gridweave_grid::{Bag, Broker, Grid, Location, RegionId, SiteId};
+use gridweave_kernel::parallel::Role;
 use gridweave_kernel::{Context, Entity, EntityRef, Handle, Simulation};
 use gridweave_net::Network;
 use gridweave_resource::Resource;
 
 use super::Recorder;
-use super::feeder::Feeder;
+use super::feeder::add_feeder;
 use super::feeds::GridletFeed;
 use crate::plan::{Destination, GridPlan, Key, Origin, Place, Plan};
 
@@ -72,7 +73,7 @@ impl GridModel {
                     brokers: brokers.clone(),
                     recorder,
                 };
-                sim.add(&jobs.label, Feeder::new(feed));
+                add_feeder(sim, &jobs.label, feed);
             }
         }
 
@@ -80,6 +81,7 @@ impl GridModel {
         for it in &planned.workflows {
             let Origin::Tasks(tasks) = &plan.streams[it.stream].origin else { continue };
             let log = sim.add(&format!("moves of {}", it.name), MoveLog::default());
+            sim.set_role(log, Role::Observer);
             let execution = it
                 .execution(&tasks.workflow, &sites)?
                 .starting_at(tasks.start)

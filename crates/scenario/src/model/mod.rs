@@ -13,13 +13,14 @@ mod recorder;
 use std::sync::Arc;
 
 pub(crate) use activity::{ActivityModel, Echoes};
-use feeder::Feeder;
+use feeder::add_feeder;
 use feeds::{JobFeed, TransferFeed};
 pub(crate) use grid::GridModel;
 use gridweave_cloud::Cloud;
+use gridweave_kernel::parallel::Role;
 use gridweave_kernel::{EntityRef, Simulation, Time};
-use gridweave_net::Network;
-use gridweave_net::packet::PacketModel;
+use gridweave_net::packet::{PacketModel, PacketNetwork};
+use gridweave_net::{Network, TransferReport};
 use gridweave_resource::Resource;
 use operator::Operator;
 pub(crate) use recorder::{Booking, BookingState, Other, Recorder, Turned};
@@ -57,15 +58,18 @@ impl Model {
             resources.push(sim.add(&format!("resource {}", resource.name), built));
         }
         let recorder = sim.add("recorder", Recorder::new(plan));
+        sim.set_role(recorder, Role::Observer);
+        sim.carry::<Recorder, TransferReport>("scenario/transfer");
 
         let (wishes, targets) = (plan.clone(), resources.clone());
         let booker =
             sim.spawn("reservations", move |p| booker::run(p, wishes, targets, recorder)).address();
+        plan.reservations.iter().for_each(|wish| sim.tie(booker, resources[wish.resource]));
         for (stream, jobs) in plan.streams.iter().enumerate() {
             let Destination::Resource(resource) = jobs.destination else { continue };
             let resource = resources[resource].address();
             let feed = JobFeed { plan: plan.clone(), stream, resource, booker, recorder };
-            sim.add(&jobs.label, Feeder::new(feed));
+            add_feeder(&mut sim, &jobs.label, feed);
         }
         let network = add_network(&mut sim, plan, is_written, recorder);
         let packets = network.as_ref().and_then(Network::packets);
@@ -90,8 +94,7 @@ impl Model {
             cloud,
             recorder,
         };
-        let actions = plan.clone();
-        sim.spawn("actions", move |p| operator.run(p, actions));
+        operator.add_to(&mut sim, plan);
         Ok(Self { sim, resources, grid, cloud, network, activity, recorder })
     }
 }
@@ -106,7 +109,8 @@ fn add_network(
     let planned = plan.network.as_ref().filter(|_| plan.has_traffic())?;
     let network = match planned.packet_model().cloned() {
         Some(mut model) => {
-            if let Some(running) = plan.internet().and_then(|it| it.running.as_ref()) {
+            let running = plan.internet().and_then(|it| it.running.as_ref());
+            if let Some(running) = running {
                 model = running.routers.install(model);
             }
             if is_written {
@@ -114,13 +118,15 @@ fn add_network(
                 model = model.keeping_flows(plan.output.has_flows());
                 model = captured.fold(model, PacketModel::capturing);
             }
-            Network::new(sim, "network", &planned.topology, &model)
+            let network = PacketNetwork::new(sim, "network", &planned.topology, &model);
+            running.inspect(|running| running.routers.answer_other_ranks(sim, &network));
+            network.into()
         }
         None => Network::new(sim, "network", &planned.topology, &planned.model),
     };
     for stream in 0..plan.transfers.len() {
         let feed = TransferFeed { plan: plan.clone(), stream, network: network.clone(), recorder };
-        sim.add(&format!("transfers {stream}"), Feeder::new(feed));
+        add_feeder(sim, &format!("transfers {stream}"), feed);
     }
     let traffic = network.packets().is_none().then(|| plan.traffic_as_flows());
     for background in plan.background.iter().copied().chain(traffic.into_iter().flatten()) {

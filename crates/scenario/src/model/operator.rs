@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use gridweave_cloud::{Cloud, HostId, Migrate, Reason, Status, Stop, VmId};
 use gridweave_grid::{Broker, Control, SiteId};
-use gridweave_kernel::{EntityRef, Process, Span};
+use gridweave_kernel::{EntityId, EntityRef, Process, Simulation, Span};
 use gridweave_net::Network;
 use gridweave_resource::{Cancel, Inspect, JobId, Pause, Resource, Resume};
 
@@ -24,7 +24,29 @@ pub(super) struct Operator {
 }
 
 impl Operator {
-    pub(super) async fn run(self, mut p: Process, plan: Arc<Plan>) {
+    /// It acts with no delay, so in a split run it stays with all that it acts on.
+    pub(super) fn add_to(self, sim: &mut Simulation, plan: &Arc<Plan>) {
+        let targets: Vec<_> =
+            plan.actions.iter().filter_map(|it| self.entity_of(it, plan)).collect();
+        let plan = Arc::clone(plan);
+        let operator = sim.spawn("actions", move |p| self.run(p, plan));
+        for target in targets {
+            sim.tie(operator, target);
+        }
+    }
+
+    fn entity_of(&self, action: &Action, plan: &Plan) -> Option<EntityId> {
+        Some(match action.target {
+            Target::Job(key) => match plan.streams[key.stream].destination {
+                Destination::Resource(resource) => self.resources[resource].id(),
+                users => self.brokers[users.user_of(key.index)?].id(),
+            },
+            Target::Vm(..) => self.cloud?.id(),
+            Target::Transfer(_, src) => self.network.as_ref()?.packets()?.entity(src),
+        })
+    }
+
+    async fn run(self, mut p: Process, plan: Arc<Plan>) {
         for (position, action) in plan.actions.iter().enumerate() {
             p.hold(action.at - p.now()).await;
             // So that it finds the jobs of this instant arrived and, if they can be, started.

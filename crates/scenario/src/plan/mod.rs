@@ -16,6 +16,7 @@ mod jobs;
 mod local_load;
 mod names;
 mod network;
+mod parallel;
 mod reservation;
 mod resource;
 mod routing;
@@ -37,6 +38,7 @@ use gridweave_resource::StandardPe;
 pub(crate) use ids::{Key, Named, Supply};
 use names::Names;
 pub(crate) use network::{Background, InternetPlan, NetworkPlan, TransferStream, node_named};
+pub(crate) use parallel::ParallelPlan;
 pub(crate) use reservation::ReservationPlan;
 pub(crate) use resource::ResourcePlan;
 use routing::Routing;
@@ -74,6 +76,7 @@ pub(crate) struct Plan {
     /// In a flow model, each `[[traffic]]` has a stream of keys after that of `background`.
     pub(crate) activity: Activity,
     pub(crate) actions: Vec<Action>,
+    pub(crate) parallel: ParallelPlan,
     pub(crate) output: OutputSpec,
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
@@ -150,12 +153,14 @@ impl Plan {
             .iter()
             .filter_map(JobStream::input)
             .chain(transfers.iter().filter_map(TransferStream::input));
+        let parallel = ParallelPlan::new(&spec.parallel, source)?;
         let platform_files = network.iter().flat_map(|network| &network.inputs);
         let inputs = [&source.path]
             .into_iter()
             .chain(platform_files)
             .chain(cloud.iter().flat_map(|cloud| &cloud.inputs))
             .chain(files.map(|file| &file.path))
+            .chain(&parallel.input)
             .cloned()
             .collect();
         let actions =
@@ -177,6 +182,7 @@ impl Plan {
             background,
             activity,
             actions,
+            parallel,
             output: std::mem::take(&mut spec.output),
             inputs,
             warnings: Vec::new(),

@@ -9,6 +9,7 @@ pub(crate) mod internet;
 mod jobs;
 mod kind;
 pub(crate) mod packets;
+mod parallel;
 mod side_tables;
 mod summary;
 mod table;
@@ -24,6 +25,8 @@ pub use internet::{EpisodeSummary, InternetSummary, RoutingCounts};
 pub(crate) use jobs::JobRow;
 pub(crate) use kind::{JOURNALS, Kind};
 pub use packets::{PacketSummary, PingSummary, QueueSummary, RecordSummary, TrafficSummary};
+pub use parallel::ParallelSummary;
+pub(crate) use parallel::{PROFILE_FILE, profile_text, read_profile};
 pub(crate) use side_tables::{actions_table, reservations_table};
 pub(crate) use summary::FORMAT_VERSION;
 pub use summary::{

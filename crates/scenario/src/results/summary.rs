@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::details::Attached;
-use super::{CloudSummary, GridSummary, InternetSummary, PacketSummary, TrafficSummary};
+use super::{
+    CloudSummary, GridSummary, InternetSummary, PacketSummary, ParallelSummary, TrafficSummary,
+};
 
 /// The version of `summary.json` and of the tables beside it.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -55,6 +57,12 @@ pub struct Summary {
     pub network: Option<NetworkSummary>,
     /// The ASes and their routes, if the platform is an internet.
     pub internet: Option<InternetSummary>,
+    /// The workers, if the run was split. Only this differs from one run of a seed to the next.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parallel: Option<ParallelSummary>,
+    /// Why it ran on one thread, if it was to run on more.
+    #[serde(skip)]
+    pub why_unsplit: Option<String>,
     /// How many events the simulation delivered.
     pub events: u64,
     /// What was odd about the input or the run.

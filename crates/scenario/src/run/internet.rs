@@ -2,6 +2,7 @@
 
 use gridweave_internet::{BgpRoute, Convergence, Internet, Outcome, PrefixId};
 use gridweave_net::topology::NodeId;
+use rustc_hash::FxHashMap;
 
 use crate::model::Model;
 use crate::plan::{InternetPlan, Plan};
@@ -99,9 +100,9 @@ impl<'a> InternetRows<'a> {
         let live = running.as_ref().filter(|it| it.dynamics.bgp).zip(model.activity.as_ref());
         for &prefix in self.plan.routing.reported.iter().flatten() {
             if let Some((running, activity)) = live {
-                let held =
-                    |at| running.routers.bgp_route(&model.sim, &activity.network, at, prefix);
-                write_routes_to(prefix, internet, held, table)?;
+                let held = running.routers.bgp_routes(&model.sim, &activity.network, prefix);
+                let held: FxHashMap<_, _> = held.into_iter().collect();
+                write_routes_to(prefix, internet, |at| held.get(&at).cloned(), table)?;
             } else if let Ok(routes) = internet.routes_to(prefix) {
                 write_routes_to(prefix, internet, |at| routes.at(at), table)?;
             }

@@ -188,6 +188,8 @@ fn summarise(plan: &Plan, model: &mut Model, tally: &Tally, end: Time) -> Summar
         cloud: None,
         network: None,
         internet: None,
+        parallel: None,
+        why_unsplit: None,
         events: model.sim.delivered_events(),
         warnings: [plan.warnings.clone(), warnings_of_run(plan, model)].concat(),
         details: Attached::default(),

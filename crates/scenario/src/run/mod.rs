@@ -7,6 +7,7 @@ mod internet;
 mod jobs;
 mod packets;
 mod transfers;
+mod workers;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -14,10 +15,12 @@ use std::sync::Arc;
 use cloud::CloudRows;
 use grid::GridRows;
 use gridweave_kernel::{Progress as Pause, RunError, Time};
+use gridweave_parallel::Profile;
 use internet::InternetRows;
 use jobs::JobRows;
 use packets::PacketRows;
 use transfers::TransferRows;
+pub(crate) use workers::{Workers, serve};
 
 use crate::events::Narrator;
 use crate::model::Model;
@@ -29,6 +32,8 @@ use crate::{Error, ErrorKind, ResultsFolder};
 /// Few enough that their reports are still in the cache when they are written, and that a slow
 /// scheduler still lets the caller stop the run promptly.
 const EVENTS_BETWEEN_PAUSES: u64 = 1_024;
+/// Threads start afresh after each pause.
+const EVENTS_BETWEEN_PAUSES_OF_SPLIT: u64 = 1 << 18;
 const RESERVATIONS_FILE: &str = "reservations.csv";
 const TRAFFIC_FILE: &str = "traffic.csv";
 const ACTIONS_FILE: &str = "actions.csv";
@@ -48,18 +53,11 @@ pub struct Progress {
 
 pub(crate) fn run(
     plan: &Arc<Plan>,
-    seed: u64,
+    (seed, workers): (u64, &Workers),
     mut folder: Option<&mut ResultsFolder>,
     watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Summary, Error> {
-    let side_tables = [
-        (RESERVATIONS_FILE, plan.reservations.len()),
-        (ACTIONS_FILE, plan.actions.len()),
-        (TRAFFIC_FILE, plan.activity.traffic.len()),
-    ];
-    for (name, _) in side_tables.into_iter().filter(|&(_, rows)| rows > 0) {
-        folder.as_deref().map_or(Ok(()), |folder| folder.check_free(name))?;
-    }
+    folder.as_deref().map_or(Ok(()), |folder| check_side_tables(plan, folder))?;
     let mut jobs = JobRows::new(plan, folder.as_deref_mut())?;
     let mut transfers = TransferRows::new(plan, folder.as_deref_mut())?;
     let mut grid = GridRows::new(plan, folder.as_deref_mut())?;
@@ -76,15 +74,22 @@ pub(crate) fn run(
             Err(Error::new(ErrorKind::Interrupted, "interrupted; no results were written"))
         }
     };
+    workers.call_up(folder.is_some())?;
     let mut model = Model::new(plan, seed, folder.is_some(), &mut || tell(Time::ZERO, 0))?;
     let mut meters = folder.as_ref().and_then(|_| Meters::new(plan, &model));
     if let (Some(details), Some(_)) = (&mut jobs.details, &meters) {
         details.leave_busy_to_meters();
     }
     let mut narrator = Narrator::new(plan, seed, &mut model, folder.as_deref_mut())?;
+    let split = workers.split(plan, &mut model)?;
+    let events = if model.sim.load().is_some() {
+        EVENTS_BETWEEN_PAUSES_OF_SPLIT
+    } else {
+        EVENTS_BETWEEN_PAUSES
+    };
     loop {
         let stop = meters.as_ref().map_or(plan.until, |meters| meters.due().min(plan.until));
-        let pause = match model.sim.advance(stop, EVENTS_BETWEEN_PAUSES) {
+        let pause = match model.sim.advance(stop, events) {
             // Work that can never go on is reported as unfinished.
             Err(RunError::Stuck { .. }) => Pause::Finished,
             pause => pause?,
@@ -136,6 +141,7 @@ pub(crate) fn run(
     }
     packets.map_or(Ok(()), |it| it.finish(&mut model, folder.as_deref_mut(), &mut summary))?;
     internet.map_or(Ok(()), |it| it.finish(&model, folder.as_deref_mut(), &mut summary))?;
+    split.finish(&model, &mut summary);
     if let Some(folder) = folder {
         narrator.map_or(Ok(()), |it| it.finish(&mut model, end, folder, &mut summary))?;
         write_side_tables(plan, &model, &summary, folder)?;
@@ -143,7 +149,18 @@ pub(crate) fn run(
             serde_json::to_value(&summary).map_err(|error| Error::new(ErrorKind::Output, error))?,
         );
     }
+    model.sim.dismiss()?;
     Ok(summary)
+}
+
+fn check_side_tables(plan: &Plan, folder: &ResultsFolder) -> Result<(), Error> {
+    let tables = [
+        (RESERVATIONS_FILE, !plan.reservations.is_empty()),
+        (ACTIONS_FILE, !plan.actions.is_empty()),
+        (TRAFFIC_FILE, !plan.activity.traffic.is_empty()),
+        (results::PROFILE_FILE, plan.output.profile),
+    ];
+    tables.into_iter().filter(|it| it.1).try_for_each(|(name, _)| folder.check_free(name))
 }
 
 fn write_side_tables(
@@ -162,6 +179,12 @@ fn write_side_tables(
     if let Some(network) = summary.network.as_ref().filter(|it| !it.traffic.is_empty()) {
         let table = results::packets::traffic_table(&plan.activity.traffic, &network.traffic);
         folder.write(TRAFFIC_FILE, &table)?;
+    }
+    if plan.output.profile {
+        let profile = Profile::of(&model.sim, plan.start);
+        let networks = model.activity.iter().map(|activity| &activity.network);
+        let profile = networks.fold(profile, |it, network| it.with_packets(&model.sim, network));
+        folder.write(results::PROFILE_FILE, results::profile_text(profile).as_bytes())?;
     }
     Ok(())
 }

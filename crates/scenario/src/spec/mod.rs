@@ -14,6 +14,7 @@ mod network;
 mod output;
 mod overrides;
 mod packets;
+mod parallel;
 mod places;
 mod resource;
 mod sweep;
@@ -40,6 +41,7 @@ use keys::keys;
 pub(crate) use network::{LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec};
 pub(crate) use output::OutputSpec;
 pub(crate) use packets::{QueueSpec, TcpSpec};
+pub(crate) use parallel::{Mapping, ParallelSpec};
 pub(crate) use places::Places;
 pub(crate) use resource::{
     FailuresSpec, LoadSpec, MachineSpec, OutageSpec, PowerSpec, ResourceSpec, Split,
@@ -160,6 +162,9 @@ keys! {
         /// Arrivals that are dealt at random to several of those streams.
         #[serde(default)]
         pub(crate) mix: Vec<Spanned<MixSpec>>,
+        /// How one run is spread over threads or ranks. Its results never depend on that.
+        #[serde(default)]
+        pub(crate) parallel: ParallelSpec,
         /// What a run writes besides its tables.
         #[serde(default)]
         pub(crate) output: OutputSpec,

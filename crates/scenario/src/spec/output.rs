@@ -24,6 +24,9 @@ keys! {
         ///
         /// Default: `true`.
         flows: Option<bool>,
+        /// Whether to write `profile.json`, by which `parallel.profile` can balance a later run.
+        #[serde(default)]
+        pub(crate) profile: bool,
         /// Names or patterns of the prefixes to which `routes.csv` lists every BGP router's route.
         ///
         /// Default: there is no such table.

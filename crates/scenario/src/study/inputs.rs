@@ -78,7 +78,7 @@ fn stamp(path: &Path) -> Result<Stamp, Error> {
     Ok((entry.len(), entry.modified().ok()))
 }
 
-fn digest(path: &Path) -> Result<String, Error> {
+pub(crate) fn digest(path: &Path) -> Result<String, Error> {
     let mut hash = Sha256::new();
     let copied = File::open(path).and_then(|mut file| io::copy(&mut file, &mut hash));
     copied.map(|_| format!("{:x}", hash.finalize())).map_err(|error| unreadable(path, &error))

@@ -26,7 +26,7 @@ mod builder;
 mod compare;
 mod design;
 mod figures;
-mod inputs;
+pub(crate) mod inputs;
 mod interval;
 mod keys;
 mod pool;

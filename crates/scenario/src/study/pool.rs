@@ -16,7 +16,7 @@ use crate::{Error, ErrorKind};
 /// The longest that the caller goes without a chance to stop the work.
 const HEARTBEAT: Duration = Duration::from_millis(50);
 /// That of a main thread, so that what runs alone also runs here.
-const STACK_BYTES: usize = 8 << 20;
+pub(super) const STACK_BYTES: usize = 8 << 20;
 /// Results that may wait for the caller, and so be lost to a kill.
 const WAITING_PER_THREAD: usize = 16;
 

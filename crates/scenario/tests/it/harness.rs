@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::thread;
 
+use gridweave_parallel::Ranks;
 use gridweave_scenario::{Error, Loader, ResultsFolder, Scenario, Summary};
 use tempfile::TempDir;
 
@@ -73,10 +75,25 @@ pub(crate) fn run_into(scenario: &Scenario, out: &Path) -> Result<Summary, Error
     folder.commit().map(|()| summary)
 }
 
+/// What `work` gives on each of so many ranks.
+pub(crate) fn on_ranks<R: Send>(count: usize, work: impl Fn(&Ranks) -> R + Sync) -> Vec<R> {
+    thread::scope(|scope| {
+        let start = |ranks| {
+            scope.spawn({
+                let work = &work;
+                move || work(&ranks)
+            })
+        };
+        let handles: Vec<_> = Ranks::in_process(count).into_iter().map(start).collect();
+        handles.into_iter().map(|handle| handle.join().unwrap()).collect()
+    })
+}
+
 pub(crate) fn files_in(folder: &Path) -> Files {
     let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
     let read = |entry: fs::DirEntry| {
-        let contents = fs::read_to_string(entry.path()).unwrap_or_default();
+        let contents =
+            String::from_utf8_lossy(&fs::read(entry.path()).unwrap_or_default()).into_owned();
         (entry.file_name().into_string().unwrap(), contents)
     };
     entries.map(read).collect()
@@ -89,7 +106,37 @@ pub(crate) struct Results {
 }
 
 impl Results {
+    /// A scenario with packets is also run on threads and on ranks, so that every test of one is a
+    /// test of those.
     pub(crate) fn of(scenario: &Scenario) -> Self {
+        let whole = Self::as_it_is(scenario);
+        if whole.summary.network.as_ref().is_some_and(|network| network.packets.is_some()) {
+            whole.assert_same(Self::as_it_is(&scenario.on_threads(3.try_into().unwrap())));
+            whole.assert_same(
+                on_ranks(2, |ranks| {
+                    let scenario = scenario.on_ranks(ranks).unwrap();
+                    scenario.serve().unwrap();
+                    (ranks.rank() == 0).then(|| Self::as_it_is(&scenario))
+                })
+                .remove(0)
+                .unwrap(),
+            );
+        }
+        whole
+    }
+
+    /// But for the figures of its workers.
+    #[track_caller]
+    pub(crate) fn assert_same(&self, mut split: Self) {
+        for (name, text) in self.files.iter().filter(|(name, _)| *name != "summary.json") {
+            assert!(split.files[name] == *text, "{name} differs with {:?}", split.summary.parallel);
+        }
+        split.summary.parallel.clone_from(&self.summary.parallel);
+        split.summary.why_unsplit.clone_from(&self.summary.why_unsplit);
+        assert_eq!(split.summary, self.summary);
+    }
+
+    pub(crate) fn as_it_is(scenario: &Scenario) -> Self {
         let out = TempDir::new().unwrap();
         let summary = run_into(scenario, out.path()).unwrap();
         Self { summary, files: files_in(out.path()) }

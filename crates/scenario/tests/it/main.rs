@@ -23,6 +23,7 @@ mod overrides;
 mod packet_refusals;
 mod packet_registry;
 mod packets;
+mod parallel;
 mod pitfalls;
 mod places;
 mod probes;

@@ -101,7 +101,7 @@ impl Engine {
         ctx.note(|| Happening::Dispatched { job: self.id_of(id), ticket, site: site.id() });
         let order = Order {
             job: Job::new(ticket, task.demand()).with_pes(task.pes()),
-            input_from: None,
+            awaits_input: false,
             output: None,
             reserve_by: None,
             client: ctx.me().address(),

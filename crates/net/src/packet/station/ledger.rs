@@ -4,6 +4,7 @@ use std::ops::AddAssign;
 
 use gridweave_kernel::Time;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::window_log::WindowLog;
 use crate::packet::FlowKind;
@@ -12,7 +13,7 @@ use crate::packet::parcel::FlowKey;
 /// So many finished transfers of a node keep their window over time.
 pub(super) const MOST_WINDOWS: usize = 8;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Tally {
     pub(crate) packets: u64,
     pub(crate) retransmissions: u64,

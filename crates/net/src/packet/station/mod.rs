@@ -20,11 +20,12 @@ mod window_log;
 use std::sync::Arc;
 
 pub(super) use datagrams::{Bind, SendTo, TakeDatagram, Unbind};
-use gridweave_kernel::{Context, Entity, EntityRef, Handle, Span, Time, Timer};
+use gridweave_kernel::{Context, Entity, EntityRef, Handle, Simulation, Span, Time, Timer};
 pub(super) use ledger::Tally;
 pub(super) use probes::SendProbe;
 pub(super) use relay::Relay;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 pub(super) use sources::Begin;
 pub(super) use streams::{Accept, Close, Connect, Listen, Read, Unlisten, Write};
 pub(crate) use transfers::Cancel;
@@ -69,6 +70,13 @@ impl Station {
         Self { relay: Relay::new(index, node, ports, layout), host: None }
     }
 
+    /// Names all that one station sends another.
+    pub(super) fn carry_between_ranks(sim: &mut Simulation) {
+        sim.carry::<Self, Arrive>("net/arrive");
+        sim.carry::<Self, relay::Enter>("net/enter");
+        transfers::carry_between_ranks(sim);
+    }
+
     pub(super) fn host(&self) -> Option<&Host> {
         self.host.as_deref()
     }
@@ -90,6 +98,7 @@ impl Entity for Station {
 }
 
 /// A packet has come to a node. The next link of its route is here only to prefetch its port.
+#[derive(Serialize, Deserialize)]
 struct Arrive(Box<Parcel>, Option<Hop>);
 
 impl Handle<Arrive> for Station {

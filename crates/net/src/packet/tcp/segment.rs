@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 /// The bytes of the TCP and IP headers, without options.
 pub(crate) const HEADERS: u32 = 40;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Kind {
     Syn,
     SynAck,
@@ -18,7 +20,7 @@ pub(crate) enum Kind {
     Reset,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) enum Cargo {
     /// Any data is all zeros.
     #[default]
@@ -30,7 +32,7 @@ pub(crate) enum Cargo {
 }
 
 /// Positions count from 0 at a stream's first byte, and never wrap.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Segment {
     pub(crate) kind: Kind,
     /// Whether it has been sent before. Only statistics look at this.

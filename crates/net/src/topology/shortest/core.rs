@@ -5,7 +5,7 @@
 //! order, and only finished results are remembered.
 
 use std::ops::Range;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -38,7 +38,7 @@ impl Core {
         let method = if graph.nodes().len() <= SMALL_CORE {
             Method::Trees(graph.nodes().map(|_| OnceLock::new()).collect())
         } else {
-            Method::Pairs(Box::new(Mutex::new(Pairs::new(&graph))))
+            Method::Pairs(Box::new(Mutex::new(Pairs::default())))
         };
         Self { components: graph.components(), graph, method }
     }
@@ -64,36 +64,51 @@ impl Core {
                 append(&tree.way_home(&self.graph, low).collect::<Path>());
             }
             Method::Pairs(pairs) => {
-                // A search starts afresh, so one that was cut short has left nothing behind.
-                let mut pairs = pairs.lock().unwrap_or_else(PoisonError::into_inner);
-                append(pairs.path(&self.graph, low, high));
+                let mut known = lock(pairs);
+                if let Some(path) = known.path(low, high) {
+                    return append(path);
+                }
+                // Other threads go on while this one searches.
+                let spare = known.spare.pop();
+                drop(known);
+                let (mut pincer, mut path) =
+                    spare.unwrap_or_else(|| (Pincer::new(&self.graph), Vec::new()));
+                path.clear();
+                pincer.find(&self.graph, low, high, &mut path);
+                append(&path);
+                let mut known = lock(pairs);
+                known.remember(low, high, &path);
+                known.spare.push((pincer, path));
             }
         }
     }
 }
 
+/// Only finished paths are put in, so a panic leaves nothing half done.
+fn lock(pairs: &Mutex<Pairs>) -> MutexGuard<'_, Pairs> {
+    pairs.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// The paths found lately, and the means to find others.
+#[derive(Default)]
 struct Pairs {
-    pincer: Pincer,
+    /// One for each thread that has searched at once, with room for its path.
+    spare: Vec<(Pincer, Vec<Hop>)>,
     places: FxHashMap<(u32, u32), Range<usize>>,
     hops: Vec<Hop>,
 }
 
 impl Pairs {
-    fn new(graph: &Adjacency) -> Self {
-        Self { pincer: Pincer::new(graph), places: FxHashMap::default(), hops: Vec::new() }
+    fn path(&self, from: u32, to: u32) -> Option<&[Hop]> {
+        self.places.get(&(from, to)).map(|place| &self.hops[place.clone()])
     }
 
-    fn path(&mut self, graph: &Adjacency, from: u32, to: u32) -> &[Hop] {
+    fn remember(&mut self, from: u32, to: u32, path: &[Hop]) {
         if self.places.len() >= MOST_REMEMBERED_PAIRS || self.hops.len() >= MOST_REMEMBERED_HOPS {
             self.places.clear();
             self.hops.clear();
         }
-        let place = self.places.entry((from, to)).or_insert_with(|| {
-            let start = self.hops.len();
-            self.pincer.find(graph, from, to, &mut self.hops);
-            start..self.hops.len()
-        });
-        &self.hops[place.clone()]
+        self.places.insert((from, to), self.hops.len()..self.hops.len() + path.len());
+        self.hops.extend(path);
     }
 }

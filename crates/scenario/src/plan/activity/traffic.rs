@@ -8,6 +8,7 @@ use gridweave_kernel::{Simulation, Span, Time};
 use gridweave_net::Transfer;
 use gridweave_net::packet::{PacketNetwork, Traffic, TrafficError};
 use gridweave_net::topology::{NodeId, Route, Topology};
+use gridweave_parallel::Demand;
 use toml::Spanned;
 
 use crate::plan::network::{given, nodes_matching};
@@ -136,6 +137,22 @@ impl TrafficPlan {
             let flow = Transfer::background(src, dst?).with_max_rate(self.mean_rate()?);
             let flow = flow.with_id(Key { stream, index }.into());
             Some(Background { flow, start: self.start, end: self.end })
+        })
+    }
+
+    /// At most `most` flows that stand for all of it.
+    pub(in crate::plan) fn demands(&self, most: usize) -> impl Iterator<Item = Demand> {
+        let step = self.pairs.len().div_ceil(most).max(1);
+        self.pairs.iter().step_by(step).enumerate().map(move |(number, &(src, dst))| {
+            let Pattern::Web { servers, think, .. } = &self.pattern else {
+                let rate = self.mean_rate().unwrap_or_default();
+                return Demand::new(src, dst.unwrap_or(src), rate * step as f64);
+            };
+            // A page takes some round trips, however little its client thinks.
+            let rate = Bandwidth::from_bytes_per_sec(self.bytes_per_page() / (think.mean() + 0.1));
+            // A prime, so that neighbouring clients get servers far apart.
+            let server = servers[number * 7_919 % servers.len()];
+            Demand::new(server, src, rate * step as f64)
         })
     }
 

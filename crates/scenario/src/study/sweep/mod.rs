@@ -4,6 +4,7 @@ mod fingerprint;
 mod journal;
 mod ledger;
 mod merge;
+mod ranks;
 mod runs;
 mod shard;
 mod summary;
@@ -12,6 +13,7 @@ mod tables;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
+use gridweave_parallel::Ranks;
 use journal::{Journal, Start};
 use ledger::Ledger;
 pub use merge::Shards;
@@ -21,7 +23,7 @@ pub use summary::{FailedRun, SweepSummary, SweptVariant};
 use super::bad_input;
 use super::variants::Variants;
 use crate::results::Kind;
-use crate::{Error, ResultsFolder};
+use crate::{Error, ResultsFolder, accord};
 
 const NO_EVENTS: &str = "a sweep ignores `[output]`; for a run's events, \
                          give its values and seed to `gridweave run`";
@@ -35,6 +37,7 @@ const NO_EVENTS: &str = "a sweep ignores `[output]`; for a run's events, \
 pub struct Sweep {
     variants: Variants,
     is_fresh: bool,
+    ranks: Option<Ranks>,
 }
 
 /// How far a sweep, or a shard of one, has come.
@@ -54,13 +57,32 @@ pub struct SweepProgress {
 impl Sweep {
     pub(super) fn new(mut variants: Variants) -> Self {
         variants.warnings.extend(variants.asks_for_events.then(|| NO_EVENTS.to_owned()));
-        Self { variants, is_fresh: false }
+        Self { variants, is_fresh: false, ranks: None }
     }
 
     /// Makes [`run_into`](Self::run_into) discard the folder's journal and do every run.
     #[must_use]
     pub fn fresh(self) -> Self {
         Self { is_fresh: true, ..self }
+    }
+
+    /// Spreads the runs over ranks, each of which does one at a time. All of them call this. Then
+    /// rank 0 runs the sweep, and the others [serve](Self::serve).
+    ///
+    /// # Errors
+    /// On all ranks, if one has another program, scenario, input file or design than rank 0.
+    pub fn on_ranks(self, ranks: &Ranks) -> Result<Self, Error> {
+        accord::check(ranks, &self.start(None), [].iter())?;
+        Ok(Self { ranks: Some(ranks.clone()), ..self })
+    }
+
+    /// On a [rank](Self::on_ranks) other than 0, does the runs that it is given until no more are left.
+    ///
+    /// # Errors
+    /// If rank 0 is lost.
+    pub fn serve(&self) -> Result<(), Error> {
+        let ranks = self.ranks.as_ref().filter(|ranks| ranks.rank() > 0);
+        ranks.map_or(Ok(()), |ranks| ranks::serve(&self.variants, ranks))
     }
 
     /// How many variants it has.
@@ -106,7 +128,7 @@ impl Sweep {
             journal.discard_all()?;
         }
         let mut ledger = resume(folder.path(), &start)?;
-        runs::do_missing(&self.variants, &start, &mut journal, &mut ledger, &mut watch)?;
+        runs::do_missing(self, &start, &mut journal, &mut ledger, &mut watch)?;
         let summary = tables::write(&start, &mut ledger, folder)?;
         journal.replace_all(&start, &mut ledger)?;
         Ok(summary)
@@ -128,7 +150,7 @@ impl Sweep {
         Kind::Sweep.check_may_use(folder)?;
         let mut journal = Journal::lock(folder, Some(shard))?;
         let mut ledger = resume(folder, &start)?;
-        runs::do_missing(&self.variants, &start, &mut journal, &mut ledger, &mut watch)
+        runs::do_missing(self, &start, &mut journal, &mut ledger, &mut watch)
     }
 
     fn start(&self, shard: Option<Shard>) -> Start {

@@ -1,28 +1,29 @@
 //! Does the runs that the journals lack, on all threads.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::SweepProgress;
 use super::journal::{Journal, Run, Start};
 use super::ledger::Ledger;
+use super::{Sweep, SweepProgress, ranks};
 use crate::study::design::seed_of_run;
 use crate::study::figures::FIGURES;
 use crate::study::pool;
 use crate::study::variants::Variants;
 use crate::{Error, ErrorKind, Scenario};
 
-struct Task {
-    variant: usize,
-    run: u32,
+pub(super) struct Task {
+    pub(super) variant: usize,
+    pub(super) run: u32,
     /// Loaded by the variant's first run, and freed with its last.
-    scenario: Arc<OnceLock<Result<Scenario, Error>>>,
+    pub(super) scenario: Arc<OnceLock<Result<Scenario, Error>>>,
 }
 
 pub(super) fn do_missing(
-    variants: &Variants,
+    Sweep { variants, ranks, .. }: &Sweep,
     start: &Start,
     journal: &mut Journal,
     ledger: &mut Ledger,
@@ -48,7 +49,12 @@ pub(super) fn do_missing(
         is_stopped = is_stopped || fault.is_some() || watch(progress).is_break();
         if is_stopped { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    pool::for_each(variants.threads, tasks, |task, stop| task.simulate(variants, stop), receive)?;
+    let work =
+        |task: Task, stop: &AtomicBool| task.simulate(variants, || stop.load(Ordering::Relaxed));
+    match ranks {
+        Some(ranks) => ranks::for_each(ranks, tasks, work, receive)?,
+        None => pool::for_each(variants.threads, tasks, work, receive)?,
+    }
     match fault {
         Some(error) => Err(error),
         None if progress.ended == progress.runs => Ok(progress),
@@ -88,15 +94,17 @@ fn take_stock(
 impl Task {
     /// Nothing, if it was stopped. A variant that loads no more is an error, since its files have
     /// changed, and no result should record that.
-    fn simulate(self, variants: &Variants, stop: &AtomicBool) -> Result<Option<Run>, Error> {
+    pub(super) fn simulate(
+        self,
+        variants: &Variants,
+        mut is_stopped: impl FnMut() -> bool,
+    ) -> Result<Option<Run>, Error> {
         let scenario = self.scenario.get_or_init(|| variants.load(self.variant)).clone()?;
         let scenario = scenario.with_seed(seed_of_run(variants.setup.seed, self.run));
+        // The sweep keeps all cores busy already.
+        let scenario = scenario.on_threads(NonZeroUsize::MIN);
         let mut watch = |_| {
-            if stop.load(Ordering::Relaxed) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            if is_stopped() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let mut run = Run {
             values: variants.design.values(self.variant),

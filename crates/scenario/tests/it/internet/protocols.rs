@@ -63,7 +63,7 @@ fn work_may_wait_for_a_prefix_that_is_announced_later() {
     assert!(fixed.unwrap_err().to_string().ends_with("the prefix `AS3` is not announced"));
 
     run_into(&case.scenario(), &case.path("out")).unwrap();
-    let first = EventLog::open(&case.path("out")).unwrap().next().unwrap().unwrap();
+    let first = EventLog::open(case.path("out")).unwrap().next().unwrap().unwrap();
     assert_eq!([first.subject(), first.name(), first.kind()], ["prefix", "AS3", "announced"]);
     assert_eq!(first.time().as_secs_f64(), 100.0);
 }

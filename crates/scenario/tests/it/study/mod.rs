@@ -2,6 +2,7 @@
 
 mod compare;
 mod keys;
+mod ranks;
 mod resume;
 mod shards;
 mod sweep;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use gridweave_kernel::{Handle, Span, Time, prefetch};
 use routing::Router;
+use serde::{Deserialize, Serialize};
 
 use super::ledger::Ledger;
 use super::transfers::Lost;
@@ -17,7 +18,8 @@ use crate::packet::{Cause, Drops, Forwarding};
 use crate::topology::{Hop, NodeId};
 
 /// A packet for a port that the station before did not own.
-struct Enter(Box<Parcel>, Hop);
+#[derive(Serialize, Deserialize)]
+pub(super) struct Enter(Box<Parcel>, Hop);
 
 /// The line of this port is free, or its discipline's pause is over.
 struct Serve(u32);

@@ -8,6 +8,19 @@
 mod receiving;
 mod sending;
 
+use gridweave_kernel::Simulation;
 pub(super) use receiving::{Arrivals, Ultimatum};
 pub(crate) use sending::Cancel;
 pub(super) use sending::{Departures, Lost};
+
+use super::Station;
+use crate::Happening;
+
+pub(super) fn carry_between_ranks(sim: &mut Simulation) {
+    sim.carry::<Station, receiving::Expect>("net/expect");
+    sim.carry::<Station, receiving::Verdict>("net/verdict");
+    sim.carry::<Station, Ultimatum>("net/ultimatum");
+    sim.carry::<Station, Lost>("net/lost");
+    sim.carry::<Station, sending::Reported>("net/reported");
+    sim.carry_notes::<Happening>("net/happening");
+}

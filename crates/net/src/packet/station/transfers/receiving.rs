@@ -3,6 +3,7 @@
 use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{EntityRef, Handle, Reply, Span, Time, Timer};
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 use tracing::debug;
 
 use super::sending::Reported;
@@ -12,17 +13,21 @@ use crate::packet::station::{Ctx, Host, Station};
 use crate::{Happening, Reason, Transfer, TransferReport};
 
 /// A transfer is on its way.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Expect(pub(super) FlowKey, pub(super) Inbound);
 
 /// A transfer is over, unless it was before.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Verdict {
     pub(super) flow: FlowKey,
     pub(super) reason: Option<Reason>,
 }
 
 /// A plain transfer has failed, unless its last packet comes within this time.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Ultimatum(pub(crate) FlowKey, pub(crate) Span);
 
+#[derive(Serialize, Deserialize)]
 pub(super) struct Inbound {
     pub(super) transfer: Transfer,
     reply: Reply<TransferReport>,
@@ -31,6 +36,8 @@ pub(super) struct Inbound {
     pub(super) plain_sender: Option<(EntityRef<Station>, Span)>,
     /// Only for a plain transfer.
     arrived: u64,
+    /// Only the receiver sets it.
+    #[serde(skip)]
     ultimatum: Option<Timer>,
 }
 
@@ -44,11 +51,6 @@ pub(crate) struct Arrivals {
 impl Arrivals {
     pub(crate) fn expected(&self, flow: FlowKey) -> Option<&Transfer> {
         self.inbound.get(&flow).map(|inbound| &inbound.transfer)
-    }
-
-    /// Whether an announcement that is due `now` has come.
-    pub(super) fn has_just_heard(&self, flow: FlowKey, now: Time) -> bool {
-        self.last_heard.0 == now && self.last_heard.1.contains(&flow)
     }
 
     #[inline]
@@ -113,6 +115,12 @@ impl Inbound {
 }
 
 impl Host {
+    /// The transfers whose announcements have come at this very instant.
+    pub(crate) fn just_heard(&self, now: Time) -> impl Iterator<Item = FlowKey> {
+        let (instant, flows) = &self.arrivals.last_heard;
+        flows.iter().copied().filter(move |_| *instant == now)
+    }
+
     /// A report on each transfer that this node expects.
     pub(crate) fn awaited(&self) -> impl Iterator<Item = (FlowKey, TransferReport)> {
         self.arrivals.inbound.iter().map(|(&connection, inbound)| {

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Handle, Request, Span, Time, Timer};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use tracing::debug;
 
 use super::receiving::{Expect, Inbound, Verdict};
@@ -23,9 +24,11 @@ const TRANSFER_PORT: u16 = 9;
 pub(crate) struct Cancel(pub(crate) NodeId, pub(crate) TransferId);
 
 /// A plain transfer has lost a packet.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Lost(pub(crate) FlowKey);
 
 /// A plain transfer's report is out.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Reported(pub(super) FlowKey);
 
 /// A transfer that crosses no link has had its time.
@@ -113,17 +116,9 @@ impl Departures {
 }
 
 impl Host {
-    /// A report on each transfer from this node of which its receiver has not heard yet.
-    pub(crate) fn unannounced<'a>(
-        &self,
-        now: Time,
-        host_at: impl Fn(NodeId) -> Option<&'a Self>,
-    ) -> impl Iterator<Item = (FlowKey, TransferReport)> {
-        let is_on_its_way = move |sent: &&Announcement| {
-            let has_heard = |host: &Self| host.arrivals.has_just_heard(sent.flow, now);
-            sent.heard >= now && !host_at(sent.transfer.dst).is_some_and(has_heard)
-        };
-        self.departures.announcements.iter().filter(is_on_its_way).map(|sent| {
+    /// A report on each transfer from this node of which its receiver had not heard before `now`.
+    pub(crate) fn unannounced(&self, now: Time) -> impl Iterator<Item = (FlowKey, TransferReport)> {
+        self.departures.announcements.iter().filter(move |sent| sent.heard >= now).map(|sent| {
             let Announcement { flow, transfer, started, .. } = *sent;
             let (delivered, reason) = (Bytes::ZERO, Some(Reason::UnderWay));
             (flow, TransferReport { transfer, started, finished: None, delivered, reason })

@@ -48,7 +48,9 @@ fn sessions(
             let mut neighbours: Vec<_> = list.get_ref().as_slice().iter().map(|it| it.0).collect();
             neighbours.sort_unstable();
             neighbours.dedup();
-            neighbours.iter().for_each(|&neighbour| mentions.neighbour(asn, neighbour, list));
+            for &neighbour in &neighbours {
+                mentions.neighbour(asn, neighbour, list);
+            }
             Ok(neighbours.into_iter().map(|other| Sessions::Between(asn, other)).collect())
         }
         (None, None, Some(routers)) => {

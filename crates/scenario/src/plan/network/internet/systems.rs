@@ -132,7 +132,9 @@ pub(super) fn add_prefixes(
     }
     if let Some(list) = &spec.announce_only {
         let names = list.get_ref().as_slice();
-        names.iter().for_each(|name| mentions.add(Subject::Prefix(name.clone()), list));
+        for name in names {
+            mentions.add(Subject::Prefix(name.clone()), list);
+        }
         builder.announce_only(names.iter().map(String::as_str));
     }
     Ok(())

@@ -1,8 +1,11 @@
 //! The clock, and everything that is yet to happen.
 
+mod partition;
+
 use crate::address::{EntityId, Serial};
 use crate::event::{Event, Moment};
 use crate::letter::Letter;
+use crate::parallel::Border;
 use crate::queue::Queue;
 use crate::timer::{Timer, Timers};
 use crate::{Span, Time};
@@ -21,6 +24,10 @@ pub(crate) struct Agenda {
     deferred: Vec<Timer>,
     /// Pending events that keep no run alive.
     background: usize,
+    /// That of the event that is being delivered.
+    serial: Serial,
+    /// Nothing, unless it serves one partition of a run.
+    border: Option<Box<Border>>,
 }
 
 impl Agenda {
@@ -44,7 +51,7 @@ impl Agenda {
         self.pending() > self.background
     }
 
-    /// Counts a background letter that has just been posted or set with this delay.
+    /// Counts a background timer that is set with this delay.
     #[inline]
     pub(crate) fn enter_background(&mut self, delay: Span) {
         self.background += usize::from(self.due_after(delay).is_some());
@@ -61,6 +68,19 @@ impl Agenda {
         if let Some(place) = self.place_for_letter(serial, target, delay) {
             letter.put_in(place);
         }
+    }
+
+    #[inline]
+    pub(crate) fn post_in_background(
+        &mut self,
+        serial: Serial,
+        target: EntityId,
+        letter: Letter,
+        delay: Span,
+    ) {
+        let before = self.queue.len();
+        self.post(serial, target, letter, delay);
+        self.background += self.queue.len() - before;
     }
 
     /// Comes before anything that is sent from now on, even by an event of the present wave.
@@ -113,6 +133,7 @@ impl Agenda {
                     0 => return None,
                     // The usual case needs no sorting, and so no queue.
                     1 => {
+                        self.begin_round();
                         self.now = self.now.deeper();
                         break self.deferred.pop()?;
                     }
@@ -122,7 +143,7 @@ impl Agenda {
             }
             let &Event { due, serial, handle, ref letter } = self.queue.peek();
             if letter.is_some() {
-                self.now = due;
+                (self.now, self.serial) = (due, serial);
                 return Some((EntityId::from_bits(handle), &mut self.queue.pop().letter));
             }
             self.queue.pop();
@@ -133,6 +154,7 @@ impl Agenda {
             }
             self.dead -= 1;
         };
+        self.serial = timer.serial;
         self.timers.release(timer).map(|slot| (slot.target, &mut slot.letter))
     }
 
@@ -174,6 +196,9 @@ impl Agenda {
         delay: Span,
     ) -> Option<&mut Option<Letter>> {
         let due = self.due_after(delay)?;
+        if let Some(border) = self.border.as_mut().filter(|border| !border.holds(target)) {
+            return border.place_for_letter(self.now, due, serial, target);
+        }
         Some(&mut self.queue.push(due, serial, target.to_bits()).letter)
     }
 
@@ -184,6 +209,7 @@ impl Agenda {
 
     #[cold]
     fn queue_deferred(&mut self) {
+        self.begin_round();
         while let Some(timer) = self.deferred.pop() {
             self.queue_timer(timer, self.now.deeper());
         }
