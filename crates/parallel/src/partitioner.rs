@@ -14,6 +14,8 @@ const THRESHOLDS: u128 = 6;
 const HEAVIEST: f64 = 1.5;
 /// About what an event of a large network takes.
 const SECS_PER_EVENT: f64 = 200e-9;
+/// About how many events come together, as the packets of one window of TCP do.
+const EVENTS_OF_BURST: f64 = 10.0;
 /// What a message between partitions costs each of them, in events.
 const COST_OF_CROSSING: f64 = 0.25;
 
@@ -175,7 +177,21 @@ struct Judge {
 }
 
 impl Judge {
-    /// The efficiency is the balance, times the share of a window that is not spent meeting.
+    /// The share of a window that a worker with this load does not spend waiting.
+    fn busy_share(&self, latency: Option<Span>, load: f64) -> f64 {
+        let (window, meeting) =
+            (latency.unwrap_or(Span::FOREVER).as_secs_f64(), self.meeting.as_secs_f64());
+        if !self.is_rate {
+            // The run is taken to keep pace with real time, as in the thesis.
+            return window / (window + meeting);
+        }
+        // All wait for the one that chance has given the most: the greatest of some normal draws.
+        let events = load * window;
+        let excess = (2.0 * (self.parts as f64).ln() * EVENTS_OF_BURST * events).sqrt();
+        events / (events + excess + meeting / SECS_PER_EVENT)
+    }
+
+    /// The efficiency is the balance, times the share of a window that is not spent waiting.
     fn rate(&self, graph: &Graph, parts: &[u32]) -> Partition {
         let mut loads = vec![0.0; self.parts];
         parts.iter().zip(&graph.work).for_each(|(&part, work)| loads[part as usize] += work);
@@ -187,10 +203,7 @@ impl Judge {
         }
         let most = loads.into_iter().fold(f64::MIN_POSITIVE, f64::max);
         let least_cut_latency = graph.cut(parts).map(|edge| edge.latency).min();
-        // With no rate to go by, the run is taken to keep pace with real time, as in the thesis.
-        let slowdown = if self.is_rate { most * SECS_PER_EVENT } else { 1.0 };
-        let window = least_cut_latency.unwrap_or(Span::FOREVER).as_secs_f64() * slowdown;
-        let efficiency = mean / most * window / (window + self.meeting.as_secs_f64());
+        let efficiency = mean / most * self.busy_share(least_cut_latency, most);
 
         // Numbers in the order of use leave no partition empty.
         let (mut numbers, mut count) = (vec![None; self.parts], 0);
