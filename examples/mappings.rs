@@ -1,4 +1,4 @@
-//! Section 7 of Liu's MicroGrid thesis: how five mappings divide a network with web traffic.
+//! Section 7 of Liu's MicroGrid thesis: how each mapping divides a network with web traffic.
 //!
 //! `cargo run --release --example mappings -- [ASES [ROUTERS [SECONDS]]]`
 //!
@@ -44,7 +44,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let by_profile = Weights::of_profile(&sim, &profile);
     let events = sim.events_by_family();
 
-    println!("mapping   partitions  least cut latency  imbalance  estimated efficiency  took");
+    println!("mapping   partitions  least cut latency  imbalance    took");
     for (name, weights, is_hierarchical) in [
         ("top", &by_topology, false),
         ("place", &by_placement, false),
@@ -59,11 +59,10 @@ fn main() -> Result<(), Box<dyn Error>> {
             let partition =
                 partitioner.hierarchical(is_hierarchical).divide(sim.layout(), weights)?;
             println!(
-                "{name:<9} {:>10} {:>15.3} ms {:>9.1}% {:>20.0}% {:>5.2} s",
+                "{name:<9} {:>10} {:>15.3} ms {:>9.1}% {:>5.2} s",
                 partition.count(),
                 partition.least_cut_latency().unwrap_or_default().as_secs_f64() * 1e3,
                 partition.imbalance(&events) * 100.0,
-                partition.estimated_efficiency() * 100.0,
                 clock.elapsed().as_secs_f64()
             );
         }

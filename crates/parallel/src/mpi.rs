@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::error::Error;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 use std::{fmt, mem, thread};
 
 use gridweave_kernel::parallel::{Ranks, Transport};
@@ -72,7 +73,13 @@ impl Mpi {
     pub fn abort(self, code: i32) -> ! {
         let _alone = self.post.lock();
         if self.post.stop.load(Ordering::Relaxed) {
-            // The launcher is ending them already.
+            // The launcher is ending them already, and loses patience once the first has exited.
+            // That should be rank 0, when it has tidied up.
+            thread::sleep(if self.post.rank == 0 {
+                Duration::ZERO
+            } else {
+                Duration::from_secs(1)
+            });
             std::process::exit(code);
         }
         self.universe.world().abort(code)

@@ -30,7 +30,9 @@ impl Partition {
         self.least_cut_latency
     }
 
-    /// The share of the workers' time that should go into events, if the weights are right.
+    /// The share of the workers' time that should go into events, if the weights are right. Only
+    /// those of a placement or a profile say how busy a run is; others assume that it keeps pace
+    /// with real time.
     pub fn estimated_efficiency(&self) -> f64 {
         self.efficiency
     }

@@ -43,6 +43,7 @@
 //! [ask](crate::Simulation::ask_other_ranks) for the rest.
 
 mod border;
+mod gear;
 mod layout;
 mod load;
 mod part;

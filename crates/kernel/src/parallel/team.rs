@@ -7,19 +7,17 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::border::{OBSERVERS, Observed, Owner, Remark, SOURCES, Stamp};
+use super::gear::Gear;
 use super::part::Part;
 use super::remote::Remote;
 use super::window::{Leg, Order, Pace};
-use super::{Border, Load, cost_of_synchronising, threads};
+use super::{Border, Load, threads};
 use crate::address::{EntityId, Serial};
 use crate::agenda::Agenda;
 use crate::event::{Event, Moment};
 use crate::executor::Executor;
 use crate::letter::Letter;
 use crate::{Progress, RunError, Span, Time, Waiter};
-
-/// Threads are used while a window's events take this many times as long as their meeting.
-const WORTH_A_MEETING: u32 = 8;
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Counts {
@@ -60,9 +58,7 @@ pub(crate) struct Team {
     pub(super) pace: Pace,
     /// Nothing, unless each partition is a rank.
     pub(super) remote: Option<Remote>,
-    /// Nothing, until it has been measured.
-    meeting: Option<Duration>,
-    is_apart: bool,
+    gear: Gear,
     windows: u64,
     elapsed: Duration,
 }
@@ -94,8 +90,7 @@ impl Team {
             remarks: Vec::new(),
             pace: Pace::new(lookahead),
             remote,
-            meeting: None,
-            is_apart: true,
+            gear: Gear::new(),
             windows: 0,
             elapsed: Duration::ZERO,
         };
@@ -186,10 +181,10 @@ impl Team {
         self.locals_mut().for_each(|part| part.obey(order));
         let (began, busy_before) = (Instant::now(), self.busy());
         let Self { pace, sources, parts, .. } = self;
-        let leg = match &mut self.remote {
-            Some(remote) => remote.run_leg(pace, order, sources, &mut parts[0]),
-            None if self.is_apart => threads::apart(pace, order, sources, parts),
-            None => Ok(threads::in_turn(pace, order, sources, parts)),
+        let leg = match (&mut self.remote, self.gear.windows_apart()) {
+            (Some(remote), _) => remote.run_leg(pace, order, sources, &mut parts[0]),
+            (None, Some(most)) => threads::apart(pace, &order.within(most), sources, parts),
+            (None, None) => Ok(threads::in_turn(pace, order, sources, parts)),
         };
         let leg = leg.map_err(RunError::Worker)?;
         for part in &mut self.parts {
@@ -207,12 +202,8 @@ impl Team {
         if let Some(remote) = &mut self.remote {
             let mail = (&mut self.observed, &mut self.remarks);
             remote.close_leg(&leg, &mut self.parts[0], mail).map_err(RunError::Worker)?;
-        } else if leg.windows > 0 {
-            let count = self.parts.len();
-            let meeting = *self.meeting.get_or_insert_with(|| cost_of_synchronising(count));
-            let work = self.busy().saturating_sub(busy_before) / leg.windows as u32;
-            self.is_apart = work >= meeting * WORTH_A_MEETING;
         }
+        self.gear.shift(began.elapsed(), self.busy().saturating_sub(busy_before));
         self.windows += leg.windows;
         self.elapsed += began.elapsed();
         Ok(leg)

@@ -15,7 +15,7 @@ use crate::executor::message_of;
 /// That of a main thread, so that what runs alone also runs here.
 const STACK_BYTES: usize = 8 << 20;
 /// Waking a thread takes about as long as a short window, so one with a core of its own spins.
-const PATIENCE: Duration = Duration::from_millis(2);
+const PATIENCE: Duration = Duration::from_micros(500);
 
 /// What a worker tells another after each window.
 struct Batch(Standing, Vec<Event>);

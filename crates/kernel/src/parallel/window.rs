@@ -11,7 +11,7 @@ const LEAD: u128 = 3;
 const FULL_WINDOW: u64 = 1 << 18;
 const FIRST_WIDTH: Span = Span::from_millis(1);
 /// A leg ends after so many windows or events. Observers then catch up, which bounds their mail.
-const WINDOWS_OF_LEG: u64 = 2_048;
+pub(super) const WINDOWS_OF_LEG: u64 = 2_048;
 const EVENTS_OF_LEG: u64 = 1 << 20;
 
 /// What the caller of a run has asked for.
@@ -20,6 +20,7 @@ pub(crate) struct Order {
     pub(super) now: Time,
     pub(super) until: Time,
     pub(super) most_events: u64,
+    most_windows: u64,
     /// Background events go on until then in any case.
     alive_until: Time,
     pub(super) keeps_notes: bool,
@@ -32,10 +33,15 @@ impl Order {
             now: home.world.agenda.now().time(),
             until,
             most_events,
+            most_windows: WINDOWS_OF_LEG,
             alive_until,
             keeps_notes: home.world.notes.is_some(),
             zero_delay_limit: home.zero_delay_limit,
         }
+    }
+
+    pub(super) fn within(self, most_windows: u64) -> Self {
+        Self { most_windows, ..self }
     }
 }
 
@@ -125,8 +131,8 @@ impl Pace {
         let mut leg = Leg { progress: None, time: order.now, windows: 0, events: 0 };
         let mut standing = round(None);
         while !standing.has_failed {
-            let is_due =
-                leg.events >= order.most_events.min(EVENTS_OF_LEG) || leg.windows >= WINDOWS_OF_LEG;
+            let is_due = leg.events >= order.most_events.min(EVENTS_OF_LEG)
+                || leg.windows >= order.most_windows;
             match self.next(order, &standing, is_due) {
                 Ok(window) => standing = round(Some(window)),
                 Err((progress, time)) => {

@@ -1,0 +1,39 @@
+//! Whether threads are worth their meetings. They are not if windows hold few events, or if other
+//! programs have the cores.
+
+use std::time::Duration;
+
+use super::window::WINDOWS_OF_LEG;
+
+/// Threads are tried for this many windows, and for twice as many after each success.
+const FIRST_TRY: u64 = 32;
+/// After a loss, one thread works this many times as long as was lost before they are tried again.
+const CAUTION: u32 = 10;
+
+pub(super) struct Gear {
+    windows: u64,
+    /// How long one thread is yet to work alone.
+    alone: Duration,
+}
+
+impl Gear {
+    pub(super) fn new() -> Self {
+        Self { windows: FIRST_TRY, alone: Duration::ZERO }
+    }
+
+    /// For how many windows the next leg should use all threads, if it should.
+    pub(super) fn windows_apart(&self) -> Option<u64> {
+        self.alone.is_zero().then_some(self.windows)
+    }
+
+    /// A leg took so long, where one thread would have needed `busy`.
+    pub(super) fn shift(&mut self, took: Duration, busy: Duration) {
+        if !self.alone.is_zero() {
+            self.alone = self.alone.saturating_sub(took);
+        } else if let Some(lost) = took.checked_sub(busy) {
+            *self = Self { windows: FIRST_TRY, alone: lost * CAUTION };
+        } else {
+            self.windows = WINDOWS_OF_LEG.min(2 * self.windows);
+        }
+    }
+}
