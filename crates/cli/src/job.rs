@@ -8,6 +8,8 @@ use gridweave::parallel::Ranks;
 
 use crate::failure::Failure;
 
+/// Set it to have each process that a launcher starts work by itself.
+const ALONE: &str = "GRIDWEAVE_ALONE";
 /// Where Open MPI, MPICH and Slurm with PMIx give a process its rank, and the number of ranks.
 const LAUNCHERS: [(&str, &str); 3] = [
     ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
@@ -28,12 +30,7 @@ impl Job {
 
     /// Has `work` done as part of the job, if there is one, and reports how it ended.
     pub(crate) fn conduct(work: impl FnOnce(&Self) -> Result<(), Failure>) -> ExitCode {
-        let number = |name| env::var(name).ok()?.parse::<usize>().ok();
-        let launched = LAUNCHERS.iter().find_map(|&(rank, count)| number(rank).zip(number(count)));
-        let outcome = match launched {
-            Some((rank, 2..)) => among_ranks(rank, work),
-            _ => work(&Self::alone()),
-        };
+        let outcome = if is_launched() { among_ranks(work) } else { work(&Self::alone()) };
         outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
     }
 
@@ -59,8 +56,24 @@ impl Job {
     }
 }
 
+/// For work that cannot be shared. Each process would otherwise do all of it, into the same folder.
+pub(crate) fn refuse_ranks(reason: &str) -> Result<(), Failure> {
+    if !is_launched() {
+        return Ok(());
+    }
+    Err(Failure::input(format_args!(
+        "this was started on several ranks, but {reason}. If each is to work by itself, set {ALONE}=1"
+    )))
+}
+
+fn is_launched() -> bool {
+    let number = |name| env::var(name).ok()?.parse::<usize>().ok();
+    let count = LAUNCHERS.iter().find_map(|&(rank, count)| number(rank).and(number(count)));
+    count > Some(1) && env::var_os(ALONE).is_none()
+}
+
 #[cfg(feature = "mpi")]
-fn among_ranks(_: usize, work: impl FnOnce(&Job) -> Result<(), Failure>) -> Result<(), Failure> {
+fn among_ranks(work: impl FnOnce(&Job) -> Result<(), Failure>) -> Result<(), Failure> {
     let stop = crate::run::catch_interrupts()?;
     let mpi = gridweave::parallel::Mpi::join(stop).map_err(Failure::other)?;
     let job = Job { ranks: Some(mpi.ranks()), ..Job::alone() };
@@ -73,10 +86,7 @@ fn among_ranks(_: usize, work: impl FnOnce(&Job) -> Result<(), Failure>) -> Resu
     if job.leads() { outcome } else { Ok(()) }
 }
 
-/// Each process would otherwise do the whole run, into the same folder.
 #[cfg(not(feature = "mpi"))]
-fn among_ranks(rank: usize, _: impl FnOnce(&Job) -> Result<(), Failure>) -> Result<(), Failure> {
-    let message = "this gridweave was started on several ranks, but built without MPI; \
-                   build it with `--features mpi`, or use `--threads`";
-    if rank == 0 { Err(Failure::input(message)) } else { Ok(()) }
+fn among_ranks(_: impl FnOnce(&Job) -> Result<(), Failure>) -> Result<(), Failure> {
+    refuse_ranks("built without MPI; build it with `--features mpi`, or use `--threads`")
 }

@@ -43,6 +43,8 @@ use clap::Parser;
 use gridweave::scenario::Registry;
 use job::Job;
 
+const UNSHARED: &str = "only `run` and `sweep` can use them";
+
 /// Does what the program's arguments say, with the policies of `registry`.
 ///
 /// The exit code is 0 on success, 2 for bad input and 1 for any other failure.
@@ -62,11 +64,15 @@ fn execute(command: Command, registry: Registry) -> ExitCode {
             return Job::conduct(|job| study::sweep(&arguments, registry, job));
         }
         Command::Merge(arguments) => study::merge(&arguments),
-        Command::Compare(arguments) => study::compare(&arguments, registry),
+        Command::Compare(arguments) => {
+            job::refuse_ranks(UNSHARED).and_then(|()| study::compare(&arguments, registry))
+        }
         Command::Check(arguments) => check::check(&arguments, &registry),
         Command::Route(arguments) => route::route(&arguments, registry),
         Command::Generate(arguments) => generate::generate(&arguments),
-        Command::New(arguments) => new::new(&arguments, registry),
+        Command::New(arguments) => {
+            job::refuse_ranks(UNSHARED).and_then(|()| new::new(&arguments, registry))
+        }
         Command::Events(arguments) => events::events(&arguments),
         Command::Schema(arguments) => schema::schema(&arguments, &registry),
         Command::Completions(arguments) => completions::completions(&arguments),

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use gridweave::formats::{self, Input};
@@ -48,14 +49,16 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry, job: &Job) -> Re
             .try_init();
     }
     if !job.leads() {
+        job.all(Ok(()))?;
         return Ok(scenario.serve()?);
     }
     console::warn(scenario.warnings());
 
     let interrupted = catch_interrupts()?;
-    let mut folder = ResultsFolder::begin(&arguments.out, &scenario)?;
     // Takes the name now, so that a file in the way is found before the run rather than after it.
-    folder.write(REPORT, b"")?;
+    let folder = ResultsFolder::begin(&arguments.out, &scenario)
+        .and_then(|mut folder| folder.write(REPORT, b"").map(|()| folder));
+    let mut folder = job.all(folder.map_err(Failure::from))?;
     let mut bar = (io::stderr().is_terminal() && arguments.trace.is_none()).then(LateBar::new);
     let summary = scenario.run_into(&mut folder, move |progress| {
         if let Some(bar) = &mut bar {
@@ -72,6 +75,12 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry, job: &Job) -> Re
 
     if let Some(reason) = &summary.why_unsplit {
         console::tell(&format!("note: this ran on one thread, since {reason}"));
+    }
+    let cores = thread::available_parallelism().map_or(usize::MAX, NonZeroUsize::get);
+    if summary.parallel.as_ref().is_some_and(|it| !it.on_ranks && it.events.len() > cores) {
+        console::tell(&format!(
+            "note: this machine has {cores} cores, and more threads only slow a run"
+        ));
     }
     console::warn(&summary.warnings[scenario.warnings().len()..]);
     console::print(&format!(

@@ -87,7 +87,8 @@ impl Network {
     }
 
     /// Declares that an entity starts transfers from a node or owns those to it, so that a
-    /// [split](gridweave_kernel::parallel) run keeps the two together. Sources and observers need
+    /// [split](gridweave_kernel::parallel) run keeps the two together. A rejection comes from the
+    /// sender, so an owner that may get one is attached to both ends. Sources and observers need
     /// not be attached.
     pub fn attach(&self, sim: &mut Simulation, entity: impl Into<EntityId>, node: NodeId) {
         sim.tie(entity, self.desk(node));

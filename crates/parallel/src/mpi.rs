@@ -100,7 +100,7 @@ impl Post {
     /// Takes in all that has come, so that two ranks that send to each other both get on.
     fn take_in(&self, inboxes: &mut [VecDeque<Vec<u8>>]) -> Result<(), Failure> {
         if self.stop.load(Ordering::Relaxed) {
-            return Err("the job was told to stop, as it is when a rank is lost".into());
+            return Err("the job has been stopped: a rank is lost, or it was interrupted".into());
         }
         while let Some(found) = SimpleCommunicator::world().any_process().immediate_matched_probe()
         {

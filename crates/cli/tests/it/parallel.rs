@@ -1,6 +1,6 @@
 //! One run on several threads.
 
-use crate::harness::{Desk, assert_says};
+use crate::harness::{Desk, Printed, assert_says};
 use crate::small_examples;
 
 #[test]
@@ -37,16 +37,19 @@ fn the_summary_and_the_report_give_the_three_measures() {
     }
 }
 
-#[cfg(not(feature = "mpi"))]
 #[test]
-fn without_mpi_a_job_of_several_ranks_is_refused_once() {
+fn ranks_that_cannot_share_the_work_are_refused_unless_each_is_alone() {
     let desk = Desk::new();
-    let start = |rank, code| {
-        let job = [("OMPI_COMM_WORLD_RANK", rank), ("OMPI_COMM_WORLD_SIZE", "2")];
-        crate::harness::Printed::of(desk.command("run s.toml").envs(job).output().unwrap(), code)
-            .err
+    let start = |arguments, more: &[(&str, &str)], code| {
+        let job = [("OMPI_COMM_WORLD_RANK", "1"), ("OMPI_COMM_WORLD_SIZE", "2")];
+        let mut command = desk.command(arguments);
+        Printed::of(command.envs(job).envs(more.iter().copied()).output().unwrap(), code).err
     };
-    assert_says(&start("0", 2), "built without MPI");
-    assert_eq!(start("1", 0), "");
+    assert_says(&start("new backfill --run", &[], 2), "only `run` and `sweep` can use them");
+    if !cfg!(feature = "mpi") {
+        assert_says(&start("run s.toml", &[], 2), "built without MPI");
+    }
     assert!(!desk.path("results").exists());
+    start("run s.toml", &[("GRIDWEAVE_ALONE", "1")], 0);
+    assert_eq!(desk.summary("results")["jobs"], 3);
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::window::WINDOWS_OF_LEG;
 
 /// Threads are tried for this many windows, and for twice as many after each success.
-const FIRST_TRY: u64 = 32;
+const FIRST_TRY: u64 = 16;
 /// After a loss, one thread works this many times as long as was lost before they are tried again.
 const CAUTION: u32 = 10;
 

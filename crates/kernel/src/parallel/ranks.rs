@@ -131,7 +131,7 @@ impl Ranks {
     }
 
     pub(super) fn send_bytes(&self, to: usize, message: Vec<u8>) -> Result<(), RankError> {
-        self.0.send(to, message).map_err(|error| lost(to, &*error))
+        self.0.send(to, message).map_err(|error| RankError(error.to_string()))
     }
 
     pub(super) fn receive_bytes(&self, from: usize) -> Result<Vec<u8>, RankError> {
@@ -146,12 +146,8 @@ impl Ranks {
     }
 
     fn look(&self, from: usize) -> Result<Option<Vec<u8>>, RankError> {
-        self.0.try_receive(from).map_err(|error| lost(from, &*error))
+        self.0.try_receive(from).map_err(|error| RankError(error.to_string()))
     }
-}
-
-fn lost(rank: usize, cause: &dyn Error) -> RankError {
-    RankError(format!("lost touch with rank {rank}: {cause}"))
 }
 
 impl fmt::Debug for Ranks {
@@ -166,7 +162,9 @@ struct Loopback {
     receivers: Vec<Receiver<Vec<u8>>>,
 }
 
-const GONE: &str = "it has ended";
+fn gone(rank: usize) -> Box<dyn Error + Send + Sync> {
+    format!("rank {rank} is lost").into()
+}
 
 impl Transport for Loopback {
     fn rank(&self) -> usize {
@@ -178,12 +176,12 @@ impl Transport for Loopback {
     }
 
     fn send(&self, to: usize, message: Vec<u8>) -> Result<(), Box<dyn Error + Send + Sync>> {
-        self.senders[to].send(message).map_err(|_| GONE.into())
+        self.senders[to].send(message).map_err(|_| gone(to))
     }
 
     fn try_receive(&self, from: usize) -> Result<Option<Vec<u8>>, Box<dyn Error + Send + Sync>> {
         match self.receivers[from].try_recv() {
-            Err(TryRecvError::Disconnected) => Err(GONE.into()),
+            Err(TryRecvError::Disconnected) => Err(gone(from)),
             outcome => Ok(outcome.ok()),
         }
     }

@@ -134,11 +134,14 @@ pub(super) fn in_turn(
 /// Measures how long so many threads take to meet after a window, which takes a few milliseconds.
 pub fn cost_of_synchronising(threads: usize) -> Duration {
     const MEETINGS: u32 = 50;
+    const TIME_LIMIT: Duration = Duration::from_millis(20);
     let meet = |lines: Lines| {
-        let mut times: Vec<_> = (0..MEETINGS).map(|_| lines.meet()).collect();
+        let began = Instant::now();
+        let meetings = (0..MEETINGS).take_while(|&done| done < 2 || began.elapsed() < TIME_LIMIT);
+        let mut times: Vec<_> = meetings.map(|_| lines.meet()).collect();
         // The median leaves out the wait for threads to start.
         times.sort_unstable();
-        times[times.len() / 2]
+        times[(times.len() - 1) / 2]
     };
     thread::scope(|scope| {
         let mut all = Lines::between(threads.max(1));

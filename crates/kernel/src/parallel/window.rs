@@ -10,6 +10,8 @@ const LEAD: u128 = 3;
 /// Where latencies are long, windows are kept to about so many events, so that the run can pause.
 const FULL_WINDOW: u64 = 1 << 18;
 const FIRST_WIDTH: Span = Span::from_millis(1);
+/// The most where no link is cut. After a quiet time, one window would otherwise hold the whole run.
+const WIDTH_UNCUT: Span = Span::from_millis(100);
 /// A leg ends after so many windows or events. Observers then catch up, which bounds their mail.
 pub(super) const WINDOWS_OF_LEG: u64 = 2_048;
 const EVENTS_OF_LEG: u64 = 1 << 20;
@@ -180,7 +182,8 @@ impl Pace {
         if events > FULL_WINDOW {
             self.width = Span::from_picos(self.width.as_picos().div_ceil(2));
         } else if events < FULL_WINDOW / 4 && events > 0 {
-            self.width = self.lookahead.min(self.width + self.width);
+            let most = if self.lookahead == Span::FOREVER { WIDTH_UNCUT } else { self.lookahead };
+            self.width = most.min(self.width + self.width);
         }
     }
 }

@@ -91,6 +91,9 @@ impl PacketNetwork {
     ///
     /// # Errors
     /// If its rate, sizes or times are impossible, or its nodes are not connected.
+    ///
+    /// # Panics
+    /// If its node is on another rank. Start generators before a run is split over ranks.
     pub fn generate(
         &self,
         sim: &mut Simulation,

@@ -66,12 +66,20 @@ impl PacketNetwork {
 
     /// What a generator has achieved so far. One of another network has achieved nothing.
     pub fn traffic(&self, sim: &Simulation, id: TrafficId) -> TrafficReport {
-        let Some((mut report, dst, flow)) = self.survey(sim, &Generated(id)).flatten().next()
-        else {
-            return TrafficReport::default();
-        };
-        self.survey(sim, &Received(dst, flow)).flatten().for_each(|it| report.merge(&it));
-        report
+        self.traffic_of_each(sim, &[id]).pop().unwrap_or_default()
+    }
+
+    /// The same for many generators, which over ranks is far quicker than one by one.
+    pub fn traffic_of_each(&self, sim: &Simulation, ids: &[TrafficId]) -> Vec<TrafficReport> {
+        let (mut reports, mut flows) = (vec![TrafficReport::default(); ids.len()], Vec::new());
+        for (place, report, dst, flow) in self.survey(sim, &Generated(ids.to_vec())).flatten() {
+            reports[place] = report;
+            flows.push((place, dst, flow));
+        }
+        for (place, received) in self.survey(sim, &Received(flows)).flatten() {
+            reports[place].merge(&received);
+        }
+        reports
     }
 
     /// The packets of a [captured](super::PacketModel::capturing) link since the last call, in the

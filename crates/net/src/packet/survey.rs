@@ -76,9 +76,10 @@ surveys! {
     /// The bytes in each direction, for each port.
     Carried -> Vec<(LinkId, [u64; 2])>;
     Flows -> FlowParts;
-    /// What a generator's own node knows, with its receiver and its flow.
-    Generated(TrafficId) -> Option<(TrafficReport, NodeId, FlowKey)>;
-    Received(NodeId, FlowKey) -> Option<TrafficReport>;
+    /// What generators' own nodes know: each one's place in the list, report, receiver and flow.
+    Generated(Vec<TrafficId>) -> Vec<(usize, TrafficReport, NodeId, FlowKey)>;
+    /// What those receivers know.
+    Received(Vec<(usize, NodeId, FlowKey)>) -> Vec<(usize, TrafficReport)>;
     Unfinished -> TransferParts;
 }
 
@@ -163,14 +164,20 @@ impl Survey for Flows {
 
 impl Survey for Generated {
     fn answer(&self, network: &PacketNetwork, sim: &Simulation) -> Self::Answer {
-        let source = network.host_at(sim, self.0.node)?.sources.own.get(self.0.index as usize)?;
-        Some((source.report.clone(), source.heading.dst, source.heading.flow))
+        let known = self.0.iter().enumerate().filter_map(|(place, id)| {
+            let source = network.host_at(sim, id.node)?.sources.own.get(id.index as usize)?;
+            Some((place, source.report.clone(), source.heading.dst, source.heading.flow))
+        });
+        known.collect()
     }
 }
 
 impl Survey for Received {
     fn answer(&self, network: &PacketNetwork, sim: &Simulation) -> Self::Answer {
-        network.host_at(sim, self.0)?.sources.received.get(&self.1).cloned()
+        let known = self.0.iter().filter_map(|(place, dst, flow)| {
+            Some((*place, network.host_at(sim, *dst)?.sources.received.get(flow)?.clone()))
+        });
+        known.collect()
     }
 }
 

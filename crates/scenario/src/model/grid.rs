@@ -5,7 +5,7 @@ use std::sync::Arc;
 use gridweave_grid::workflow::{Engine, FileMove};
 use gridweave_grid::{Bag, Broker, Grid, Location, RegionId, SiteId};
 use gridweave_kernel::parallel::Role;
-use gridweave_kernel::{Context, Entity, EntityRef, Handle, Simulation};
+use gridweave_kernel::{Context, Entity, EntityRef, Handle, Simulation, Time};
 use gridweave_net::Network;
 use gridweave_resource::Resource;
 
@@ -26,13 +26,13 @@ pub(crate) struct GridModel {
 
 /// Collects one workflow's moves until the runner takes them away to be written.
 #[derive(Default)]
-pub(crate) struct MoveLog(pub(crate) Vec<FileMove>);
+pub(crate) struct MoveLog(pub(crate) Vec<(Time, FileMove)>);
 
 impl Entity for MoveLog {}
 
 impl Handle<FileMove> for MoveLog {
-    fn handle(&mut self, moved: FileMove, _: &mut Context<'_, Self>) {
-        self.0.push(moved);
+    fn handle(&mut self, moved: FileMove, ctx: &mut Context<'_, Self>) {
+        self.0.push((ctx.now(), moved));
     }
 }
 

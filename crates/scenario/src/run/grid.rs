@@ -41,11 +41,13 @@ impl<'a> GridRows<'a> {
     }
 
     pub(super) fn add_recorded(&mut self, model: &mut Model) -> Result<(), Error> {
+        let mut moves = Vec::new();
         for (position, &(_, log)) in model.grid.iter().flat_map(|grid| &grid.workflows).enumerate()
         {
-            model.sim[log].0.drain(..).try_for_each(|moved| self.add(position, &moved))?;
+            moves.extend(model.sim[log].0.drain(..).map(|(time, moved)| (time, position, moved)));
         }
-        Ok(())
+        moves.sort_by_key(|&(time, ..)| time);
+        moves.iter().try_for_each(|(_, position, moved)| self.add(*position, moved))
     }
 
     fn add(&mut self, position: usize, moved: &FileMove) -> Result<(), Error> {

@@ -82,18 +82,10 @@ pub(crate) fn run(
     }
     let mut narrator = Narrator::new(plan, seed, &mut model, folder.as_deref_mut())?;
     let split = workers.split(plan, &mut model)?;
-    let events = if model.sim.load().is_some() {
-        EVENTS_BETWEEN_PAUSES_OF_SPLIT
-    } else {
-        EVENTS_BETWEEN_PAUSES
-    };
+    let is_split = model.sim.load().is_some();
     loop {
         let stop = meters.as_ref().map_or(plan.until, |meters| meters.due().min(plan.until));
-        let pause = match model.sim.advance(stop, events) {
-            // Work that can never go on is reported as unfinished.
-            Err(RunError::Stuck { .. }) => Pause::Finished,
-            pause => pause?,
-        };
+        let pause = advance(&mut model, stop, is_split)?;
         jobs.add_recorded(&mut model)?;
         narrator.as_mut().map_or(Ok(()), |narrator| narrator.add_noted(&mut model))?;
         grid.as_mut().map_or(Ok(()), |grid| grid.add_recorded(&mut model))?;
@@ -151,6 +143,21 @@ pub(crate) fn run(
     }
     model.sim.dismiss()?;
     Ok(summary)
+}
+
+fn advance(model: &mut Model, stop: Time, is_split: bool) -> Result<Pause, RunError> {
+    let events = if is_split { EVENTS_BETWEEN_PAUSES_OF_SPLIT } else { EVENTS_BETWEEN_PAUSES };
+    let mut pause = model.sim.advance(stop, events);
+    // Some tables merge several entities' rows by time. Those of a run that could be split must
+    // not depend on where it pauses, so it does that only between instants.
+    if !is_split && model.activity.is_some() && matches!(pause, Ok(Pause::EventsReached)) {
+        pause = model.sim.advance(model.sim.now(), u64::MAX).and(pause);
+    }
+    match pause {
+        // Work that can never go on is reported as unfinished.
+        Err(RunError::Stuck { .. }) => Ok(Pause::Finished),
+        pause => pause,
+    }
 }
 
 fn check_side_tables(plan: &Plan, folder: &ResultsFolder) -> Result<(), Error> {

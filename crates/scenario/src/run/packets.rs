@@ -15,6 +15,8 @@ const FLOWS_FILE: &str = "flows.csv";
 const PINGS_FILE: &str = "pings.csv";
 const PROCESSES_FILE: &str = "processes.csv";
 const RECORDS_FILE: &str = "records.csv";
+/// Each reading is a round trip to all ranks.
+const GENERATORS_AT_ONCE: usize = 2_048;
 /// As many as a chart can show.
 const MOST_QUEUES: usize = 12;
 const MOST_LINES: usize = 6;
@@ -146,8 +148,8 @@ fn traffic(
     let (mut summaries, mut delays) = (Vec::new(), Vec::new());
     for (traffic, ids) in plan.activity.traffic.iter().zip(&activity.generators) {
         let mut report = TrafficReport::default();
-        for &id in ids {
-            report.merge(&activity.network.traffic(sim, id));
+        for ids in ids.chunks(GENERATORS_AT_ONCE) {
+            activity.network.traffic_of_each(sim, ids).iter().for_each(|it| report.merge(it));
         }
         summaries.push(TrafficSummary::of_packets(traffic, &report));
         if delays.len() < MOST_LINES && report.arrived() > 0 {

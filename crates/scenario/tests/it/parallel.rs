@@ -5,7 +5,9 @@ use std::fs;
 use gridweave_scenario::{ErrorKind, Loader, Scenario};
 
 use crate::cloud::BUSY_CLOUD;
-use crate::harness::{BUSY_LOG, Case, Results, assert_near, busy_grid, busy_network, on_ranks};
+use crate::harness::{
+    BUSY_LOG, CHAIN, Case, Results, assert_near, busy_grid, busy_network, on_ranks,
+};
 use crate::refusals::assert_refused;
 
 /// A line of 40 hosts, of which the first 12 are busy.
@@ -62,6 +64,21 @@ fn grids_clouds_and_actions_are_split_too() {
         let whole = run(&case, &settings);
         assert!(whole.summary.network.unwrap().packets.unwrap().sent > 0);
     }
+}
+
+#[test]
+fn the_moves_of_two_workflows_are_in_order_of_time_wherever_the_run_pauses() {
+    let text = "network.model = 'packet'
+        platform.link = [
+            { from = 'a', to = 'r', bandwidth = '10Mbps', latency = '1ms' },
+            { from = 'r', to = 'b', bandwidth = '10Mbps', latency = '1ms' }]
+        resource = [{ name = 'site', host = 'b', pes = 2 }]
+        traffic = [{ kind = 'poisson', src = 'r', dst = 'a', rate = '100kbps' }]
+        workflow = [{ file = 'chain.xml', host = 'a' }, { file = 'chain.xml', name = 'two', host = 'a', start = 1 }]";
+    let results = Case::new(text, "").with("chain.xml", CHAIN).run();
+    let finishes = results.rows("moves.csv", "finish").into_iter().map(|it| it.parse().unwrap());
+    let finishes: Vec<f64> = finishes.collect();
+    assert!(finishes.len() == 4 && finishes.is_sorted(), "{finishes:?}");
 }
 
 #[test]

@@ -117,7 +117,7 @@ fn a_lost_rank_ends_the_run() {
         Simulation::new(1)
     };
     let error = on_ranks(2, deserter, |ranks| split(ranks).run().unwrap_err());
-    assert_eq!(error.to_string(), "lost touch with rank 1: it has ended");
+    assert_eq!(error.to_string(), "rank 1 is lost");
 }
 
 #[test]
