@@ -109,10 +109,8 @@ fn a_killed_rank_ends_the_run_and_leaves_the_last_results_whole() {
 
         let output = child.wait_with_output().unwrap();
         assert!(!matches!(output.status.code(), Some(0 | 124)), "{:?}", output.status);
-        assert_says(
-            &String::from_utf8_lossy(&output.stderr),
-            "error: the job has been stopped: a rank is lost",
-        );
+        // The launcher names it. It kills a rank that is inside MPI before that can speak too.
+        assert_says(&String::from_utf8_lossy(&output.stderr), "rank 2");
         // On a busy machine the launcher may kill rank 0 before it has removed its hidden folder.
         let mut after = desk.files("results");
         after.remove(".gridweave-partial");

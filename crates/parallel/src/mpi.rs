@@ -97,11 +97,14 @@ impl Post {
         self.inboxes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn check_stop(&self) -> Result<(), Failure> {
+        let stopped = "the job has been stopped: a rank is lost, or it was interrupted";
+        if self.stop.load(Ordering::Relaxed) { Err(stopped.into()) } else { Ok(()) }
+    }
+
     /// Takes in all that has come, so that two ranks that send to each other both get on.
     fn take_in(&self, inboxes: &mut [VecDeque<Vec<u8>>]) -> Result<(), Failure> {
-        if self.stop.load(Ordering::Relaxed) {
-            return Err("the job has been stopped: a rank is lost, or it was interrupted".into());
-        }
+        self.check_stop()?;
         while let Some(found) = SimpleCommunicator::world().any_process().immediate_matched_probe()
         {
             let (message, status) = found.matched_receive_vec();
@@ -127,6 +130,8 @@ impl Transport for Shared {
     fn send(&self, to: usize, message: Vec<u8>) -> Result<(), Failure> {
         let (mut guard, to) = (self.0.lock(), i32::try_from(to)?);
         let inboxes = guard.as_mut().ok_or(FINISHED)?;
+        // Sending to a rank that is known to be lost can end this one too.
+        self.0.check_stop()?;
         i32::try_from(message.len()).map_err(|_| "a message has over 2 GiB")?;
         // A send to a lost rank never ends, and MPI may read its buffer for as long.
         let buffer = Box::into_raw(message.into_boxed_slice());
