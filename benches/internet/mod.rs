@@ -8,6 +8,7 @@ use gridweave_internet::{Asn, Bgp, Internet, InternetBuilder, Ospf, Outcome, Pow
 use gridweave_kernel::random::Distribution;
 use gridweave_kernel::{Simulation, Span, Time};
 use gridweave_net::packet::{PacketModel, PacketNetwork, Traffic};
+use gridweave_parallel::{Partitioner, Weights};
 
 use crate::series::series;
 
@@ -40,10 +41,31 @@ pub(crate) fn benchmarks(criterion: &mut Criterion) {
             let (size, routers) = (size as u32, routers_in_as.min(size as u32));
             let law = PowerLaw::new(routers).with_ases(size / routers).with_hosts(size / 2);
             let internet = law.generate(1).unwrap().build().unwrap();
-            browse(&internet);
-            bencher.iter(|| browse(&internet));
+            browse(&internet, 1);
+            bencher.iter(|| browse(&internet, 1));
         });
     }
+    for threads in [1, 2] {
+        let name = format!("parallel/web-on-{threads}");
+        series(criterion, &name, &[200, 2_000, 20_000], identity, |bencher, size| {
+            let internet = flat(size);
+            browse(&internet, 1);
+            bencher.iter(|| browse(&internet, threads));
+        });
+    }
+    series(
+        criterion,
+        "parallel/partition",
+        &[2_000, 20_000, 200_000],
+        identity,
+        |bencher, size| {
+            let (mut sim, internet) = (Simulation::new(1), flat(size));
+            let network =
+                PacketNetwork::new(&mut sim, "net", internet.topology(), &PacketModel::new());
+            let weights = Weights::of_topology(&sim, &network);
+            bencher.iter(|| Partitioner::new(8).divide(sim.layout(), &weights).unwrap());
+        },
+    );
 }
 
 fn square(size: u64) -> u64 {
@@ -55,6 +77,11 @@ fn ases(count: u64) -> InternetBuilder {
     law.with_default_routes(false).generate(1).unwrap()
 }
 
+fn flat(routers: u64) -> Internet {
+    let law = PowerLaw::new(routers as u32).with_hosts(routers as u32 / 2);
+    law.generate(1).unwrap().build().unwrap()
+}
+
 fn converge(internet: &Internet, protocols: Protocols) {
     let (mut sim, routers) = (Simulation::new(1), protocols.on(internet).unwrap());
     let model = routers.install(PacketModel::new());
@@ -64,7 +91,7 @@ fn converge(internet: &Internet, protocols: Protocols) {
 }
 
 /// Four in five hosts fetch 50 kB every 5 s from the others.
-fn browse(internet: &Internet) {
+fn browse(internet: &Internet, threads: usize) {
     let (mut sim, topology) = (Simulation::new(1), internet.topology());
     let network = PacketNetwork::new(&mut sim, "internet", topology, &PacketModel::new());
     let hosts: Vec<_> = topology.hosts().collect();
@@ -74,6 +101,11 @@ fn browse(internet: &Internet) {
         let [think, page] = [5.0, 50e3].map(|mean| Distribution::exponential(mean).unwrap());
         let traffic = Traffic::web(client, Arc::clone(&servers), think, page);
         network.generate(&mut sim, topology.name(client), &traffic, Span::ZERO).unwrap();
+    }
+    if threads > 1 {
+        let weights = Weights::of_topology(&sim, &network);
+        let partition = Partitioner::new(threads).divide(sim.layout(), &weights).unwrap();
+        sim.split(partition.of_families()).unwrap();
     }
     sim.run_until(Time::from_secs(WEB_SECONDS)).unwrap();
 }

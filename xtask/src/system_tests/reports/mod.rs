@@ -62,6 +62,7 @@ const CASES: &[Case] = &[
     example("service", "new service example --run", &[cloud::applications, cloud::hosts]),
     example("consolidation", "new consolidation example --run", &[cloud::hosts]),
     example("internet", "new internet example --run", &[routing::convergence]),
+    example("parallel", "new parallel example --run", &[packets::queues]),
     HOSTILE,
     studies::CURVES,
     studies::HEAT_MAP,
