@@ -9,6 +9,7 @@ mod numbers;
 mod packets;
 mod routing;
 mod studies;
+mod workers;
 
 use std::fs;
 use std::path::Path;
@@ -62,7 +63,7 @@ const CASES: &[Case] = &[
     example("service", "new service example --run", &[cloud::applications, cloud::hosts]),
     example("consolidation", "new consolidation example --run", &[cloud::hosts]),
     example("internet", "new internet example --run", &[routing::convergence]),
-    example("parallel", "new parallel example --run", &[packets::queues]),
+    example("parallel", "new parallel example --run", &[workers::events]),
     HOSTILE,
     studies::CURVES,
     studies::HEAT_MAP,
