@@ -18,6 +18,8 @@
 //! }
 //! ```
 
+#[cfg(feature = "mimalloc")]
+mod allocator;
 mod alone;
 mod arguments;
 mod check;
@@ -29,7 +31,6 @@ mod failure;
 mod generate;
 mod job;
 mod new;
-mod pages;
 mod route;
 mod run;
 mod schema;
@@ -38,6 +39,8 @@ mod study;
 
 use std::process::ExitCode;
 
+#[cfg(feature = "mimalloc")]
+pub use allocator::Allocator;
 use arguments::{Arguments, Command};
 use clap::Parser;
 use gridweave::scenario::Registry;
@@ -49,7 +52,6 @@ const UNSHARED: &str = "only `run` and `sweep` can use them";
 ///
 /// The exit code is 0 on success, 2 for bad input and 1 for any other failure.
 pub fn main(registry: Registry) -> ExitCode {
-    pages::suit(0);
     execute(Arguments::parse().command, registry)
 }
 

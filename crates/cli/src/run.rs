@@ -16,9 +16,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::arguments::RunArguments;
+use crate::console;
 use crate::failure::Failure;
 use crate::job::Job;
-use crate::{console, pages};
 
 /// A run that is over sooner shows no bar.
 const BAR_AFTER: Duration = Duration::from_millis(500);
@@ -36,7 +36,8 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry, job: &Job) -> Re
     let outcome = loader.load(&arguments.scenario);
     let scenario = job.all(outcome.map_err(|error| not_loaded(&arguments.scenario, error)))?;
     let scenario = on_workers(scenario, arguments, job)?;
-    pages::suit(scenario.contents().nodes);
+    #[cfg(feature = "mimalloc")]
+    crate::allocator::suit(&scenario);
     if let Some(level) = arguments.trace {
         // A program that embeds this one may have a subscriber already, and then keeps it.
         let _ = tracing_subscriber::fmt()

@@ -210,6 +210,11 @@ impl Scenario {
         &self.plan.warnings
     }
 
+    /// Whether its network is simulated packet by packet.
+    pub fn moves_packets(&self) -> bool {
+        self.plan.network.as_ref().is_some_and(|network| network.packet_model().is_some())
+    }
+
     /// How much it holds.
     pub fn contents(&self) -> Contents {
         let logs = self.plan.streams.iter().filter_map(JobStream::workload);

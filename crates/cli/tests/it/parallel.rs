@@ -26,6 +26,17 @@ fn every_example_gives_the_same_tables_on_1_2_3_and_7_threads() {
 }
 
 #[test]
+fn so_does_a_network_large_enough_for_the_other_allocator() {
+    let desk = Desk::new();
+    desk.succeeds("new parallel");
+    let run = "run parallel/scenario.toml --set until=0.2 --set platform.power_law.hosts=4000";
+    for threads in [1, 2] {
+        desk.succeeds(&format!("{run} --threads {threads} --out {threads}"));
+    }
+    assert!(desk.tables("1") == desk.tables("2"));
+}
+
+#[test]
 fn the_summary_and_the_report_give_the_three_measures() {
     let desk = Desk::new();
     desk.succeeds("new parallel");

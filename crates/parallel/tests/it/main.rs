@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use gridweave_kernel::random::Stream;
-use gridweave_kernel::units::{Bandwidth, Bytes};
+use gridweave_kernel::units::Bandwidth;
 use gridweave_kernel::{Entity, Simulation, Span, Time};
 use gridweave_net::packet::{PacketModel, PacketNetwork, Traffic};
 use gridweave_net::topology::{Duplex, Link, NodeId, Topology};
@@ -124,7 +124,7 @@ fn memory_is_balanced_too_if_that_is_asked() {
     let mut weights = Weights::even(&sim);
     nodes[..40]
         .iter()
-        .for_each(|&node| weights.add_memory(network.entity(node), Bytes::new(1 << 20)));
+        .for_each(|&node| weights.add_memory(network.entity(node), "1MiB".parse().unwrap()));
     let heavy = |by_memory| {
         let partition = partitioner(2).balancing_memory(by_memory).divide(sim.layout(), &weights);
         sizes(&partition.unwrap(), 0..40).into_iter().max().unwrap()
