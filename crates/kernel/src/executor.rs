@@ -69,11 +69,9 @@ impl Executor {
     fn deliver<const TRACED: bool>(&mut self, bound: Time, most: u64) -> Result<bool, Fault> {
         for _ in 0..most {
             let has_background = self.world.agenda.has_background();
-            let bound = if has_background && !self.world.agenda.has_foreground() {
-                bound.min(self.alive_until.max(self.world.agenda.now().time()))
-            } else {
-                bound
-            };
+            if has_background && !self.world.agenda.has_foreground() && !self.is_alive(bound) {
+                return Ok(false);
+            }
             let next = self.world.agenda.next_until(bound);
             let Some((target, Some(letter))) = next.map(|(target, place)| (target, place.take()))
             else {
@@ -102,6 +100,13 @@ impl Executor {
             }
         }
         Ok(true)
+    }
+
+    /// Whether the next event is to be delivered, when all are in the background.
+    #[inline(never)]
+    fn is_alive(&mut self, bound: Time) -> bool {
+        let agenda = &mut self.world.agenda;
+        agenda.has_queued_by(bound.min(self.alive_until.max(agenda.now().time())))
     }
 
     fn enter_span(&self, message: &str) -> tracing::span::EnteredSpan {

@@ -158,6 +158,19 @@ impl Agenda {
         self.timers.release(timer).map(|slot| (slot.target, &mut slot.letter))
     }
 
+    /// Whether the queue has an event for `bound` or sooner, other than cancelled timers.
+    pub(crate) fn has_queued_by(&mut self, bound: Time) -> bool {
+        while self.queue.has_until(bound) {
+            let &Event { serial, handle, ref letter, .. } = self.queue.peek();
+            if letter.is_some() || self.timers.is_live(Timer { slot: handle, serial }) {
+                return true;
+            }
+            self.queue.pop();
+            self.dead -= 1;
+        }
+        false
+    }
+
     /// A guess at who gets the message `ahead` places after the next, with it unless it is a timer's.
     #[inline]
     pub(crate) fn upcoming(&self, ahead: usize) -> Option<(EntityId, Option<&Letter>)> {
@@ -195,10 +208,10 @@ impl Agenda {
         target: EntityId,
         delay: Span,
     ) -> Option<&mut Option<Letter>> {
-        let due = self.due_after(delay)?;
-        if let Some(border) = self.border.as_mut().filter(|border| !border.holds(target)) {
-            return border.place_for_letter(self.now, due, serial, target);
+        if self.is_partition() {
+            return self.place_in_partition(serial, target, delay);
         }
+        let due = self.due_after(delay)?;
         Some(&mut self.queue.push(due, serial, target.to_bits()).letter)
     }
 

@@ -1,11 +1,11 @@
 //! What an agenda does besides, when it serves one partition of a run.
 
 use super::Agenda;
-use crate::Time;
-use crate::address::EntityId;
+use crate::address::{EntityId, Serial};
 use crate::event::{Event, Moment};
 use crate::letter::Letter;
 use crate::parallel::{Border, Remark, Stamp};
+use crate::{Span, Time};
 
 const WHOLE: &str = "only a partition's agenda is asked";
 
@@ -69,6 +69,23 @@ impl Agenda {
     /// Makes ready for letters from outside the run, which may be due at once.
     pub(crate) fn reopen(&mut self) {
         self.queue.reopen(self.now.time());
+    }
+
+    /// Apart from `place_for_letter`, which it would make slower for runs that are whole.
+    #[inline(never)]
+    pub(super) fn place_in_partition(
+        &mut self,
+        serial: Serial,
+        target: EntityId,
+        delay: Span,
+    ) -> Option<&mut Option<Letter>> {
+        let due = self.due_after(delay)?;
+        match &mut self.border {
+            Some(border) if !border.holds(target) => {
+                border.place_for_letter(self.now, due, serial, target)
+            }
+            _ => Some(&mut self.queue.push(due, serial, target.to_bits()).letter),
+        }
     }
 
     /// The deferred messages of this instant are about to come.
