@@ -77,8 +77,10 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry, job: &Job) -> Re
     if let Some(reason) = &summary.why_unsplit {
         console::tell(&format!("note: this ran on one thread, since {reason}"));
     }
-    let cores = thread::available_parallelism().map_or(usize::MAX, NonZeroUsize::get);
-    if summary.parallel.as_ref().is_some_and(|it| !it.on_ranks && it.events.len() > cores) {
+    if let Some(parallel) = summary.parallel.as_ref().filter(|it| !it.on_ranks)
+        && let Ok(cores) = thread::available_parallelism()
+        && parallel.events.len() > cores.get()
+    {
         console::tell(&format!(
             "note: this machine has {cores} cores, and more threads only slow a run"
         ));

@@ -37,9 +37,9 @@ pub(crate) fn check<'a>(
         files.map(of_file).collect(),
     ];
     let all: Vec<[String; 3]> = ranks.share(own)?;
-    let differences = WHAT.iter().enumerate().filter_map(|(part, what)| {
+    let difference = WHAT.iter().enumerate().find_map(|(part, what)| {
         let rank = all.iter().position(|theirs| theirs[part] != all[0][part])?;
         Some(format!("rank {rank} differs from rank 0 in its {what}; all need the same"))
     });
-    { differences }.next().map_or(Ok(()), |message| Err(Error::new(ErrorKind::Input, message)))
+    difference.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Input, message)))
 }

@@ -12,6 +12,7 @@ use crate::plan::{CloudPlan, JobStream, NetworkPlan, Plan, ResourcePlan};
 use crate::run::Workers;
 use crate::source::{Problem, Source};
 use crate::spec::ScenarioSpec;
+use crate::study::inputs::named_by;
 use crate::{Error, NetworkSetup, Progress, Registry, ResultsFolder, Summary, accord, run};
 
 /// A scenario that has been read and checked, with its input files.
@@ -164,8 +165,7 @@ impl Scenario {
     /// On all ranks, if one has another program, scenario, seed or input file than rank 0.
     pub fn on_ranks(&self, ranks: &Ranks) -> Result<Self, Error> {
         let Source { text, overrides, .. } = &*self.source;
-        let files = self.inputs().iter().filter(|path| *path != self.path());
-        accord::check(ranks, &(text, overrides, self.seed), files)?;
+        accord::check(ranks, &(text, overrides, self.seed), named_by(self))?;
         Ok(Self { workers: Workers::Ranks(ranks.clone()), ..self.clone() })
     }
 

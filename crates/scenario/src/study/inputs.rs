@@ -63,7 +63,7 @@ impl Inputs {
 }
 
 /// The files that a scenario names. Its own text is read only once.
-pub(super) fn named_by(scenario: &Scenario) -> impl Iterator<Item = &PathBuf> {
+pub(crate) fn named_by(scenario: &Scenario) -> impl Iterator<Item = &PathBuf> {
     scenario.inputs().iter().filter(|path| *path != scenario.path())
 }
 
