@@ -4,6 +4,7 @@
 //! starts from. So the size of the core alone chooses the kind, a pair is always put in the same
 //! order, and only finished results are remembered.
 
+use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -19,6 +20,11 @@ const SMALL_CORE: usize = 2_048;
 /// Together, under 20 MiB.
 const MOST_REMEMBERED_PAIRS: usize = 200_000;
 const MOST_REMEMBERED_HOPS: usize = 1 << 20;
+
+thread_local! {
+    /// A search is twice as slow in memory that another core has written.
+    static PINCER: RefCell<Pincer> = RefCell::default();
+}
 
 pub(super) struct Core {
     graph: Adjacency,
@@ -64,21 +70,12 @@ impl Core {
                 append(&tree.way_home(&self.graph, low).collect::<Path>());
             }
             Method::Pairs(pairs) => {
-                let mut known = lock(pairs);
-                if let Some(path) = known.path(low, high) {
+                if let Some(path) = lock(pairs).path(low, high) {
                     return append(path);
                 }
-                // Other threads go on while this one searches.
-                let spare = known.spare.pop();
-                drop(known);
-                let (mut pincer, mut path) =
-                    spare.unwrap_or_else(|| (Pincer::new(&self.graph), Vec::new()));
-                path.clear();
-                pincer.find(&self.graph, low, high, &mut path);
+                let path = PINCER.with_borrow_mut(|pincer| pincer.find(&self.graph, low, high));
                 append(&path);
-                let mut known = lock(pairs);
-                known.remember(low, high, &path);
-                known.spare.push((pincer, path));
+                lock(pairs).remember(low, high, &path);
             }
         }
     }
@@ -89,11 +86,9 @@ fn lock(pairs: &Mutex<Pairs>) -> MutexGuard<'_, Pairs> {
     pairs.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The paths found lately, and the means to find others.
+/// The paths found lately.
 #[derive(Default)]
 struct Pairs {
-    /// One for each thread that has searched at once, with room for its path.
-    spare: Vec<(Pincer, Vec<Hop>)>,
     places: FxHashMap<(u32, u32), Range<usize>>,
     hops: Vec<Hop>,
 }

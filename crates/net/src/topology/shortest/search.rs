@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
+use super::Path;
 use super::adjacency::{Adjacency, Cost};
 use crate::topology::Hop;
 
@@ -10,6 +11,7 @@ const UNREACHED: Cost = Cost::MAX;
 const NO_EDGE: u32 = u32::MAX;
 
 /// For each node, the number of the edge by which the shortest path from one origin arrives.
+#[derive(Default)]
 pub(super) struct Tree(Box<[u32]>);
 
 impl Tree {
@@ -17,8 +19,8 @@ impl Tree {
         if graph.has_equal_costs() {
             return Self::grow_by_breadth(graph, origin);
         }
-        let mut search = Search::new(graph);
-        search.restart(origin);
+        let mut search = Search::default();
+        search.restart(graph, origin);
         while search.radius().is_some() {
             search.settle_nearest(graph, |_, _| {});
         }
@@ -50,19 +52,16 @@ impl Tree {
     }
 }
 
-/// Two searches that run towards each other. Their memory serves pair after pair.
+/// Two searches that run towards each other. Their memory serves pair after pair, in any graph.
+#[derive(Default)]
 pub(super) struct Pincer([Search; 2]);
 
 impl Pincer {
-    pub(super) fn new(graph: &Adjacency) -> Self {
-        Self([Search::new(graph), Search::new(graph)])
-    }
-
-    /// Appends the way between two different nodes that are connected.
-    pub(super) fn find(&mut self, graph: &Adjacency, from: u32, to: u32, path: &mut Vec<Hop>) {
+    /// The way between two different nodes that are connected.
+    pub(super) fn find(&mut self, graph: &Adjacency, from: u32, to: u32) -> Path {
         let [forward, backward] = &mut self.0;
-        forward.restart(from);
-        backward.restart(to);
+        forward.restart(graph, from);
+        backward.restart(graph, to);
         let (mut least, mut meeting) = (UNREACHED, to);
         // A path that is yet to be found is at least as long as the two radii together.
         while let Some((ahead, behind)) = forward.radius().zip(backward.radius())
@@ -80,13 +79,14 @@ impl Pincer {
                 }
             });
         }
-        let start = path.len();
-        path.extend(forward.tree.way_home(graph, meeting).map(Hop::reversed));
-        path[start..].reverse();
+        let mut path: Path = forward.tree.way_home(graph, meeting).map(Hop::reversed).collect();
+        path.reverse();
         path.extend(backward.tree.way_home(graph, meeting));
+        path
     }
 }
 
+#[derive(Default)]
 struct Search {
     distances: Vec<Cost>,
     tree: Tree,
@@ -99,18 +99,12 @@ struct Search {
 }
 
 impl Search {
-    fn new(graph: &Adjacency) -> Self {
+    fn restart(&mut self, graph: &Adjacency, origin: u32) {
         let size = graph.nodes().len();
-        Self {
-            distances: vec![UNREACHED; size],
-            tree: Tree(vec![NO_EDGE; size].into()),
-            frontier: BinaryHeap::new(),
-            reached: Vec::new(),
-            work: 0,
+        if self.distances.len() < size {
+            self.distances.resize(size, UNREACHED);
+            self.tree = Tree(vec![NO_EDGE; size].into());
         }
-    }
-
-    fn restart(&mut self, origin: u32) {
         for node in self.reached.drain(..) {
             self.distances[node as usize] = UNREACHED;
         }
