@@ -9,7 +9,7 @@ mod tests;
 mod wheel;
 
 use front::Front;
-use wheel::Wheel;
+use wheel::{BucketInfo, Wheel};
 
 use crate::Time;
 use crate::address::Serial;
@@ -19,6 +19,9 @@ use crate::event::{Event, Moment};
 const MOST_TO_SORT: usize = 1024;
 /// The same, for buckets as wide as one into which many events were pushed after it was sorted.
 const FEW: usize = 32;
+/// Finer buckets are sorted together, up to about this many events. The first few of a front come
+/// before their memory can be fetched, so a small one is slow.
+const GROUP: usize = 256;
 
 /// No event may be pushed for a time before that of the last one popped or, if the last `has_until`
 /// found nothing while events remained, before its bound.
@@ -31,6 +34,8 @@ pub(crate) struct Queue {
     len: usize,
     /// The width, in bits, of the last bucket that was sorted in vain.
     busy_bits: Option<u32>,
+    /// The end of the bucket that was dealt last, and the width in bits of groups of its parts.
+    grouping: (u128, u32),
     is_fresh: bool,
 }
 
@@ -123,6 +128,16 @@ impl Queue {
         self.horizon = self.wheel.base();
     }
 
+    /// The width of the front that begins with `first`.
+    #[inline]
+    fn bits_of_group(&self, first: &BucketInfo) -> u32 {
+        let (end, bits) = self.grouping;
+        if first.start >= end || first.bits == 0 {
+            return first.bits;
+        }
+        self.busy_bits.map_or(bits, |busy| bits.min(busy.saturating_sub(1))).max(first.bits)
+    }
+
     #[inline(never)]
     fn refill(&mut self, bound: u128) -> bool {
         while let Some(next) = self.wheel.first_bucket() {
@@ -131,17 +146,22 @@ impl Queue {
             }
             let is_busy = self.busy_bits.is_some_and(|bits| next.bits >= bits);
             if next.len <= if is_busy { FEW } else { MOST_TO_SORT } || next.bits == 0 {
-                self.horizon = next.start + (1 << next.bits);
-                self.front.load(next.start, next.bits, |events| self.wheel.take(&next, events));
+                let bits = self.bits_of_group(&next);
+                self.horizon = ((next.start >> bits) + 1) << bits;
+                let fill = |events: &mut _| self.wheel.take(&next, (self.horizon, bits), events);
+                self.front.load(next.start, bits, fill);
                 self.is_fresh = true;
                 return true;
             }
             self.horizon = next.start;
+            let groups = next.len.div_ceil(GROUP).next_power_of_two().max(2);
+            self.grouping =
+                (next.start + (1 << next.bits), next.bits.saturating_sub(groups.ilog2()));
             self.wheel.deal(&next);
         }
         // Cancelled timers may have carried the wheel past the clock.
         self.wheel.rewind();
-        self.horizon = 0;
+        (self.horizon, self.grouping) = (0, (0, 0));
         false
     }
 }

@@ -110,11 +110,22 @@ impl Wheel {
         Some(BucketInfo { index, start, bits, len: self.buckets[index].len() })
     }
 
-    /// Moves the first bucket's events to `events`.
+    /// Moves the events of the first bucket to `events`, and if `bits` is more than its width, those
+    /// of its neighbours before `end`.
     #[inline]
-    pub(super) fn take(&mut self, first: &BucketInfo, events: &mut Vec<Event>) {
+    pub(super) fn take(
+        &mut self,
+        first: &BucketInfo,
+        (end, bits): (u128, u32),
+        events: &mut Vec<Event>,
+    ) {
         self.base = first.start;
         self.empty(first.index, |_, chunk| events.append(chunk));
+        while bits > first.bits
+            && let Some(next) = self.first_bucket().filter(|next| next.start < end)
+        {
+            self.empty(next.index, |_, chunk| events.append(chunk));
+        }
     }
 
     /// Spreads the first bucket's events over the levels below it.
