@@ -60,6 +60,7 @@ fn breadth_first(graph: &Graph, shares: &[f64], parts: usize) -> Vec<u32> {
 
 #[cfg(feature = "metis")]
 mod with_metis {
+    use std::iter;
     use std::sync::{Mutex, PoisonError};
 
     use metis::Idx;
@@ -97,12 +98,10 @@ mod with_metis {
         };
         let (neighbours, weights): (Vec<Idx>, Vec<Idx>) =
             neighbours.into_iter().map(entry).collect::<Option<_>>()?;
-        let (constraints, memory) =
-            (1 + usize::from(by_memory), super::levelled(&graph.memory, parts));
-        let sizes = work
-            .iter()
-            .zip(memory)
-            .flat_map(|(&work, memory)| [work, memory].into_iter().take(constraints));
+        let constraints = 1 + usize::from(by_memory);
+        let memory = if by_memory { super::levelled(&graph.memory, parts) } else { Vec::new() };
+        let sizes = work.iter().enumerate();
+        let sizes = sizes.flat_map(|(n, &work)| iter::once(work).chain(memory.get(n).copied()));
         let sizes: Vec<_> = sizes.map(whole).collect();
 
         let mut found = vec![0; graph.len()];

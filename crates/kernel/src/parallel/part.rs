@@ -48,7 +48,11 @@ impl Part {
     }
 
     pub(super) fn admit(&mut self, events: &mut Vec<Event>) {
-        events.drain(..).for_each(|event| self.executor.world.agenda.admit(event));
+        for event in events.drain(..) {
+            // What another core has written takes longer to fetch than the queue looks ahead.
+            event.letter.as_ref().inspect(|letter| letter.prefetch(|| None));
+            self.executor.world.agenda.admit(event);
+        }
     }
 
     pub(super) fn run(&mut self, bound: Time, most: u64) {

@@ -1,6 +1,7 @@
 //! A leg of windows in one process.
 
 use std::num::NonZeroUsize;
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 use std::{hint, mem, thread};
 
@@ -17,6 +18,10 @@ const STACK_BYTES: usize = 8 << 20;
 /// Waking a thread takes about as long as a short window, so one with a core of its own spins.
 const PATIENCE: Duration = Duration::from_micros(500);
 
+/// Counting them reads files.
+static CORES: LazyLock<usize> =
+    LazyLock::new(|| thread::available_parallelism().map_or(1, NonZeroUsize::get));
+
 /// What a worker tells another after each window.
 struct Batch(Standing, Vec<Event>);
 
@@ -29,7 +34,7 @@ struct Lines {
 
 impl Lines {
     fn between(workers: usize) -> Vec<Self> {
-        let spins = workers <= thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let spins = workers <= *CORES;
         let lines = |_| Self { peers: (0..workers).map(|_| None).collect(), spins };
         let mut all: Vec<_> = (0..workers).map(lines).collect();
         for (a, b) in (0..workers).flat_map(|a| (0..a).map(move |b| (a, b))) {
@@ -67,11 +72,11 @@ impl Lines {
     }
 }
 
-/// Has the sources work ahead, and hands their letters to the partition `own`, to pass on.
-fn lead(sources: &mut Part, window: Option<Window>, part: &mut Part, own: usize) -> Standing {
+/// Has the sources work ahead, and hands their letters to the first partition, to pass on.
+fn lead(sources: &mut Part, window: Option<Window>, part: &mut Part) -> Standing {
     let standing = sources.lead(window);
     for (owner, events) in sources.border().outboxes.iter_mut().enumerate() {
-        if owner == own {
+        if owner == 0 {
             part.admit(events);
         } else {
             part.border().outboxes[owner].append(events);
@@ -103,7 +108,7 @@ pub(super) fn apart(
         }
         let leg = pace.drive(order, move |window| {
             let own = own_part.work(window);
-            own_lines.exchange(own.and(lead(sources, window, own_part, 0)), own_part)
+            own_lines.exchange(own.and(lead(sources, window, own_part)), own_part)
         });
         let panics: Vec<_> = handles.into_iter().filter_map(|it| it.join().err()).collect();
         panics
@@ -121,7 +126,7 @@ pub(super) fn in_turn(
 ) -> Leg {
     pace.drive(order, |window| {
         let all = parts.iter_mut().fold(Standing::IDLE, |all, part| all.and(part.work(window)));
-        let all = all.and(lead(sources, window, &mut parts[0], 0));
+        let all = all.and(lead(sources, window, &mut parts[0]));
         for sender in 0..parts.len() {
             let mut outboxes = mem::take(&mut parts[sender].border().outboxes);
             parts.iter_mut().zip(&mut outboxes).for_each(|(part, events)| part.admit(events));
