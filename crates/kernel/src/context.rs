@@ -92,17 +92,13 @@ impl Turn<'_> {
 }
 
 /// An entity's view of the simulation while it starts or handles a message.
+#[repr(transparent)]
 pub struct Context<'a, E> {
     pub(crate) turn: Turn<'a>,
     entity: PhantomData<fn() -> E>,
 }
 
-impl<'a, E: Entity> Context<'a, E> {
-    #[inline]
-    pub(crate) fn new(turn: Turn<'a>) -> Self {
-        Self { turn, entity: PhantomData }
-    }
-
+impl<E: Entity> Context<'_, E> {
     /// The simulated time.
     #[inline]
     pub fn now(&self) -> Time {

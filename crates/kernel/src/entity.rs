@@ -47,7 +47,7 @@ pub trait Handle<M>: Entity {
 /// An entity of any type.
 pub(crate) trait AnyEntity: Any + Send {
     fn waiting_for(&self) -> Option<String>;
-    fn accept(&mut self, parcel: Parcel<'_>, turn: Turn<'_>);
+    fn accept(&mut self, parcel: Parcel<'_>, turn: &mut Turn<'_>);
 }
 
 impl dyn AnyEntity {
@@ -62,8 +62,8 @@ impl<E: Entity> AnyEntity for E {
         Entity::waiting_for(self)
     }
 
-    fn accept(&mut self, parcel: Parcel<'_>, turn: Turn<'_>) {
-        Entity::accept(self, parcel, &mut Context::new(turn));
+    fn accept(&mut self, parcel: Parcel<'_>, turn: &mut Turn<'_>) {
+        Entity::accept(self, parcel, Context::over(turn));
     }
 }
 
@@ -77,8 +77,8 @@ struct Start;
 struct ByStart<E>(PhantomData<E>);
 
 impl<E: Entity> Recipient<Start> for ByStart<E> {
-    fn receive(entity: &mut dyn AnyEntity, _: Start, turn: Turn<'_>) -> Option<()> {
-        entity.downcast::<E>().map(|entity| entity.start(&mut Context::new(turn)))
+    fn receive(entity: &mut dyn AnyEntity, _: Start, turn: &mut Turn<'_>) -> Option<()> {
+        entity.downcast::<E>().map(|entity| entity.start(Context::over(turn)))
     }
 }
 
@@ -96,7 +96,7 @@ impl<E: Handle<M>, M> Recipient<M> for ByHandler<E> {
     }
 
     #[inline]
-    fn receive(entity: &mut dyn AnyEntity, message: M, turn: Turn<'_>) -> Option<()> {
-        entity.downcast::<E>().map(|entity| entity.handle(message, &mut Context::new(turn)))
+    fn receive(entity: &mut dyn AnyEntity, message: M, turn: &mut Turn<'_>) -> Option<()> {
+        entity.downcast::<E>().map(|entity| entity.handle(message, Context::over(turn)))
     }
 }

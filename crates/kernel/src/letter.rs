@@ -9,7 +9,7 @@ use std::cell::UnsafeCell;
 use std::marker::PhantomData;
 use std::mem::{ManuallyDrop, MaybeUninit};
 
-use crate::context::Turn;
+use crate::context::{Context, Turn};
 use crate::entity::AnyEntity;
 use crate::error::Fault;
 
@@ -28,7 +28,7 @@ pub(crate) trait Recipient<M>: 'static {
 
     /// An address from another simulation may lead to an entity of another type. This then
     /// returns nothing.
-    fn receive(entity: &mut dyn AnyEntity, message: M, turn: Turn<'_>) -> Option<()>;
+    fn receive(entity: &mut dyn AnyEntity, message: M, turn: &mut Turn<'_>) -> Option<()>;
 }
 
 type Prefetch = unsafe fn(*mut Body, Option<&dyn AnyEntity>);
@@ -180,6 +180,16 @@ impl Drop for Letter {
     }
 }
 
+impl<'a, E> Context<'a, E> {
+    /// A copy would read in one piece what was just written in several, and so wait for all earlier
+    /// stores to reach the cache.
+    #[inline]
+    pub(crate) fn over<'b>(turn: &'b mut Turn<'a>) -> &'b mut Self {
+        // SAFETY: a context is `repr(transparent)` over its turn.
+        unsafe { &mut *std::ptr::from_mut(turn).cast() }
+    }
+}
+
 const fn is_inline<M>() -> bool {
     size_of::<M>() <= size_of::<Body>() && align_of::<M>() <= align_of::<Body>()
 }
@@ -209,7 +219,7 @@ unsafe fn deliver<M, R: Recipient<M>>(
 ) {
     // SAFETY: the caller's promise.
     let message = unsafe { open::<M>(&[first, second, third]) };
-    if R::receive(entity, message, turn.reborrow()).is_none() {
+    if R::receive(entity, message, turn).is_none() {
         turn.world.report(Fault::ForeignAddress);
     }
 }

@@ -175,10 +175,10 @@ impl<M: Send + 'static, R: Send + 'static> Recipient<Wake> for ByWake<M, R> {
     const IS_MISSED: bool = false;
 
     #[inline]
-    fn receive(entity: &mut dyn AnyEntity, wake: Wake, mut turn: Turn<'_>) -> Option<()> {
+    fn receive(entity: &mut dyn AnyEntity, wake: Wake, turn: &mut Turn<'_>) -> Option<()> {
         let task = entity.downcast::<Task<M, R>>()?;
         if task.waits.fulfil(wake) {
-            task.resume(&mut turn);
+            task.resume(turn);
         }
         Some(())
     }
@@ -188,7 +188,7 @@ impl<M: Send + 'static, R: Send + 'static> Recipient<Wake> for ByWake<M, R> {
 pub(super) struct ByMailbox<M>(PhantomData<M>);
 
 impl<M: 'static, N: Into<M>> Recipient<N> for ByMailbox<M> {
-    fn receive(entity: &mut dyn AnyEntity, message: N, turn: Turn<'_>) -> Option<()> {
+    fn receive(entity: &mut dyn AnyEntity, message: N, turn: &mut Turn<'_>) -> Option<()> {
         let mut message: Option<M> = Some(message.into());
         entity.accept(Parcel(&mut message), turn);
         message.is_none().then_some(())
