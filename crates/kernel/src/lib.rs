@@ -48,6 +48,7 @@
 //! 5. [Deferred](Context::defer) messages come when the instant has nothing else.
 //!
 //! A run can be [spread over threads or machines](parallel), which changes nothing of this order.
+//! It can also be [paced against the wall clock](pace).
 //!
 //! # Tracing
 //!
@@ -65,6 +66,7 @@ mod event;
 mod executor;
 mod letter;
 mod note;
+pub mod pace;
 pub mod parallel;
 mod post;
 mod prefetch;

@@ -241,6 +241,20 @@ impl Simulation {
         executor.directory.get_mut(id)?.downcast()
     }
 
+    /// As [`run_until`](Self::run_until), for at most so many events. Returns whether it got there.
+    pub(crate) fn run_towards(&mut self, time: Time, events: u64) -> Result<bool, RunError> {
+        let is_there = self.deliver(time, events, time)? != Progress::EventsReached;
+        if is_there {
+            self.executor.world.agenda.idle_until(time);
+        }
+        Ok(is_there)
+    }
+
+    /// No event is due before this, unless the run is split.
+    pub(crate) fn soonest(&mut self) -> Time {
+        self.executor.world.agenda.soonest()
+    }
+
     fn found<E>(&mut self, name: &str) -> EntityRef<E> {
         if !self.taken_names.insert(name.into()) {
             self.halted.get_or_insert(RunError::DuplicateName(name.into()));

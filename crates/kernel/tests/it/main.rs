@@ -5,6 +5,7 @@ mod endings;
 mod lifecycle;
 mod notes;
 mod order;
+mod pacing;
 mod payloads;
 mod prefetching;
 mod processes;
