@@ -11,6 +11,7 @@ use super::layout::Layout;
 use super::router::Router;
 use super::socket::Host;
 use super::station::{Begin, Station};
+use super::tcp::Tcp;
 use super::traffic::Pattern;
 use super::{PacketModel, Traffic, TrafficError, TrafficId};
 use crate::topology::{NodeId, Topology};
@@ -57,6 +58,11 @@ impl PacketNetwork {
     /// Its nodes, links and routes.
     pub fn topology(&self) -> &Topology {
         &self.layout.topology
+    }
+
+    /// The settings of its connections.
+    pub fn tcp(&self) -> &Tcp {
+        &self.layout.model.tcp
     }
 
     /// A node's sockets.

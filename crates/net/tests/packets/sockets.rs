@@ -6,7 +6,9 @@ use gridweave_net::packet::PacketModel;
 use gridweave_net::packet::socket::{Endpoint, SocketError, TcpStream};
 use gridweave_net::packet::tcp::Tcp;
 
-use crate::rig::{MSS, Rig, assert_span, graph, line, millis, outage, secs, trace, wire};
+use crate::rig::{
+    MSS, Rig, assert_near, assert_span, graph, line, millis, outage, secs, trace, wire,
+};
 use crate::tcp::{FIN, RESET, using};
 
 /// Connects node 0 to `server`, and runs a process at each end.
@@ -263,4 +265,45 @@ fn a_stream_starts_slowly_again_after_a_rest() {
     };
     assert_span(time_after(millis(10)), millis(50));
     assert_span(time_after(secs(1)), millis(250));
+}
+
+#[test]
+fn an_aborted_stream_resets_its_peer() {
+    let mut rig = Rig::new(&line([wire(50)]), &PacketModel::new());
+    let ((flow, status), (other, read)) = converse(
+        &mut rig,
+        1,
+        |p, stream| async move {
+            p.hold(secs(1)).await;
+            stream.abort(&p);
+            (stream.flow(), stream.status(&p).await)
+        },
+        |p, stream| async move { (stream.flow(), stream.read(&p, 1).await) },
+    );
+    assert_eq!((flow, status, read), (other, None, Err(SocketError::Reset)));
+}
+
+#[test]
+fn a_listeners_own_window_of_whole_segments_is_used_to_the_full() {
+    const SEGMENTS: u64 = 8;
+    let mut rig = Rig::new(&line([wire(50)]), &PacketModel::new());
+    let (client, server) = (rig.host(0), rig.host(1).with_window(Bytes::new(SEGMENTS * MSS)));
+    let took = rig.spawn(move |p| async move {
+        let stream = server.listen(&p, 7).await.unwrap().accept(&p).await.unwrap();
+        stream.skip(&p, Bytes::new(20 * SEGMENTS * MSS)).await.unwrap();
+        let began = p.now();
+        stream.skip(&p, Bytes::new(100 * SEGMENTS * MSS)).await.unwrap();
+        p.now() - began
+    });
+    let (drained, status) = rig.play(move |p| async move {
+        let stream = client.connect(&p, Endpoint::new(server.node(), 7)).await.unwrap();
+        stream.write_zeros(&p, Bytes::new(120 * SEGMENTS * MSS)).await.unwrap();
+        stream.drained(&p).await;
+        (p.now(), stream.status(&p).await.unwrap())
+    });
+    // A window goes in each round trip of 0.1 s, and the last 16 KiB take less than two.
+    assert_near(took(&rig).as_secs_f64(), 10.0, 0.015);
+    assert_near(drained.as_secs_f64(), 11.9, 0.03);
+    assert_near(status.round_trip.as_secs_f64(), 0.1, 0.1);
+    assert_eq!((status.segment, status.retransmissions), (Bytes::new(MSS), 0));
 }

@@ -15,9 +15,9 @@ const NANOSECOND_MAGIC: u32 = 0xA1B2_3C4D;
 const LINKTYPE_PPP: u32 = 9;
 const LARGEST_FRAME: u32 = 262_144;
 
-/// A node's address in captures: 127.0.0.1 for the first, and so on.
+/// A node's address in captures and live runs: 127.1.0.1 for the first, and so on.
 pub fn address_of(node: NodeId) -> Ipv4Addr {
-    Ipv4Addr::from_bits(Ipv4Addr::LOCALHOST.to_bits() + node.index() as u32)
+    Ipv4Addr::from_bits(Ipv4Addr::new(127, 1, 0, 1).to_bits() + node.index() as u32)
 }
 
 /// A packet as it was sent over a link.

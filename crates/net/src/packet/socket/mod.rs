@@ -39,9 +39,10 @@ mod probe;
 mod stream;
 mod udp;
 
+use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Address, EntityRef, Handle, Process, Query, Request, Span};
 pub use probe::{Echo, Probe};
-pub use stream::{TcpListener, TcpStream};
+pub use stream::{TcpListener, TcpStatus, TcpStream};
 pub use udp::{Datagram, UdpSocket};
 
 use super::station::{Interest, SocketReady, Station};
@@ -102,11 +103,12 @@ pub struct Host {
     node: NodeId,
     station: EntityRef<Station>,
     class: u8,
+    window: Option<Bytes>,
 }
 
 impl Host {
     pub(super) fn new(node: NodeId, station: EntityRef<Station>) -> Self {
-        Self { node, station, class: 0 }
+        Self { node, station, class: 0, window: None }
     }
 
     /// Its node.
@@ -118,6 +120,13 @@ impl Host {
     #[must_use]
     pub fn with_class(self, class: u8) -> Self {
         Self { class, ..self }
+    }
+
+    /// The same node, whose new connections and listeners have this receive window, if it is less
+    /// than the network's.
+    #[must_use]
+    pub fn with_window(self, window: Bytes) -> Self {
+        Self { window: Some(window), ..self }
     }
 
     fn ask<M: Send + 'static, Q: Query>(

@@ -4,8 +4,10 @@ use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Process, Span};
 
 use super::{Endpoint, Host, SocketError};
-use crate::packet::parcel::EndKey;
-use crate::packet::station::{Accept, Close, Connect, Interest, Listen, Read, Unlisten, Write};
+use crate::packet::parcel::{EndKey, FlowKey};
+use crate::packet::station::{
+    Abort, Accept, Close, Connect, Inspect, Interest, Listen, Read, Unlisten, Write,
+};
 use crate::topology::NodeId;
 
 /// A port that takes connections.
@@ -26,6 +28,20 @@ pub struct TcpStream {
     peer: NodeId,
 }
 
+/// How the sending side of a connection stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TcpStatus {
+    /// The most data in one segment.
+    pub segment: Bytes,
+    /// The congestion window.
+    pub window: Bytes,
+    /// The smoothed round trip.
+    pub round_trip: Span,
+    /// How many segments were sent again.
+    pub retransmissions: u64,
+}
+
 impl Host {
     /// Takes connections to `port` from now on.
     ///
@@ -36,7 +52,9 @@ impl Host {
         process: &Process<M>,
         port: u16,
     ) -> Result<TcpListener, SocketError> {
-        self.ask(process, Listen(port)).await.map(|()| TcpListener { host: self, port })
+        self.ask(process, Listen(port, self.window))
+            .await
+            .map(|()| TcpListener { host: self, port })
     }
 
     /// Opens a connection, and waits for its handshake.
@@ -48,7 +66,7 @@ impl Host {
         process: &Process<M>,
         to: Endpoint,
     ) -> Result<TcpStream, SocketError> {
-        let key = self.ask(process, Connect(to, self.class)).await?;
+        let key = self.ask(process, Connect { to, class: self.class, window: self.window }).await?;
         let stream = TcpStream { host: self, key, peer: to.node };
         stream.write(process, &[]).await.inspect_err(|_| stream.close(process))?;
         Ok(stream)
@@ -84,6 +102,27 @@ impl TcpStream {
     /// The node at the other end.
     pub fn peer(self) -> NodeId {
         self.peer
+    }
+
+    /// Whether both ends are on one node.
+    pub fn is_local(self) -> bool {
+        self.peer == self.host.node
+    }
+
+    /// What its packets belong to. Both ends have the same.
+    pub fn flow(self) -> FlowKey {
+        self.key.connection
+    }
+
+    /// How it stands. Nothing, if this end is closed.
+    pub async fn status<M: Send + 'static>(self, process: &Process<M>) -> Option<TcpStatus> {
+        self.host.ask(process, Inspect(self.key)).await
+    }
+
+    /// Waits until less than 16 KiB of what was written has yet to be sent for the first time, or
+    /// the connection has ended. A writer that does so keeps its data back until it can go.
+    pub async fn drained<M: Send + 'static>(self, process: &Process<M>) {
+        self.host.ready(process, Interest::Drain(self.key)).await;
     }
 
     /// Waits until less than a receive window is unacknowledged, and then hands over all of `bytes`.
@@ -190,6 +229,11 @@ impl TcpStream {
             Close { key: self.key, goes_on_reading: false },
             Span::ZERO,
         );
+    }
+
+    /// Resets the connection, and closes this end. What has not been sent is lost.
+    pub fn abort<M: Send + 'static>(self, process: &Process<M>) {
+        process.send(self.host.station, Abort(self.key), Span::ZERO);
     }
 
     async fn put<M: Send + 'static>(

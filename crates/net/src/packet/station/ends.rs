@@ -6,6 +6,7 @@ use gridweave_kernel::{Handle, Time};
 use super::attendant::News;
 use super::ledger::{MOST_WINDOWS, Tally};
 use super::sources::Fetch;
+use super::waiters::Interest;
 use super::window_log::WindowLog;
 use super::{Alarm, Ctx, Host, Relay, Station};
 use crate::packet::layout::Way;
@@ -176,6 +177,7 @@ impl Host {
                     .into_iter()
                     .for_each(|it| it.news.push(News::Session(key)));
             }
+            Role::Socket if self.waiters.has(Interest::Read(key)) => end.tcp.expect_read(),
             Role::Closing | Role::Socket | Role::Session { .. } => {}
         }
         end.flush(relay, ctx);
@@ -251,6 +253,9 @@ impl Host {
         let heading = from.back(way.route.clone());
         if let Some(role) = role {
             let mut end = End::new(circuit, role, heading, &way, relay, ctx.now());
+            if let Role::Unaccepted = role {
+                end.tcp.limit_window(self.listeners.window(circuit.port));
+            }
             end.deepest_queue = incoming.deepest_queue;
             self.open(end, relay, ctx);
         } else if let Some(reset) = incoming.segment.refusal() {

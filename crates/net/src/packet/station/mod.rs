@@ -27,7 +27,7 @@ pub(super) use relay::Relay;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 pub(super) use sources::Begin;
-pub(super) use streams::{Accept, Close, Connect, Listen, Read, Unlisten, Write};
+pub(super) use streams::{Abort, Accept, Close, Connect, Inspect, Listen, Read, Unlisten, Write};
 pub(crate) use transfers::Cancel;
 pub(super) use waiters::{Interest, SocketReady};
 

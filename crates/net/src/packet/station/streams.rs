@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 
+use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Handle, Query, Request, Span};
 use rustc_hash::FxHashMap;
 
@@ -11,18 +12,31 @@ use super::waiters::{Interest, Waiters};
 use super::{Ctx, Host, Relay, Station};
 use crate::packet::FlowKind;
 use crate::packet::parcel::{Circuit, EndKey, Heading};
-use crate::packet::socket::{Endpoint, SocketError};
+use crate::packet::socket::{Endpoint, SocketError, TcpStatus};
 use crate::packet::tcp::Ending;
 
-/// For each port, the connections that wait to be accepted.
+/// By port.
 #[derive(Default)]
-pub(super) struct Listeners(FxHashMap<u16, VecDeque<EndKey>>);
+pub(super) struct Listeners(FxHashMap<u16, Listener>);
 
-pub(crate) struct Listen(pub(crate) u16);
+struct Listener {
+    /// The connections that wait to be accepted.
+    pending: VecDeque<EndKey>,
+    window: Option<Bytes>,
+}
+
+/// A port, and any receive window of its own.
+pub(crate) struct Listen(pub(crate) u16, pub(crate) Option<Bytes>);
 pub(crate) struct Unlisten(pub(crate) u16);
 pub(crate) struct Accept(pub(crate) u16);
-/// With the class of its packets.
-pub(crate) struct Connect(pub(crate) Endpoint, pub(crate) u8);
+pub(crate) struct Abort(pub(crate) EndKey);
+pub(crate) struct Inspect(pub(crate) EndKey);
+
+pub(crate) struct Connect {
+    pub(crate) to: Endpoint,
+    pub(crate) class: u8,
+    pub(crate) window: Option<Bytes>,
+}
 
 pub(crate) struct Write {
     pub(crate) key: EndKey,
@@ -54,6 +68,10 @@ impl Query for Connect {
     type Answer = Result<EndKey, SocketError>;
 }
 
+impl Query for Inspect {
+    type Answer = Option<TcpStatus>;
+}
+
 impl Query for Write {
     type Answer = Result<(), SocketError>;
 }
@@ -68,8 +86,12 @@ impl Listeners {
         self.0.contains_key(&port)
     }
 
+    pub(super) fn window(&self, port: u16) -> Option<Bytes> {
+        self.0.get(&port)?.window
+    }
+
     pub(super) fn is_ready(&self, port: u16) -> bool {
-        self.0.get(&port).is_none_or(|pending| !pending.is_empty())
+        self.0.get(&port).is_none_or(|listener| !listener.pending.is_empty())
     }
 
     pub(super) fn attend_newcomer(
@@ -79,7 +101,7 @@ impl Listeners {
         ctx: &mut Ctx<'_>,
     ) {
         match self.0.get_mut(&end.circuit.port) {
-            Some(pending) if end.tcp.is_open() => {
+            Some(Listener { pending, .. }) if end.tcp.is_open() => {
                 end.role = Role::Socket;
                 pending.push_back(end.circuit.end);
                 waiters.wake(Interest::Accept(end.circuit.port), ctx);
@@ -98,7 +120,7 @@ impl Host {
 
     fn connect(
         &mut self,
-        Connect(to, class): Connect,
+        Connect { to, class, window }: Connect,
         relay: &mut Relay,
         ctx: &mut Ctx<'_>,
     ) -> Result<EndKey, SocketError> {
@@ -108,7 +130,9 @@ impl Host {
         let heading =
             Heading { route: way.route.clone(), src, dst, flow, class, is_background: false };
         let circuit = Circuit { end: EndKey { connection: flow, is_client: true }, port: to.port };
-        self.open(End::new(circuit, Role::Socket, heading, &way, relay, ctx.now()), relay, ctx);
+        let mut end = End::new(circuit, Role::Socket, heading, &way, relay, ctx.now());
+        end.tcp.limit_window(window);
+        self.open(end, relay, ctx);
         Ok(circuit.end)
     }
 
@@ -120,6 +144,14 @@ impl Host {
         }
         end.tcp.write(len, content);
         Ok(())
+    }
+
+    fn abort(&mut self, key: EndKey, relay: &mut Relay, ctx: &mut Ctx<'_>) {
+        let Some(end) = self.socket(key) else { return };
+        end.tcp.abort();
+        end.role = Role::Closing;
+        self.waiters.wake_stream(key, ctx);
+        self.attend(key, relay, ctx);
     }
 
     fn read(&mut self, read: &Read, ctx: &Ctx<'_>) -> <Read as Query>::Answer {
@@ -145,13 +177,13 @@ fn error_of(ending: Ending) -> SocketError {
 impl Handle<Request<Listen>> for Station {
     fn handle(
         &mut self,
-        Request { query: Listen(port), reply }: Request<Listen>,
+        Request { query: Listen(port, window), reply }: Request<Listen>,
         ctx: &mut Ctx<'_>,
     ) {
         let answer = match self.parts().0.listeners.0.entry(port) {
             Entry::Occupied(_) => Err(SocketError::PortInUse(port)),
             Entry::Vacant(free) => {
-                free.insert(VecDeque::new());
+                free.insert(Listener { pending: VecDeque::new(), window });
                 Ok(())
             }
         };
@@ -162,12 +194,8 @@ impl Handle<Request<Listen>> for Station {
 impl Handle<Unlisten> for Station {
     fn handle(&mut self, Unlisten(port): Unlisten, ctx: &mut Ctx<'_>) {
         let (host, relay) = self.parts();
-        for key in host.listeners.0.remove(&port).into_iter().flatten() {
-            if let Some(end) = host.socket(key) {
-                end.tcp.abort();
-                end.role = Role::Closing;
-            }
-            host.attend(key, relay, ctx);
+        for key in host.listeners.0.remove(&port).into_iter().flat_map(|it| it.pending) {
+            host.abort(key, relay, ctx);
         }
         host.waiters.wake(Interest::Accept(port), ctx);
     }
@@ -179,8 +207,8 @@ impl Handle<Request<Accept>> for Station {
         Request { query: Accept(port), reply }: Request<Accept>,
         ctx: &mut Ctx<'_>,
     ) {
-        let pending = self.parts().0.listeners.0.get_mut(&port).ok_or(SocketError::Closed);
-        ctx.reply(reply, pending.map(VecDeque::pop_front).transpose(), Span::ZERO);
+        let listener = self.parts().0.listeners.0.get_mut(&port).ok_or(SocketError::Closed);
+        ctx.reply(reply, listener.map(|it| it.pending.pop_front()).transpose(), Span::ZERO);
     }
 }
 
@@ -209,6 +237,19 @@ impl Handle<Request<Read>> for Station {
     }
 }
 
+impl Handle<Request<Inspect>> for Station {
+    fn handle(&mut self, Request { query, reply }: Request<Inspect>, ctx: &mut Ctx<'_>) {
+        ctx.reply(reply, self.parts().0.socket(query.0).map(|end| end.tcp.status()), Span::ZERO);
+    }
+}
+
+impl Handle<Abort> for Station {
+    fn handle(&mut self, Abort(key): Abort, ctx: &mut Ctx<'_>) {
+        let (host, relay) = self.parts();
+        host.abort(key, relay, ctx);
+    }
+}
+
 impl Handle<Close> for Station {
     fn handle(&mut self, Close { key, goes_on_reading }: Close, ctx: &mut Ctx<'_>) {
         let (host, relay) = self.parts();
@@ -216,8 +257,7 @@ impl Handle<Close> for Station {
         end.tcp.close();
         if !goes_on_reading {
             end.role = Role::Closing;
-            host.waiters.wake(Interest::Read(key), ctx);
-            host.waiters.wake(Interest::Write(key), ctx);
+            host.waiters.wake_stream(key, ctx);
         }
         host.attend(key, relay, ctx);
     }

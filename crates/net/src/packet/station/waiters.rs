@@ -11,12 +11,16 @@ use super::ends::End;
 use super::{Ctx, Station};
 use crate::packet::parcel::EndKey;
 
+/// With fewer unsent bytes a stream is drained. Its writer then has more in time for full segments.
+const LOW_WATER: u64 = 16 << 10;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Interest {
     Accept(u16),
     Datagram(u16),
     Read(EndKey),
     Write(EndKey),
+    Drain(EndKey),
 }
 
 /// It is answered once trying would bring data or an error.
@@ -33,9 +37,19 @@ type Waiter = (EntityId, Reply<()>);
 pub(super) struct Waiters(FxHashMap<Interest, SmallVec<[Waiter; 1]>>);
 
 impl Waiters {
+    pub(super) fn has(&self, interest: Interest) -> bool {
+        self.0.contains_key(&interest)
+    }
+
     pub(super) fn wake(&mut self, interest: Interest, ctx: &mut Ctx<'_>) {
         for (_, reply) in self.0.remove(&interest).into_iter().flatten() {
             ctx.reply(reply, (), Span::ZERO);
+        }
+    }
+
+    pub(super) fn wake_stream(&mut self, key: EndKey, ctx: &mut Ctx<'_>) {
+        for interest in [Interest::Read(key), Interest::Write(key), Interest::Drain(key)] {
+            self.wake(interest, ctx);
         }
     }
 
@@ -47,12 +61,19 @@ impl Waiters {
         if end.is_writable(buffer) {
             self.wake(Interest::Write(end.circuit.end), ctx);
         }
+        if end.is_drained() {
+            self.wake(Interest::Drain(end.circuit.end), ctx);
+        }
     }
 }
 
 impl End {
     pub(super) fn is_readable(&self) -> bool {
         self.tcp.unread() > 0 || self.tcp.has_peer_closed() || self.tcp.ending().is_some()
+    }
+
+    fn is_drained(&self) -> bool {
+        self.tcp.unsent() < LOW_WATER || self.tcp.ending().is_some()
     }
 
     fn is_writable(&self, buffer: u64) -> bool {
@@ -69,6 +90,7 @@ impl Handle<Request<SocketReady>> for Station {
             Interest::Datagram(port) => host.datagrams.is_ready(port),
             Interest::Read(key) => host.socket(key).is_none_or(|end| end.is_readable()),
             Interest::Write(key) => host.socket(key).is_none_or(|end| end.is_writable(buffer)),
+            Interest::Drain(key) => host.socket(key).is_none_or(|end| end.is_drained()),
         };
         if is_ready {
             return ctx.reply(reply, (), Span::ZERO);

@@ -1,13 +1,14 @@
 //! One end of a connection, from its handshake to its close. It knows nothing of networks or
 //! events: segments and the time go in, and segments and a deadline come out.
 
-use gridweave_kernel::units::Bandwidth;
+use gridweave_kernel::units::{Bandwidth, Bytes};
 use gridweave_kernel::{Span, Time};
 
 use super::receiver::Receiver;
 use super::retry::Retry;
 use super::sender::Sender;
 use super::{Cargo, HEADERS, Kind, Segment, Tcp};
+use crate::packet::socket::TcpStatus;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
@@ -152,6 +153,11 @@ impl Connection {
         self.sender.write(len, content);
     }
 
+    /// Narrows the receive window, before the first segment has gone out.
+    pub(crate) fn limit_window(&mut self, window: Option<Bytes>) {
+        window.inspect(|window| self.receiver.limit_window(window.get()));
+    }
+
     pub(crate) fn limit_rate(&mut self, rate: Bandwidth, now: Time) {
         self.sender.limit_rate(rate, now);
     }
@@ -171,6 +177,11 @@ impl Connection {
     /// The next `len` of the unread bytes.
     pub(crate) fn peek(&self, len: u64) -> Vec<u8> {
         self.receiver.peek(len).map_or_else(|| vec![0; len as usize], Vec::from)
+    }
+
+    /// A reader waits for what has just arrived, so the window need not shrink by that.
+    pub(crate) fn expect_read(&mut self) {
+        self.receiver.expect_read();
     }
 
     /// Takes up to `most` unread bytes, and returns how many.
@@ -231,7 +242,21 @@ impl Connection {
     }
 
     pub(crate) fn has_sent_all(&self) -> bool {
-        !self.is_greeting() && self.sender.has_sent_all()
+        !self.is_greeting() && self.unsent() == 0
+    }
+
+    /// The bytes that are written and have never been sent.
+    pub(crate) fn unsent(&self) -> u64 {
+        self.sender.unsent()
+    }
+
+    pub(crate) fn status(&self) -> TcpStatus {
+        TcpStatus {
+            segment: Bytes::new(self.sender.largest.into()),
+            window: Bytes::new(self.window() as u64),
+            round_trip: self.sender.round_trip.smoothed(),
+            retransmissions: self.sender.retransmissions,
+        }
     }
 
     /// The congestion window, in bytes.

@@ -74,6 +74,11 @@ impl Tcp {
         Self { window: window.get().min(LARGEST_WINDOW), ..self }
     }
 
+    /// The receive window.
+    pub fn window(&self) -> Bytes {
+        Bytes::new(self.window)
+    }
+
     /// Sets the first congestion window, in segments. The default is 10.
     ///
     /// # Panics

@@ -19,6 +19,8 @@ pub(super) struct Receiver {
     /// The first position that has not arrived.
     next: u64,
     read: u64,
+    /// What has been read, or is about to be by one who waited for it. It takes no room.
+    released: u64,
     buffer: u64,
     tape: Tape,
     ahead: Ranges,
@@ -37,6 +39,7 @@ impl Receiver {
             ack_delay: tcp.ack_delay,
             next: 0,
             read: 0,
+            released: 0,
             buffer: tcp.window,
             tape: Tape::default(),
             ahead: Ranges::default(),
@@ -45,6 +48,11 @@ impl Receiver {
             told_limit: tcp.window,
             shut_at: None,
         }
+    }
+
+    pub(super) fn limit_window(&mut self, window: u64) {
+        self.buffer = self.buffer.min(window.max(1));
+        self.told_limit = self.buffer;
     }
 
     /// The bytes that have arrived in order.
@@ -108,13 +116,19 @@ impl Receiver {
         self.tape.copy(self.read..self.read + len)
     }
 
+    pub(super) fn expect_read(&mut self) {
+        self.released = self.arrived();
+    }
+
     /// Takes `len` of the unread bytes, and so moves the window.
     #[inline]
     pub(super) fn consume(&mut self, len: u64, largest_segment: u32, now: Time) {
         self.read += len;
+        self.released = self.released.max(self.read);
         self.tape.forget_before(self.read);
         // The news is worth a segment if it frees a peer that is nearly out of room.
-        let (limit, room) = (self.read + self.buffer, self.told_limit.saturating_sub(self.next));
+        let (limit, room) =
+            (self.released + self.buffer, self.told_limit.saturating_sub(self.next));
         let worth_telling = self.buffer.div_ceil(2).min(largest_segment.into());
         if room < largest_segment.into()
             && limit - self.told_limit >= worth_telling.min(self.unread().max(1))
@@ -128,7 +142,7 @@ impl Receiver {
     #[inline]
     pub(super) fn tell(&mut self) -> (u64, u64) {
         self.ack_due = Time::NEVER;
-        self.told_limit = self.read + self.buffer;
+        self.told_limit = self.released + self.buffer;
         if self.told_limit == self.next && self.fin.is_none() {
             self.shut_at = Some(self.told_limit);
         }

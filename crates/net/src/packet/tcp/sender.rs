@@ -137,8 +137,8 @@ impl Sender {
         self.written.saturating_sub(self.board.acked())
     }
 
-    pub(super) fn has_sent_all(&self) -> bool {
-        self.next >= self.written
+    pub(super) fn unsent(&self) -> u64 {
+        self.written.saturating_sub(self.next)
     }
 
     #[inline]
