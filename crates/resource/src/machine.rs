@@ -33,6 +33,12 @@ impl Machine {
         self
     }
 
+    /// The speed of its fastest PE.
+    pub fn top_speed(&self) -> Speed {
+        let speeds = self.groups.iter().map(|(_, speed)| speed.as_mips());
+        Speed::from_mips(speeds.fold(0.0, f64::max))
+    }
+
     /// How many PEs it has.
     pub fn pes(&self) -> u64 {
         self.groups.iter().map(|&(pes, _)| u64::from(pes)).sum()
