@@ -9,6 +9,7 @@ use gridweave::kernel::units::Bytes;
 use crate::completions::CompletionsArguments;
 use crate::events::{EventsArguments, Recording};
 use crate::generate::GenerateArguments;
+use crate::live::LiveArguments;
 use crate::schema::SchemaArguments;
 use crate::study::{CompareArguments, MergeArguments, SweepArguments};
 
@@ -24,6 +25,8 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     /// Simulate a scenario, print a summary and write the result tables
     Run(RunArguments),
+    /// Run a scenario's real programs on its simulated network
+    Live(LiveArguments),
     /// Run every combination of some keys' values with several seeds, for means with error bars
     Sweep(SweepArguments),
     /// Put the shards of a sweep together

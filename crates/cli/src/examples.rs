@@ -42,6 +42,7 @@ pub(crate) const EXAMPLES: &[Example] = &[
     example!("withdrawal", "links.csv"),
     example!("gadget"),
     example!("parallel"),
+    example!("live-http", "index.html"),
     example!("broker"),
     example!("competition"),
     example!("gridlet-dogbone", "links.csv"),

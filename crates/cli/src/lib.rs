@@ -30,6 +30,7 @@ mod examples;
 mod failure;
 mod generate;
 mod job;
+mod live;
 mod new;
 mod route;
 mod run;
@@ -64,6 +65,9 @@ fn execute(command: Command, registry: Registry) -> ExitCode {
         }
         Command::Sweep(arguments) => {
             return Job::conduct(|job| study::sweep(&arguments, registry, job));
+        }
+        Command::Live(arguments) => {
+            job::refuse_ranks(UNSHARED).and_then(|()| live::live(&arguments, registry))
         }
         Command::Merge(arguments) => study::merge(&arguments),
         Command::Compare(arguments) => {

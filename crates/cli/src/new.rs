@@ -11,6 +11,7 @@ use crate::events::Recording;
 use crate::examples::EXAMPLES;
 use crate::failure::Failure;
 use crate::job::Job;
+use crate::live::{self, LiveArguments};
 use crate::run;
 use crate::schema::{SCHEMA_FILE, with_directive};
 use crate::starter::scenario_for;
@@ -43,20 +44,24 @@ pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Fa
     write_all(&folder, &files)?;
 
     let scenario = folder.join(SCENARIO);
-    let sweep =
-        files[0].1.lines().any(|line| line == "[sweep]").then(|| {
-            format!("\n\nTo run its sweep:\n\n    gridweave sweep {}", shell_word(&scenario))
-        });
+    let has = |table| files[0].1.lines().any(|line| line == table);
+    let verb = if has("[[program]]") { "live" } else { "run" };
+    let sweep = has("[sweep]")
+        .then(|| format!("\n\nTo run its sweep:\n\n    gridweave sweep {}", shell_word(&scenario)));
     let sweep = sweep.unwrap_or_default();
     if !arguments.run {
         return console::print(&format!(
-            "Wrote {}. To simulate it:\n\n    gridweave run {}{sweep}",
+            "Wrote {}. To simulate it:\n\n    gridweave {verb} {}{sweep}",
             scenario.display(),
             shell_word(&scenario)
         ));
     }
     console::tell(&format!("Wrote {}{sweep}", scenario.display()));
     let out = folder.join("results");
+    if verb == "live" {
+        let arguments = LiveArguments { scenario, out, rate: None, set: Vec::new(), seed: None };
+        return live::live(&arguments, registry);
+    }
     run::run(
         &RunArguments {
             scenario,

@@ -12,6 +12,7 @@
 //! | `cloud` | `cloud` | Data centres, VMs, message-passing applications, migration |
 //! | `internet` | `internet` | OSPF, BGP and generated Internet topologies |
 //! | `parallel` | `parallel`, with `metis` (default) and `mpi` | Partitioning one run for threads or ranks |
+//! | `live` | `live` | Real programs on a simulated network |
 //! | `formats` | `formats` | Reading logs, platforms and tables |
 //! | `scenario` | `scenario` | Running scenario files into result tables |
 //! | `report` | `report` (default) | The HTML page of a run |
@@ -35,6 +36,8 @@ pub use gridweave_grid as grid;
 #[cfg(feature = "internet")]
 pub use gridweave_internet as internet;
 pub use gridweave_kernel as kernel;
+#[cfg(feature = "live")]
+pub use gridweave_live as live;
 #[cfg(feature = "net")]
 pub use gridweave_net as net;
 #[cfg(feature = "parallel")]

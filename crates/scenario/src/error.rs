@@ -68,6 +68,14 @@ impl From<gridweave_formats::Error> for Error {
     }
 }
 
+impl From<gridweave_live::Error> for Error {
+    fn from(error: gridweave_live::Error) -> Self {
+        use gridweave_live::Error::{Address, TooFast, Unfit};
+        let is_input = matches!(error, Unfit { .. } | Address { .. } | TooFast { .. });
+        Self::new(if is_input { ErrorKind::Input } else { ErrorKind::Simulation }, error)
+    }
+}
+
 impl From<RankError> for Error {
     fn from(error: RankError) -> Self {
         Self::new(ErrorKind::Simulation, error)

@@ -41,9 +41,9 @@ pub use registry::{NoSettings, Registry};
 pub use results::details;
 pub use results::{
     CloudSummary, EpisodeSummary, GridSummary, InternetSummary, LevelSummary, LinkSummary,
-    NetworkSummary, PacketSummary, ParallelSummary, PingSummary, QueueSummary, ReasonCount,
-    RecordSummary, ReservationSummary, ResourceSummary, ResultsFolder, RoutingCounts, Spread,
-    StreamSummary, Summary, TrafficSummary, UserSummary, WorkflowSummary,
+    LiveSummary, NetworkSummary, PacketSummary, ParallelSummary, PingSummary, ProgramSummary,
+    QueueSummary, ReasonCount, RecordSummary, ReservationSummary, ResourceSummary, ResultsFolder,
+    RoutingCounts, Spread, StreamSummary, Summary, TrafficSummary, UserSummary, WorkflowSummary,
 };
 pub use run::Progress;
 pub use scenario::{Contents, Loader, Scenario};

@@ -6,9 +6,10 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use gridweave_live::Live;
 use gridweave_parallel::Ranks;
 
-use crate::plan::{CloudPlan, JobStream, NetworkPlan, Plan, ResourcePlan};
+use crate::plan::{CloudPlan, JobStream, LivePlan, NetworkPlan, Plan, ResourcePlan};
 use crate::run::Workers;
 use crate::source::{Problem, Source};
 use crate::spec::ScenarioSpec;
@@ -134,6 +135,42 @@ impl Scenario {
         self.run_watched(Some(folder), &mut watch)
     }
 
+    /// As [`run_into`](Self::run_into), with its real programs. No other function starts them.
+    ///
+    /// The simulation keeps pace with them on one thread, and goes on at full speed once they have
+    /// ended. `watch` must be quick, since their clocks do not wait for it.
+    ///
+    /// # Errors
+    /// As that, and as [`check_live`](Self::check_live). A program that fails is no error.
+    pub fn run_live(
+        &self,
+        folder: &mut ResultsFolder,
+        mut watch: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Summary, Error> {
+        self.check_live()?;
+        run::run(&self.plan, (self.seed, &Workers::Live), Some(folder), &mut watch)
+    }
+
+    /// Makes sure that its programs can run on this machine, and starts none.
+    ///
+    /// # Errors
+    /// If there are none, one is missing or unfit, the model is not `packet`, or this is not Linux.
+    pub fn check_live(&self) -> Result<(), Error> {
+        let none = || {
+            Err(Problem::At(
+                0..0,
+                "the scenario has no `[[program]]`; expected at least one".into(),
+            ))
+        };
+        let checked = self.plan.live.as_ref().map_or_else(none, LivePlan::check_runnable);
+        checked.map_err(|problem| self.source.explain(problem))
+    }
+
+    /// Its real programs and their pace, if it has any.
+    pub fn live(&self) -> Option<&Live> {
+        self.plan.live.as_ref().map(|planned| &planned.live)
+    }
+
     pub(crate) fn run_watched(
         &self,
         folder: Option<&mut ResultsFolder>,
@@ -237,6 +274,7 @@ impl Scenario {
             generators: self.plan.activity.traffic.iter().map(|it| it.pairs.len()).sum(),
             pings: self.plan.activity.pings.iter().map(|it| u64::from(it.count)).sum(),
             processes: self.plan.activity.processes.iter().map(|it| it.hosts.len()).sum(),
+            programs: self.live().map_or(0, |live| live.programs().len()),
             datacentres: cloud.map_or(0, |it| it.infrastructure.data_centres().len()),
             vms: cloud.map_or(0, |it| it.vms.expected_count()),
             applications: cloud.map_or(0, CloudPlan::expected_applications),
@@ -278,6 +316,8 @@ pub struct Contents {
     pub pings: u64,
     /// How many processes.
     pub processes: usize,
+    /// How many real programs.
+    pub programs: usize,
     /// How many data centres.
     pub datacentres: usize,
     /// How many VMs, without those that controllers launch.

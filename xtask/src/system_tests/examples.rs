@@ -35,6 +35,7 @@ fn runs_of(example: &str) -> &'static [&'static [&'static str]] {
         "sharing_models" => &[&["2"]],
         "web_study" => &[&["1", "200", "2"], &["5", "200", "2"]],
         "mappings" => &[&["5", "500", "1"]],
+        "live_validation" => &[&["0.05"]],
         "torus" => &[&["3", "20", "1"]],
         "withdrawal" => &[&["50"]],
         "proxies" => &[&["2", "1"]],

@@ -1,7 +1,7 @@
 //! Tests that run other programs. A missing program fails its suite, so none is skipped unseen.
 
-mod captures;
 mod examples;
+mod ignored;
 mod ranks;
 mod reports;
 
@@ -18,9 +18,10 @@ struct Suite {
 }
 
 const SUITES: &[Suite] = &[
-    Suite { name: "captures", programs: &[captures::READER], run: captures::run },
-    Suite { name: "examples", programs: &[], run: examples::run },
-    Suite { name: "reports", programs: &[reports::BROWSER], run: reports::run },
+    Suite { name: "captures", programs: &["tshark"], run: ignored::captures },
+    Suite { name: "live", programs: &["curl", "iperf3", "python3"], run: ignored::live },
+    Suite { name: "examples", programs: &["curl", "python3"], run: examples::run },
+    Suite { name: "reports", programs: &[reports::BROWSER, "curl", "python3"], run: reports::run },
     Suite { name: "ranks", programs: &ranks::PROGRAMS, run: ranks::run },
 ];
 

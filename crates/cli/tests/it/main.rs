@@ -5,6 +5,8 @@ mod completions;
 mod events;
 mod harness;
 mod internet;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod live;
 mod new;
 mod parallel;
 mod route;

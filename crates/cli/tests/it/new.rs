@@ -18,8 +18,13 @@ fn every_example_is_listed_and_valid_and_gives_the_same_bytes_twice() {
     );
 
     for name in names {
-        assert_says(&desk.succeeds(&format!("new {name}")).out, "gridweave run");
+        let verb = if name == "live-http" { "live" } else { "run" };
+        assert_says(&desk.succeeds(&format!("new {name}")).out, &format!("gridweave {verb}"));
         assert_eq!(desk.succeeds(&format!("check {name}/scenario.toml")).err, "", "{name}");
+        if verb == "live" {
+            // It needs other programs, and so is a system test.
+            continue;
+        }
         desk.succeeds(&format!("run {name}/scenario.toml --out first"));
         desk.succeeds(&format!("new {name} again/{name} --run"));
         let read = if name == "parallel" { Desk::tables } else { Desk::files };

@@ -3,7 +3,7 @@
 use crate::harness::Desk;
 
 /// With what makes each small.
-const SMALL: [(&str, &str); 18] = [
+const SMALL: [(&str, &str); 19] = [
     ("baud", ""),
     ("broadcast", ""),
     ("congestion", "--set until=4s"),
@@ -16,6 +16,7 @@ const SMALL: [(&str, &str); 18] = [
     ("gridlet-dogbone", ""),
     ("haas", "--set until=30min"),
     ("internet", "--set until=220s"),
+    ("live-http", "--set until=1s"),
     ("overlap", "--set until=60s"),
     ("parallel", "--set until=0.5s"),
     ("regions", "--set until=9h --set jobs.*.input_bytes=100kB --set jobs.*.output_bytes=10kB"),

@@ -23,8 +23,7 @@ impl LongRun {
 
     /// Its exit code, and what it said.
     fn end_by(mut self, signal: &str) -> (Option<i32>, String) {
-        let kill = format!("kill -s {signal} {}", self.0.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        send(signal, self.0.id());
         let status = wait_for(|| self.0.try_wait().unwrap());
         (status.code(), std::io::read_to_string(self.0.stderr.take().unwrap()).unwrap())
     }
@@ -37,7 +36,12 @@ impl Drop for LongRun {
     }
 }
 
-fn wait_for<T>(mut poll: impl FnMut() -> Option<T>) -> T {
+pub(crate) fn send(signal: &str, pid: u32) {
+    let kill = format!("kill -s {signal} {pid}");
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
+pub(crate) fn wait_for<T>(mut poll: impl FnMut() -> Option<T>) -> T {
     let deadline = Instant::now() + Duration::from_mins(1);
     loop {
         if let Some(value) = poll() {

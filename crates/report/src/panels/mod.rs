@@ -5,6 +5,7 @@ mod clock;
 mod cloud;
 mod gantt;
 mod grid;
+mod live;
 mod network;
 mod packets;
 mod packing;
@@ -28,6 +29,7 @@ const MOST_BARS: usize = 12;
 const MOST_BINS: usize = 40;
 
 const PANELS: &[fn(&mut Page, &Run)] = &[
+    live::programs,
     gantt::jobs,
     resources::utilisation,
     resources::utilisation_of_each,

@@ -2,6 +2,7 @@
 
 mod cloud;
 mod internet;
+mod live;
 mod packets;
 mod parallel;
 
@@ -88,7 +89,8 @@ pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
 }
 
 pub(crate) fn tables(summary: &Summary) -> Vec<Table> {
-    let mut tables = vec![delays(summary)];
+    let mut tables: Vec<_> = summary.live.iter().flat_map(live::tables).collect();
+    tables.push(delays(summary));
     if !summary.resources.is_empty() {
         tables.push(statuses(
             ("Jobs by status", "jobs"),

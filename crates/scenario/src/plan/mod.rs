@@ -6,6 +6,7 @@ mod arrivals;
 mod cloud;
 mod configured;
 mod effort;
+mod file_stems;
 mod fit;
 mod generator;
 mod grid;
@@ -13,6 +14,7 @@ mod horizon;
 mod hosts;
 mod ids;
 mod jobs;
+mod live;
 mod local_load;
 mod names;
 mod network;
@@ -36,6 +38,7 @@ use gridweave_kernel::Time;
 use gridweave_kernel::units::Speed;
 use gridweave_resource::StandardPe;
 pub(crate) use ids::{Key, Named, Supply};
+pub(crate) use live::LivePlan;
 use names::Names;
 pub(crate) use network::{Background, InternetPlan, NetworkPlan, TransferStream, node_named};
 pub(crate) use parallel::ParallelPlan;
@@ -75,6 +78,8 @@ pub(crate) struct Plan {
     pub(crate) background: Vec<Background>,
     /// In a flow model, each `[[traffic]]` has a stream of keys after that of `background`.
     pub(crate) activity: Activity,
+    /// Nothing, if there are no real programs.
+    pub(crate) live: Option<LivePlan>,
     pub(crate) actions: Vec<Action>,
     pub(crate) parallel: ParallelPlan,
     pub(crate) output: OutputSpec,
@@ -135,15 +140,11 @@ impl Plan {
             Some(it) => (it.background(&spec, first)?, Activity::new(&spec, it, registry, first)?),
             None => Default::default(),
         };
+        let live = LivePlan::new(&spec, source, network.as_ref(), first)?;
         let other_starts = background.iter().map(|flow| flow.start).chain(activity.starts());
+        let other_starts = other_starts.chain(live.iter().flat_map(LivePlan::starts));
         let start = first_work.or(other_starts.min()).unwrap_or(Time::ZERO);
-        if let Some(until) = spec.until.as_ref().filter(|_| until < start) {
-            let message = format!(
-                "the run would end before the first job or transfer comes, at {start} s; \
-                 `until` is on the input's own clock"
-            );
-            return Err(Problem::at(until, message));
-        }
+        check_ends_after(start, &spec)?;
         for resource in &mut resources {
             resource.set_clock(start, epoch);
             resource.check(&spec.resource[resource.table], spec.epoch.as_ref())?;
@@ -181,6 +182,7 @@ impl Plan {
             transfers,
             background,
             activity,
+            live,
             actions,
             parallel,
             output: std::mem::take(&mut spec.output),
@@ -232,12 +234,14 @@ impl Plan {
     /// About when anything but routers first sends, if anything does.
     pub(crate) fn first_use_of_network(&self) -> Option<Time> {
         let starts = self.background.iter().map(|flow| flow.start).chain(self.activity.starts());
+        let starts = starts.chain(self.live.iter().flat_map(LivePlan::starts));
         let transfers = self.transfers.iter().filter_map(|stream| stream.first_start());
         starts.chain(transfers).chain(self.grid.as_ref().map(|_| self.start)).min()
     }
 
     fn has_work_for_network(&self) -> bool {
-        let is_idle = self.transfers.is_empty() && self.background.is_empty();
+        let is_idle =
+            self.transfers.is_empty() && self.background.is_empty() && self.live.is_none();
         !is_idle || !self.activity.is_empty() || self.grid.is_some() || self.cloud.is_some()
     }
 
@@ -278,7 +282,10 @@ fn check_has_work(spec: &ScenarioSpec, has_internet: bool) -> Result<(), Problem
     let has_cloud_work = has_controllers
         || !(spec.vm.is_empty() && spec.cloudlets.is_empty() && spec.application.is_empty());
     let has_jobs = !(spec.jobs.is_empty() && spec.workflow.is_empty());
-    let has_sends = !(spec.transfers.is_empty() && spec.ping.is_empty() && spec.process.is_empty());
+    let has_sends = !(spec.transfers.is_empty()
+        && spec.ping.is_empty()
+        && spec.process.is_empty()
+        && spec.program.is_empty());
     let lack = match (has_jobs, spec.traffic.first()) {
         (true, _) if spec.resource.is_empty() => "`[[resource]]`",
         (false, _) if has_cloud_work => return Ok(()),
@@ -300,6 +307,16 @@ fn check_has_work(spec: &ScenarioSpec, has_internet: bool) -> Result<(), Problem
         _ => return Ok(()),
     };
     Err(Problem::At(0..0, format!("the scenario has no {lack}; expected at least one")))
+}
+
+fn check_ends_after(start: Time, spec: &ScenarioSpec) -> Result<(), Problem> {
+    let Some(until) = spec.until.as_ref().filter(|until| until.get_ref().0 < start) else {
+        return Ok(());
+    };
+    let message = format!(
+        "the run would end before its first work comes, at {start} s; `until` is on the input's own clock"
+    );
+    Err(Problem::at(until, message))
 }
 
 fn has_set_end(spec: &ScenarioSpec) -> bool {

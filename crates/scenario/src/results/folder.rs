@@ -119,8 +119,8 @@ impl ResultsFolder {
         self.check_free(name)?;
         let name = &format!("{}{name}", self.prefix);
         let path = self.path.join(name);
-        let file = File::create(self.staging().join("new").join(name))
-            .map_err(|error| Error::writing(&path, &error))?;
+        let file =
+            File::create(self.place_of(name)).map_err(|error| Error::writing(&path, &error))?;
         self.names.retain(|other| other != name);
         self.names.push(name.to_owned());
         Ok((file, path))
@@ -159,7 +159,12 @@ impl ResultsFolder {
 
     /// Where a file that has been added is until the commit.
     pub(crate) fn staged(&self, name: &str) -> Option<PathBuf> {
-        self.names.iter().any(|known| known == name).then(|| self.staging().join("new").join(name))
+        self.names.iter().any(|known| known == name).then(|| self.place_of(name))
+    }
+
+    /// Where it would be.
+    pub(crate) fn place_of(&self, name: &str) -> PathBuf {
+        self.staging().join("new").join(name)
     }
 
     pub(crate) fn path(&self) -> &Path {

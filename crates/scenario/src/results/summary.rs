@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::details::Attached;
 use super::{
-    CloudSummary, GridSummary, InternetSummary, PacketSummary, ParallelSummary, TrafficSummary,
+    CloudSummary, GridSummary, InternetSummary, LiveSummary, PacketSummary, ParallelSummary,
+    TrafficSummary,
 };
 
 /// The version of `summary.json` and of the tables beside it.
@@ -22,7 +23,7 @@ pub struct Summary {
     pub gridweave_version: String,
     /// The seed of the run.
     pub seed: u64,
-    /// The time from `start` to the last finish of a job, a transfer or an application. In a cloud
+    /// The time from `start` to the last finish of a job, a transfer, a program or an application. In a cloud
     /// with no applications, VMs count instead.
     pub makespan: f64,
     /// The first submission or transfer, from which utilisation and energy are counted.
@@ -57,6 +58,9 @@ pub struct Summary {
     pub network: Option<NetworkSummary>,
     /// The ASes and their routes, if the platform is an internet.
     pub internet: Option<InternetSummary>,
+    /// The real programs, if the run was live.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub live: Option<LiveSummary>,
     /// The workers, if the run was split. Only this differs from one run of a seed to the next.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub parallel: Option<ParallelSummary>,

@@ -188,6 +188,7 @@ fn summarise(plan: &Plan, model: &mut Model, tally: &Tally, end: Time) -> Summar
         cloud: None,
         network: None,
         internet: None,
+        live: None,
         parallel: None,
         why_unsplit: None,
         events: model.sim.delivered_events(),

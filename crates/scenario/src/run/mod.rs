@@ -5,6 +5,7 @@ mod cloud;
 mod grid;
 mod internet;
 mod jobs;
+mod live;
 mod packets;
 mod transfers;
 mod workers;
@@ -14,10 +15,12 @@ use std::sync::Arc;
 
 use cloud::CloudRows;
 use grid::GridRows;
+use gridweave_kernel::pace::Delay;
 use gridweave_kernel::{Progress as Pause, RunError, Time};
 use gridweave_parallel::Profile;
 use internet::InternetRows;
 use jobs::JobRows;
+use live::Programs;
 use packets::PacketRows;
 use transfers::TransferRows;
 pub(crate) use workers::{Workers, serve};
@@ -49,6 +52,8 @@ pub struct Progress {
     pub done: u64,
     /// How many there are, or about how many if they are generated for a duration.
     pub expected: u64,
+    /// In a live run, the last time that the simulator was behind, if it has been.
+    pub last_delay: Option<Delay>,
 }
 
 pub(crate) fn run(
@@ -64,18 +69,21 @@ pub(crate) fn run(
     let mut cloud = CloudRows::new(plan, folder.as_deref_mut())?;
     let mut packets = PacketRows::new(plan, folder.as_deref_mut())?;
     let internet = InternetRows::new(plan, folder.as_deref_mut())?;
+    let mut programs =
+        Programs::new(plan, matches!(workers, Workers::Live), folder.as_deref_mut())?;
     let expected = plan
         .expected_jobs()
         .saturating_add(plan.expected_transfers())
         .saturating_add(plan.expected_of_cloud());
-    let mut tell = |now, done| match watch(Progress { now, done, expected }) {
+    let mut tell = |now, done, last_delay| match watch(Progress { now, done, expected, last_delay })
+    {
         ControlFlow::Continue(()) => Ok(()),
         ControlFlow::Break(()) => {
             Err(Error::new(ErrorKind::Interrupted, "interrupted; no results were written"))
         }
     };
     workers.call_up(folder.is_some())?;
-    let mut model = Model::new(plan, seed, folder.is_some(), &mut || tell(Time::ZERO, 0))?;
+    let mut model = Model::new(plan, seed, folder.is_some(), &mut || tell(Time::ZERO, 0, None))?;
     let mut meters = folder.as_ref().and_then(|_| Meters::new(plan, &model));
     if let (Some(details), Some(_)) = (&mut jobs.details, &meters) {
         details.leave_busy_to_meters();
@@ -85,7 +93,8 @@ pub(crate) fn run(
     let is_split = model.sim.load().is_some();
     loop {
         let stop = meters.as_ref().map_or(plan.until, |meters| meters.due().min(plan.until));
-        let pause = advance(&mut model, stop, is_split)?;
+        let paced = programs.as_mut().map_or(Ok(None), |it| it.advance(&mut model, stop))?;
+        let pause = paced.map_or_else(|| advance(&mut model, stop, is_split), Ok)?;
         jobs.add_recorded(&mut model)?;
         narrator.as_mut().map_or(Ok(()), |narrator| narrator.add_noted(&mut model))?;
         grid.as_mut().map_or(Ok(()), |grid| grid.add_recorded(&mut model))?;
@@ -97,7 +106,8 @@ pub(crate) fn run(
             reports.clear();
         }
         let done = jobs.tally.rows + transfers.as_ref().map_or(0, |transfers| transfers.rows);
-        tell(model.sim.now(), done + cloud.as_ref().map_or(0, CloudRows::rows))?;
+        let done = done + cloud.as_ref().map_or(0, CloudRows::rows);
+        tell(model.sim.now(), done, programs.as_ref().and_then(Programs::last_delay))?;
         if let Some(meters) =
             meters.as_mut().filter(|_| pause == Pause::TimeReached && stop < plan.until)
         {
@@ -133,6 +143,7 @@ pub(crate) fn run(
     }
     packets.map_or(Ok(()), |it| it.finish(&mut model, folder.as_deref_mut(), &mut summary))?;
     internet.map_or(Ok(()), |it| it.finish(&model, folder.as_deref_mut(), &mut summary))?;
+    programs.map_or(Ok(()), |it| it.finish(folder.as_deref_mut(), &mut summary))?;
     split.finish(&model, &mut summary);
     if let Some(folder) = folder {
         narrator.map_or(Ok(()), |it| it.finish(&mut model, end, folder, &mut summary))?;

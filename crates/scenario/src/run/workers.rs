@@ -25,6 +25,8 @@ const LEAST_FIT: f64 = 0.9;
 pub(crate) enum Workers {
     Threads(NonZeroUsize),
     Ranks(Ranks),
+    /// One thread, in step with real programs.
+    Live,
 }
 
 /// What came of the wish to split a run.
@@ -45,7 +47,7 @@ impl Workers {
 
     pub(super) fn split(&self, plan: &Plan, model: &mut Model) -> Result<Split, Error> {
         let partitioner = match self {
-            Self::Threads(NonZeroUsize::MIN) => return Ok(Split::default()),
+            Self::Threads(NonZeroUsize::MIN) | Self::Live => return Ok(Split::default()),
             Self::Ranks(ranks) if ranks.count() == 1 => return Ok(Split::default()),
             Self::Threads(threads) => Partitioner::new(threads.get().min(MOST_THREADS)),
             Self::Ranks(ranks) => {
@@ -66,7 +68,7 @@ impl Workers {
             ranks.others().try_for_each(|rank| ranks.send(rank, &found.as_ref().ok()))?;
         }
         match (&found, self) {
-            (Ok(partition), Self::Threads(_)) => model.sim.split(partition)?,
+            (Ok(partition), Self::Threads(_) | Self::Live) => model.sim.split(partition)?,
             (Ok(partition), Self::Ranks(ranks)) => model.sim.split_over(ranks, partition)?,
             (Err(_), _) => {}
         }

@@ -10,6 +10,7 @@ mod internet;
 mod jobs;
 mod keys;
 mod kinds;
+mod live;
 mod network;
 mod output;
 mod overrides;
@@ -38,6 +39,7 @@ pub(crate) use internet::{
 };
 pub(crate) use jobs::{ActionSpec, GenerateSpec, ItemName, JobsSpec, ReservationSpec, Verb};
 use keys::keys;
+pub(crate) use live::{LiveHostSpec, LiveSpec, ProgramSpec};
 pub(crate) use network::{LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec};
 pub(crate) use output::OutputSpec;
 pub(crate) use packets::{QueueSpec, TcpSpec};
@@ -145,6 +147,11 @@ keys! {
         /// Protocols of your own, which run on hosts' sockets under the packet model.
         #[serde(default)]
         pub(crate) process: Vec<Spanned<ProcessSpec>>,
+        /// Real programs, which only `gridweave live` starts.
+        #[serde(default)]
+        pub(crate) program: Vec<Spanned<ProgramSpec>>,
+        /// The pace of those programs, and their hosts.
+        pub(crate) live: Option<Spanned<LiveSpec>>,
         /// Hosts and switches for VMs. Together they are the scenario's platform.
         #[serde(default)]
         pub(crate) datacentre: Vec<Spanned<DataCentreSpec>>,

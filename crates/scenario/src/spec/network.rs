@@ -258,7 +258,7 @@ keys! {
     pub(crate) struct NetworkSpec {
         /// The rule that gives each flow its rate, or `packet` to simulate every packet.
         ///
-        /// Default: `"tcp-fair"`.
+        /// Default: `tcp-fair`, or `packet` if there is a `[[program]]`.
         pub(crate) model: Option<Spanned<String>>,
         /// The keys of a model of your own.
         pub(crate) settings: Option<Spanned<Settings>>,

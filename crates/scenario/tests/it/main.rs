@@ -16,6 +16,7 @@ mod harness;
 mod hosts;
 mod internet;
 mod jobs;
+mod live;
 mod mutations;
 mod network_refusals;
 mod networks;

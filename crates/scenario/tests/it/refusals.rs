@@ -58,7 +58,7 @@ fn top_level_keys() {
             ("until = 1e30 #!", "too large"),
             ("until = '3 fortnights' #!", "unknown unit"),
             ("until = 2030-01-01 #!", "found a date"),
-            ("until = 4 #!", "before the first job or transfer comes, at 5 s"),
+            ("until = 4 #!", "before its first work comes, at 5 s"),
             ("epoch = '2030-01-01' #!", "a date with no quotes"),
             ("epoch = 09:00:00 #!", "expected a date"),
             ("epoch = 2030-01-01T00:00:00.5 #!", "expected whole seconds"),

@@ -5,6 +5,7 @@
 mod browser;
 mod checks;
 mod cloud;
+mod live;
 mod numbers;
 mod packets;
 mod routing;
@@ -64,6 +65,7 @@ const CASES: &[Case] = &[
     example("consolidation", "new consolidation example --run", &[cloud::hosts]),
     example("internet", "new internet example --run", &[routing::convergence]),
     example("parallel", "new parallel example --run", &[workers::events]),
+    example("live-http", "new live-http example --run", &[live::programs]),
     HOSTILE,
     studies::CURVES,
     studies::HEAT_MAP,

@@ -33,6 +33,7 @@ use crate::source::{Blame, Problem, Source, unknown};
 use crate::spec::{InternetSpec, NetworkSpec, OneOrMany, ScenarioSpec};
 
 const DEFAULT_MODEL: &str = "tcp-fair";
+const MODEL_OF_PROGRAMS: &str = "packet";
 
 pub(crate) struct NetworkPlan {
     pub(crate) topology: Topology,
@@ -77,6 +78,7 @@ impl NetworkPlan {
                 spec.ping.first().map(Spanned::span),
                 spec.capture.first().map(Spanned::span),
                 spec.process.first().map(Spanned::span),
+                spec.program.first().map(Spanned::span),
             ];
             let lacking = |span| {
                 Err(Problem::At(
@@ -88,7 +90,8 @@ impl NetworkPlan {
         };
         let default = NetworkSpec::default();
         let network = spec.network.as_ref().map_or(&default, Spanned::get_ref);
-        let default_name = Spanned::new(place.clone(), DEFAULT_MODEL.to_owned());
+        let default_name = if spec.program.is_empty() { DEFAULT_MODEL } else { MODEL_OF_PROGRAMS };
+        let default_name = Spanned::new(place.clone(), default_name.to_owned());
         let name = network.model.as_ref().unwrap_or(&default_name);
         let (platform::Built { mut topology, draft, hosts, inputs, mut warnings }, infrastructure) =
             match &spec.platform {

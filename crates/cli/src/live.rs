@@ -1,0 +1,101 @@
+//! `gridweave live`.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use gridweave::kernel::Time;
+use gridweave::kernel::pace::Delay;
+use gridweave::report;
+use gridweave::scenario::{Registry, ResultsFolder, Scenario};
+
+use crate::arguments::key_and_value;
+use crate::console;
+use crate::failure::Failure;
+use crate::run::{REPORT, catch_interrupts, not_loaded};
+
+/// The least time between two warnings that the simulator is behind.
+const QUIET: Duration = Duration::from_secs(5);
+
+#[derive(Args)]
+pub(crate) struct LiveArguments {
+    /// The scenario file. It runs the commands that it names, so trust it as you would a script
+    pub(crate) scenario: PathBuf,
+    /// The folder for the results, which replace those of an earlier run there
+    #[arg(long, value_name = "DIR", default_value = "results")]
+    pub(crate) out: PathBuf,
+    /// Simulated seconds in each real one, as in `0.25` [default: as `[live]` says, or 1]
+    #[arg(long, value_name = "RATE")]
+    pub(crate) rate: Option<f64>,
+    /// Change a key of the scenario, as in `live.tolerance=1ms`; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub(crate) set: Vec<(String, String)>,
+    /// Use this seed in place of the scenario's
+    #[arg(long, value_name = "N")]
+    pub(crate) seed: Option<u64>,
+}
+
+pub(crate) fn live(arguments: &LiveArguments, registry: Registry) -> Result<(), Failure> {
+    let scenario = load(arguments, registry)?;
+    scenario.check_live()?;
+    console::warn(scenario.warnings());
+    if let Some(live) = scenario.live().filter(|live| live.safe_rate() < live.rate()) {
+        console::tell(&format!(
+            "note: the rate is {}. If all programs compute and send flat out, this machine can keep about {}",
+            live.rate(),
+            live.safe_rate()
+        ));
+    }
+
+    let interrupted = catch_interrupts()?;
+    let mut folder = ResultsFolder::begin(&arguments.out, &scenario)?;
+    // Takes the name now, so that a file in the way is found before the run rather than after it.
+    folder.write(REPORT, b"")?;
+    let mut herald = Herald::default();
+    let summary = scenario.run_live(&mut folder, |progress| {
+        progress.last_delay.inspect(|delay| herald.announce(delay));
+        if interrupted.load(Ordering::Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    })?;
+    folder.write(REPORT, report::page(&scenario, &summary).as_bytes())?;
+    folder.commit()?;
+
+    console::warn(&summary.warnings[scenario.warnings().len()..]);
+    console::print(&format!(
+        "{}\nResults are in {}",
+        report::text(&summary),
+        arguments.out.display()
+    ))
+}
+
+fn load(arguments: &LiveArguments, registry: Registry) -> Result<Scenario, Failure> {
+    let rate =
+        arguments.rate.map(|rate| ("live.rate".to_owned(), format!("{rate:?}").to_lowercase()));
+    let keys = arguments.set.iter().cloned().chain(rate);
+    let loader =
+        keys.fold(Scenario::loader().registry(registry), |it, (key, value)| it.set(key, value));
+    let loader = arguments.seed.into_iter().fold(loader, gridweave::scenario::Loader::seed);
+    loader.load(&arguments.scenario).map_err(|error| not_loaded(&arguments.scenario, error))
+}
+
+/// Tells of delays as they happen, so that a long run need not be sat out in vain.
+#[derive(Default)]
+struct Herald {
+    /// The end of the last delay that it has told of, and when it did.
+    told: Option<(Time, Instant)>,
+}
+
+impl Herald {
+    fn announce(&mut self, delay: &Delay) {
+        if self.told.is_none_or(|(finish, when)| delay.finish > finish && when.elapsed() >= QUIET) {
+            self.told = Some((delay.finish, Instant::now()));
+            let (lag, time) = (1e3 * delay.lag.as_secs_f64(), delay.finish.as_secs_f64());
+            console::warn(&[format!("at {time:.2} s the simulator was {lag:.1} ms behind")]);
+        }
+    }
+}
