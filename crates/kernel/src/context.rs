@@ -37,7 +37,7 @@ impl Turn<'_> {
 
     #[inline]
     pub(crate) fn send<M: Send + 'static>(&mut self, to: Address<M>, message: M, delay: Span) {
-        self.world.agenda.post(self.serial.advance(), to.id, to.port.seal(message), delay);
+        self.world.agenda.post(self.serial.advance(), to.id, || to.port.seal(message), delay);
     }
 
     #[inline]
@@ -47,19 +47,19 @@ impl Turn<'_> {
         message: M,
         delay: Span,
     ) -> Timer {
-        self.world.agenda.set_timer(self.serial.advance(), own.id, own.port.seal(message), delay)
+        self.world.agenda.set_timer(self.serial.advance(), own.id, || own.port.seal(message), delay)
     }
 
     #[inline]
     pub(crate) fn defer<M: Send + 'static>(&mut self, own: Address<M>, message: M) {
-        self.world.agenda.defer(self.serial.advance(), own.id, own.port.seal(message));
+        self.world.agenda.defer(self.serial.advance(), own.id, || own.port.seal(message));
     }
 
     pub(crate) fn add<E: Entity>(&mut self, name: &str, entity: E, random: Stream) -> EntityRef<E> {
         let serial = self.serial.advance();
         let id = EntityId::member(serial);
         self.world.names.members.insert(id, name.into());
-        self.world.agenda.post(serial, id, start_letter::<E>(), Span::ZERO);
+        self.world.agenda.post(serial, id, start_letter::<E>, Span::ZERO);
         self.world.requests.push(Change::Add(id, Box::new(entity), random));
         EntityRef::new(id)
     }
@@ -152,8 +152,8 @@ impl<E: Entity> Context<'_, E> {
         delay: Span,
     ) {
         let (to, agenda) = (to.into(), &mut self.turn.world.agenda);
-        let letter = to.port.seal_as(message, true);
-        agenda.post_in_background(self.turn.serial.advance(), to.id, letter, delay);
+        let seal = || to.port.seal_as(message, true);
+        agenda.post_in_background(self.turn.serial.advance(), to.id, seal, delay);
     }
 
     /// As [`set_timer`](Self::set_timer), [in the background](Self::send_in_background).
@@ -162,9 +162,9 @@ impl<E: Entity> Context<'_, E> {
         E: Handle<M>,
     {
         let own = self.me().address();
-        let (letter, agenda) = (own.port.seal_as(message, true), &mut self.turn.world.agenda);
+        let (seal, agenda) = (|| own.port.seal_as(message, true), &mut self.turn.world.agenda);
         agenda.enter_background(delay);
-        agenda.set_timer(self.turn.serial.advance(), own.id, letter, delay)
+        agenda.set_timer(self.turn.serial.advance(), own.id, seal, delay)
     }
 
     /// Cancels a timer. Returns whether it would still have gone off.

@@ -115,7 +115,7 @@ impl Simulation {
         let (now, serial) = (self.now(), self.outside.advance());
         match &mut self.team {
             Some(team) => team.post_from_outside(now, (serial, to.id, letter), delay),
-            None => self.executor.world.agenda.post(serial, to.id, letter, delay),
+            None => self.executor.world.agenda.post(serial, to.id, || letter, delay),
         }
     }
 
@@ -273,7 +273,7 @@ impl Simulation {
         let start = start_letter::<E>();
         let agenda = &mut self.executor.world.agenda;
         if self.executor.delivered == 0 {
-            agenda.post(serial, reference.id(), start, Span::ZERO);
+            agenda.post(serial, reference.id(), || start, Span::ZERO);
         } else {
             // The run may have paused within an instant.
             agenda.post_at_once(serial, reference.id(), start);

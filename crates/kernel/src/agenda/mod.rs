@@ -63,10 +63,18 @@ impl Agenda {
         self.background -= usize::from(letter.is_background());
     }
 
+    /// The letter is sealed in its place. One made beforehand would be copied from the stack just
+    /// after it was written there, which stalls the processor.
     #[inline]
-    pub(crate) fn post(&mut self, serial: Serial, target: EntityId, letter: Letter, delay: Span) {
+    pub(crate) fn post(
+        &mut self,
+        serial: Serial,
+        target: EntityId,
+        seal: impl FnOnce() -> Letter,
+        delay: Span,
+    ) {
         if let Some(place) = self.place_for_letter(serial, target, delay) {
-            letter.put_in(place);
+            seal().put_in(place);
         }
     }
 
@@ -75,11 +83,11 @@ impl Agenda {
         &mut self,
         serial: Serial,
         target: EntityId,
-        letter: Letter,
+        seal: impl FnOnce() -> Letter,
         delay: Span,
     ) {
         let before = self.queue.len();
-        self.post(serial, target, letter, delay);
+        self.post(serial, target, seal, delay);
         self.background += self.queue.len() - before;
     }
 
@@ -89,9 +97,14 @@ impl Agenda {
     }
 
     #[inline]
-    pub(crate) fn defer(&mut self, serial: Serial, target: EntityId, letter: Letter) {
+    pub(crate) fn defer(
+        &mut self,
+        serial: Serial,
+        target: EntityId,
+        seal: impl FnOnce() -> Letter,
+    ) {
         let (timer, place) = self.timers.claim(serial, target);
-        letter.put_in(place);
+        seal().put_in(place);
         self.deferred.push(timer);
     }
 
@@ -100,12 +113,12 @@ impl Agenda {
         &mut self,
         serial: Serial,
         target: EntityId,
-        letter: Letter,
+        seal: impl FnOnce() -> Letter,
         delay: Span,
     ) -> Timer {
         let Some(due) = self.due_after(delay) else { return Timer::never(serial) };
         let (timer, place) = self.timers.claim(serial, target);
-        letter.put_in(place);
+        seal().put_in(place);
         self.queue_timer(timer, due);
         timer
     }

@@ -140,7 +140,7 @@ impl Team {
         let agenda = &mut self.parts[sender].executor.world.agenda;
         if !is_remote {
             agenda.reopen();
-            agenda.post(serial, target, letter, delay);
+            agenda.post(serial, target, || letter, delay);
         } else if now + delay != Time::NEVER {
             let (due, handle) = (Moment::opening(now + delay), target.to_bits());
             agenda.border().outboxes[owner].push(Event {

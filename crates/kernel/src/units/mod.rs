@@ -12,6 +12,7 @@
 //! ```
 
 mod amounts;
+mod digits;
 mod parse;
 mod time;
 

@@ -276,12 +276,12 @@ fn split(picos: u128) -> (u64, u64) {
 #[inline]
 fn append_seconds(picos: u128, text: &mut Vec<u8>) {
     let (secs, fraction) = split(picos);
-    let mut digits = itoa::Buffer::new();
-    text.extend_from_slice(digits.format(secs).as_bytes());
+    super::digits::append(secs, text);
     if fraction != 0 {
-        // The added leading 1 keeps the fraction's leading zeros.
-        let padded = digits.format(PICOS_PER_SEC + fraction);
-        text.push(b'.');
-        text.extend_from_slice(padded[1..].trim_end_matches('0').as_bytes());
+        // An added leading 1 keeps the fraction's leading zeros, and the place of the point.
+        let point = text.len();
+        super::digits::append(PICOS_PER_SEC + fraction, text);
+        text[point] = b'.';
+        text.truncate(text.len() - text.iter().rev().take_while(|&&digit| digit == b'0').count());
     }
 }

@@ -7,8 +7,8 @@ use gridweave_kernel::random::Stream;
 use gridweave_kernel::{Context, Entity, Handle, Post, Simulation, Span, Time};
 
 /// Items are sent this many at a time, ahead of their times: one timer serves them all, and yet
-/// the event queue stays small.
-const BATCH: usize = 16;
+/// the event queue stays small. The system's allocator keeps seven freed blocks of a size at hand.
+const BATCH: usize = 6;
 
 pub(super) type Items<T> = Box<dyn Iterator<Item = (Time, T)> + Send>;
 

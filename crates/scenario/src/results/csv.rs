@@ -63,10 +63,15 @@ impl Csv {
 
     #[inline]
     pub(crate) fn count(&mut self, count: Option<impl itoa::Integer>) -> &mut Self {
-        match count {
-            Some(count) => self.word(itoa::Buffer::new().format(count)),
-            None => self.end_cell(),
+        let mut digits = itoa::Buffer::new();
+        match count.map(|count| digits.format(count).as_bytes()) {
+            // Most are so short that calling a copy would take longer.
+            Some(&[only]) => self.bytes.push(only),
+            Some(&[first, second]) => self.bytes.extend([first, second]),
+            Some(longer) => self.bytes.extend_from_slice(longer),
+            None => {}
         }
+        self.end_cell()
     }
 
     #[inline]
