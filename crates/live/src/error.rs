@@ -18,6 +18,7 @@ pub enum Error {
     Unsupported,
     /// A program is missing, or is of a kind that would not see the simulated network.
     #[error("cannot run `{command}`: {reason}")]
+    #[non_exhaustive]
     Unfit {
         /// Which.
         program: ProgramId,
@@ -28,6 +29,7 @@ pub enum Error {
     },
     /// An address is not one that a host can have, or another host has it.
     #[error("a host cannot have the address {address}, since {reason}")]
+    #[non_exhaustive]
     Address {
         /// Which.
         address: Ipv4Addr,
@@ -38,6 +40,7 @@ pub enum Error {
     #[error(
         "`{host}` is too fast for this machine at that rate; expected a rate of at most {most}"
     )]
+    #[non_exhaustive]
     TooFast {
         /// Its name.
         host: String,
@@ -46,6 +49,7 @@ pub enum Error {
     },
     /// The operating system refused something.
     #[error("cannot {action}: {cause}")]
+    #[non_exhaustive]
     System {
         /// What was tried.
         action: &'static str,

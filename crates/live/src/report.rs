@@ -7,8 +7,8 @@ use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Status, Time};
 use gridweave_net::topology::NodeId;
 
-/// With more of all its cores in use, a machine makes some programs wait for others.
-const FULL_LOAD: f64 = 0.9;
+/// Programs that miss more of their CPU time are noticeably slow.
+const TOLERATED_SHORTFALL: f64 = 0.25;
 const SAFE_LOAD: f64 = 0.7;
 
 /// What came of a live run.
@@ -21,14 +21,17 @@ pub struct Report {
     pub counts: Counts,
     /// How well the simulator kept pace with them.
     pub pacing: Pacing,
-    /// The share of all this machine's cores that they and the simulator used.
-    pub machine_load: f64,
+    /// The share of their hosts' CPU time that they wanted and did not get, since this machine's
+    /// cores were busy, in the worst quarter of a second.
+    pub shortfall: f64,
+    /// Whether the simulator ran out of file descriptors, so that some of their calls failed.
+    pub lacked_descriptors: bool,
 }
 
 impl Report {
     /// Whether the programs wanted more CPU time than this machine had.
     pub fn is_overloaded(&self) -> bool {
-        self.machine_load > FULL_LOAD
+        self.shortfall > TOLERATED_SHORTFALL
     }
 
     /// Whether the simulator fell behind or the machine was overloaded, so that the programs saw a
@@ -41,7 +44,11 @@ impl Report {
     /// time only if this run was.
     pub fn feasible_rate(&self) -> Rate {
         let rate = self.pacing.rate.get();
-        let by_load = rate * SAFE_LOAD / self.machine_load;
+        let by_load = if self.is_overloaded() {
+            rate * SAFE_LOAD * (1.0 - self.shortfall)
+        } else {
+            f64::INFINITY
+        };
         Rate::at_most(self.pacing.feasible_rate.get().min(by_load).min(rate.max(1.0)))
     }
 }

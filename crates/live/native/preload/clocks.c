@@ -3,6 +3,8 @@
 #include "preload.h"
 
 #include <sys/time.h>
+#include <sys/times.h>
+#include <unistd.h>
 
 typedef __int128 nanos;
 
@@ -87,6 +89,13 @@ EXPORT time_t time(time_t *place) {
     clock_gettime(CLOCK_REALTIME, &now);
     if (place) *place = now.tv_sec;
     return now.tv_sec;
+}
+
+EXPORT clock_t times(struct tms *used) {
+    clock_t ticks = REAL(times)(used);
+    struct timespec now;
+    if (!is_scaled() || ticks == -1 || clock_gettime(CLOCK_MONOTONIC, &now)) return ticks;
+    return nanos_of(now) * sysconf(_SC_CLK_TCK) / BILLION;
 }
 
 EXPORT int timespec_get(struct timespec *now, int base) {

@@ -1,10 +1,8 @@
-// This host's name and interfaces, and looking up the others. No look-up leaves the simulator.
+// This host's name, and looking up the others. No look-up leaves the simulator.
 
 #include "preload.h"
 
 #include <arpa/inet.h>
-#include <ifaddrs.h>
-#include <net/if.h>
 #include <netdb.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -25,31 +23,6 @@ EXPORT int uname(struct utsname *system) {
     if (REAL(uname)(system)) return -1;
     // A longer name is cut short.
     gethostname(system->nodename, sizeof system->nodename);
-    return 0;
-}
-
-EXPORT int getifaddrs(struct ifaddrs **list) {
-    if (!settings()->are_given) return REAL(getifaddrs)(list);
-    // One block, since `freeifaddrs` frees just the first entry.
-    struct interface {
-        struct ifaddrs entry;
-        struct sockaddr_in address, mask;
-    } *both = calloc(2, sizeof *both);
-    if (!both) return -1;
-    for (int i = 0; i < 2; i++) {
-        struct interface *it = &both[i];
-        it->address.sin_family = it->mask.sin_family = AF_INET;
-        it->address.sin_addr.s_addr = htonl(i ? settings()->address : INADDR_LOOPBACK);
-        it->mask.sin_addr.s_addr = htonl(IN_CLASSA_NET);
-        it->entry = (struct ifaddrs){
-            .ifa_next = i ? NULL : &both[1].entry,
-            .ifa_name = i ? "eth0" : "lo",
-            .ifa_flags = IFF_UP | IFF_RUNNING | (i ? 0 : IFF_LOOPBACK),
-            .ifa_addr = (struct sockaddr *)&it->address,
-            .ifa_netmask = (struct sockaddr *)&it->mask,
-        };
-    }
-    *list = &both->entry;
     return 0;
 }
 

@@ -2,6 +2,7 @@
 
 #include "preload.h"
 
+#include <signal.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -91,10 +92,6 @@ static ssize_t send_datagram(int fd, struct name own, struct msghdr message, int
     uint64_t address, port;
     int error = read_endpoint(message.msg_name, message.msg_namelen, &address, &port);
     if (error || !port) return fail(error ?: EINVAL);
-    size_t size = 0;
-    for (size_t i = 0; i < message.msg_iovlen; i++) size += message.msg_iov[i].iov_len;
-    if (size > LARGEST_DATAGRAM) return fail(EMSGSIZE);
-
     if (address == INADDR_ANY) address = INADDR_LOOPBACK;
     struct sockaddr_un stand_in;
     message.msg_name = &stand_in;
@@ -110,15 +107,26 @@ static ssize_t send_datagram(int fd, struct name own, struct msghdr message, int
     }
 }
 
+// The first write after a failure gives the reason, and only later ones the signal.
+static ssize_t send_to_peer(int fd, struct msghdr message, int flags) {
+    message.msg_name = NULL;
+    message.msg_namelen = 0;
+    ssize_t result = REAL(sendmsg)(fd, &message, flags | MSG_NOSIGNAL);
+    if (result >= 0 || (errno != EPIPE && errno != ECONNRESET)) return result;
+    int error = take_error(fd);
+    if (!error && !(flags & MSG_NOSIGNAL)) raise(SIGPIPE);
+    return fail(error ?: EPIPE);
+}
+
 EXPORT ssize_t sendmsg(int fd, const struct msghdr *message, int flags) {
-    struct name own = {.kind = NOT_OURS};
-    if (message && message->msg_name && message->msg_namelen) own = own_name(fd);
-    if (own.kind != SOCKET) return REAL(sendmsg)(fd, message, flags);
-    if (is_udp(own)) return send_datagram(fd, own, *message, flags);
-    struct msghdr bare = *message;
-    bare.msg_name = NULL;
-    bare.msg_namelen = 0;
-    return REAL(sendmsg)(fd, &bare, flags);
+    struct name own = own_name(fd);
+    if (own.kind != SOCKET || !message) return REAL(sendmsg)(fd, message, flags);
+    if (!is_udp(own)) return send_to_peer(fd, *message, flags);
+    size_t size = 0;
+    for (size_t i = 0; i < message->msg_iovlen; i++) size += message->msg_iov[i].iov_len;
+    if (size > LARGEST_DATAGRAM) return fail(EMSGSIZE);
+    bool has_address = message->msg_name && message->msg_namelen;
+    return has_address ? send_datagram(fd, own, *message, flags) : REAL(sendmsg)(fd, message, flags);
 }
 
 EXPORT ssize_t sendto(int fd, const void *buffer, size_t size, int flags,
@@ -127,6 +135,19 @@ EXPORT ssize_t sendto(int fd, const void *buffer, size_t size, int flags,
     struct msghdr message = {
         .msg_name = (void *)address, .msg_namelen = length, .msg_iov = &piece, .msg_iovlen = 1};
     return sendmsg(fd, &message, flags);
+}
+
+EXPORT ssize_t send(int fd, const void *buffer, size_t size, int flags) {
+    return sendto(fd, buffer, size, flags, (struct sockaddr *)NULL, 0);
+}
+
+EXPORT ssize_t write(int fd, const void *buffer, size_t size) {
+    return own_name(fd).kind == SOCKET ? send(fd, buffer, size, 0) : REAL(write)(fd, buffer, size);
+}
+
+EXPORT ssize_t writev(int fd, const struct iovec *pieces, int count) {
+    if (count < 0 || own_name(fd).kind != SOCKET) return REAL(writev)(fd, pieces, count);
+    return sendmsg(fd, &(struct msghdr){.msg_iov = (struct iovec *)pieces, .msg_iovlen = count}, 0);
 }
 
 EXPORT int sendmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags) {

@@ -7,7 +7,7 @@
 #include <netinet/udp.h>
 #include <sys/time.h>
 
-enum { ETHERNET_MTU = 1500, TCP_IP_HEADERS = 40, DEFAULT_TTL = 64 };
+enum { TCP_IP_HEADERS = 40, DEFAULT_TTL = 64 };
 
 static bool is_timeout(int level, int option, socklen_t size) {
     return level == SOL_SOCKET && (option == SO_RCVTIMEO || option == SO_SNDTIMEO) &&

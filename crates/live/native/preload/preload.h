@@ -38,7 +38,7 @@ static inline int fail(int error) {
     return -1;
 }
 
-enum { BILLION = 1000000000, LONGEST_HOST_NAME = 255 };
+enum { BILLION = 1000000000, LONGEST_HOST_NAME = 255, ETHERNET_MTU = 1500 };
 
 struct settings {
     // Without them, every call goes straight to the C library.
@@ -119,3 +119,8 @@ struct timespec simulated_span(struct timespec real);
 struct timeval real_interval(struct timeval simulated);
 struct timeval simulated_interval(struct timeval real);
 struct timespec real_deadline(struct timespec simulated);
+
+// A pointer to the real value, or none.
+#define CONVERTED(convert, given) ((given) ? (struct timespec[]){convert(*(given))} : NULL)
+#define SPAN(given) CONVERTED(real_span, given)
+#define DEADLINE(given) CONVERTED(real_deadline, given)

@@ -38,7 +38,15 @@ const struct settings *settings(void) {
 }
 
 // Before the program can start a thread, or change its environment.
-__attribute__((constructor)) static void read_settings(void) { settings(); }
+__attribute__((constructor)) static void prepare(void) {
+    settings();
+    // Signal handlers call these, and must not be the first to look them up.
+    int error = errno;
+    (void)!write(-1, "", 0);
+    send(-1, "", 0, 0);
+    time(NULL);
+    errno = error;
+}
 
 static int numbers_of(enum kind kind) {
     return kind == CONNECTION ? 5 : kind == STAND_IN ? 3 : kind == SOCKET;
@@ -101,7 +109,7 @@ static struct answer put(struct question *question) {
         // The system chooses a name, for the answer to come to.
         if (!REAL(bind)(fd, place, sizeof address.sun_family) &&
             !REAL(connect)(fd, place, spell((struct name){.kind = SWITCHBOARD}, &address)) &&
-            TEMP_FAILURE_RETRY(send(fd, question, sizeof *question, MSG_NOSIGNAL)) > 0)
+            TEMP_FAILURE_RETRY(REAL(send)(fd, question, sizeof *question, MSG_NOSIGNAL)) > 0)
             TEMP_FAILURE_RETRY(REAL(recv)(fd, &answer, sizeof answer - 1, 0));
         close(fd);
     }

@@ -17,7 +17,7 @@ enum {
 };
 
 // How far a handshake has come, as `FATE` tells it.
-enum handshake { UNDER_WAY, SUCCEEDED, FAILED };
+enum handshake { SUCCEEDED, UNDER_WAY, FAILED };
 
 void hand_over(const void *value, socklen_t size, void *place, socklen_t *room) {
     if (!place || !room) return;
@@ -97,12 +97,12 @@ EXPORT int accept(int fd, struct sockaddr *place, socklen_t *room) {
     return accept4(fd, place, room, 0);
 }
 
-static bool is_hung_up(int fd) {
-    struct pollfd watched = {.fd = fd};
+static short readiness(int fd) {
+    struct pollfd watched = {.fd = fd, .events = POLLOUT};
     int error = errno;
     REAL(poll)(&watched, 1, 0);
     errno = error;
-    return watched.revents & POLLHUP;
+    return watched.revents;
 }
 
 static enum handshake handshake_of(struct name connection) {
@@ -111,8 +111,8 @@ static enum handshake handshake_of(struct name connection) {
 
 int take_error(int fd) {
     struct name peer = peer_name(fd);
-    if (peer.kind != CONNECTION || !is_hung_up(fd)) return 0;
-    return ask(FATE, peer.numbers[0], true, 0, 0).error;
+    if (peer.kind != CONNECTION || !(readiness(fd) & POLLHUP)) return 0;
+    return ask(FATE, peer.numbers[0], true, 0, 0).numbers[1];
 }
 
 // A blocking `connect` goes on after a handler with `SA_RESTART`, and `poll` does not.
@@ -168,7 +168,7 @@ static int connect_stream(int fd, uint64_t address, uint64_t port) {
     if (TEMP_FAILURE_RETRY(REAL(connect)(fd, (struct sockaddr *)&other, spell(peer, &other))))
         return -1;
     static const char filler[FILLER];
-    send(fd, filler, sizeof filler, MSG_DONTWAIT | MSG_NOSIGNAL);
+    REAL(send)(fd, filler, sizeof filler, MSG_DONTWAIT | MSG_NOSIGNAL);
     return await_handshake(fd, peer);
 }
 
@@ -211,7 +211,7 @@ EXPORT int getpeername(int fd, struct sockaddr *place, socklen_t *room) {
     if (peer.kind == STAND_IN) {
         hand_over_endpoint(peer.numbers[1], peer.numbers[2], place, room);
     } else if (peer.kind == CONNECTION) {
-        if (is_hung_up(fd) && handshake_of(peer) == FAILED) return fail(ENOTCONN);
+        if (readiness(fd) != POLLOUT && handshake_of(peer) != SUCCEEDED) return fail(ENOTCONN);
         hand_over_endpoint(peer.numbers[3], peer.numbers[4], place, room);
     } else {
         return REAL(getpeername)(fd, place, room);

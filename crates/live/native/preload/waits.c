@@ -5,21 +5,16 @@
 #include <limits.h>
 #include <linux/futex.h>
 #include <poll.h>
-#include <pthread.h>
-#include <semaphore.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <sys/epoll.h>
 #include <sys/select.h>
+#include <sys/sem.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
 #include <sys/timerfd.h>
+#include <threads.h>
 #include <unistd.h>
-
-// A pointer to the converted value, or none.
-#define CONVERTED(convert, given) ((given) ? (struct timespec[]){convert(*(given))} : NULL)
-#define SPAN(given) CONVERTED(real_span, given)
-#define DEADLINE(given) CONVERTED(real_deadline, given)
 
 static struct timespec of_millis(int millis) {
     return (struct timespec){millis / 1000, millis % 1000 * 1000000};
@@ -36,6 +31,10 @@ EXPORT int clock_nanosleep(clockid_t clock, int flags, const struct timespec *ti
 EXPORT int nanosleep(const struct timespec *span, struct timespec *left) {
     int error = clock_nanosleep(CLOCK_MONOTONIC, 0, span, left);
     return error ? fail(error) : 0;
+}
+
+EXPORT int thrd_sleep(const struct timespec *span, struct timespec *left) {
+    return !nanosleep(span, left) ? 0 : errno == EINTR ? -1 : -2;
 }
 
 EXPORT int usleep(useconds_t micros) {
@@ -105,40 +104,9 @@ EXPORT int sigtimedwait(const sigset_t *set, siginfo_t *info, const struct times
     return REAL(sigtimedwait)(set, info, SPAN(timeout));
 }
 
-EXPORT int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
-                                  const struct timespec *deadline) {
-    struct timespec real = real_deadline(*deadline);
-    return REAL_VERSION(pthread_cond_timedwait, "GLIBC_2.3.2")(condition, mutex, &real);
+EXPORT int semtimedop(int set, struct sembuf *steps, size_t count, const struct timespec *timeout) {
+    return REAL(semtimedop)(set, steps, count, SPAN(timeout));
 }
-
-EXPORT int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *deadline) {
-    struct timespec real = real_deadline(*deadline);
-    return REAL(pthread_mutex_timedlock)(mutex, &real);
-}
-
-EXPORT int sem_timedwait(sem_t *semaphore, const struct timespec *deadline) {
-    struct timespec real = real_deadline(*deadline);
-    return REAL(sem_timedwait)(semaphore, &real);
-}
-
-#if __GLIBC_PREREQ(2, 30)
-EXPORT int pthread_cond_clockwait(pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock,
-                                  const struct timespec *deadline) {
-    struct timespec real = real_deadline(*deadline);
-    return REAL(pthread_cond_clockwait)(condition, mutex, clock, &real);
-}
-
-EXPORT int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clock,
-                                   const struct timespec *deadline) {
-    struct timespec real = real_deadline(*deadline);
-    return REAL(pthread_mutex_clocklock)(mutex, clock, &real);
-}
-
-EXPORT int sem_clockwait(sem_t *semaphore, clockid_t clock, const struct timespec *deadline) {
-    struct timespec real = real_deadline(*deadline);
-    return REAL(sem_clockwait)(semaphore, clock, &real);
-}
-#endif
 
 // The standard libraries of Rust and C++ wait on futexes by this function.
 EXPORT long syscall(long number, ...) {
@@ -147,6 +115,8 @@ EXPORT long syscall(long number, ...) {
     va_start(list, number);
     for (int i = 0; i < 6; i++) given[i] = va_arg(list, long);
     va_end(list);
+    if (number == SYS_nanosleep) return nanosleep((void *)given[0], (void *)given[1]);
+    if (number == SYS_clock_gettime) return clock_gettime(given[0], (void *)given[1]);
     struct timespec real, *timeout = (struct timespec *)given[3];
     int command = given[1] & FUTEX_CMD_MASK;
     if (number == SYS_futex && timeout && (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET)) {
@@ -205,6 +175,12 @@ EXPORT int setitimer(__itimer_which_t which, const struct itimerval *given, stru
 
 EXPORT int getitimer(__itimer_which_t which, struct itimerval *setting) {
     return with_simulated_interval(REAL(getitimer)(which, setting), which, setting);
+}
+
+EXPORT useconds_t ualarm(useconds_t first, useconds_t interval) {
+    struct itimerval old;
+    if (setitimer(ITIMER_REAL, &(struct itimerval){{0, interval}, {0, first}}, &old)) return -1;
+    return old.it_value.tv_sec * 1000000 + old.it_value.tv_usec;
 }
 
 EXPORT unsigned alarm(unsigned seconds) {

@@ -41,7 +41,7 @@ fn file(name: &str, contents: &[u8]) -> io::Result<File> {
     Ok(file)
 }
 
-/// It holds in descendants too, whatever they close.
+/// It holds in descendants too, whatever they close, unless they change their user.
 fn path_of(file: &File) -> String {
     format!("/proc/{}/fd/{}", std::process::id(), file.as_raw_fd())
 }

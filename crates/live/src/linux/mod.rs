@@ -110,7 +110,7 @@ impl Session {
 
     pub(crate) fn finish(mut self, sim: &mut Simulation) -> Result<Report, Error> {
         let (pacing, now) = (self.pacer.pacing(), sim.now());
-        self.controller.release();
+        let shortfall = self.controller.release();
         self.roster.terminate(now);
         let began = Instant::now();
         while self.roster.is_any_running() && began.elapsed() < GRACE {
@@ -123,10 +123,9 @@ impl Session {
         self.take_in(sim, false, [true; 2], Span::ZERO)?;
         sim.run_until(now)?;
 
-        let used = programs.iter().map(|it| it.cpu_time).sum::<Duration>() + pacing.busy;
-        let available = (pacing.elapsed + began.elapsed()) * crate::live::cores();
-        let machine_load = used.div_duration_f64(available).min(1.0);
-        Ok(Report { programs, counts: self.bridge.counts(), pacing, machine_load })
+        let (counts, lacked_descriptors) =
+            (self.bridge.counts(), self.bridge.has_lacked_descriptors());
+        Ok(Report { programs, counts, pacing, shortfall, lacked_descriptors })
     }
 
     /// Returns whether a warden has news, and whether a socket can be read and one written.

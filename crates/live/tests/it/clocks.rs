@@ -111,6 +111,27 @@ fn a_programs_children_are_held_back_too() {
 }
 
 #[test]
+fn a_spell_in_which_hosts_want_more_cores_than_there_are_is_reported() {
+    let cores = thread::available_parallelism().unwrap().get();
+    let mut lab = Lab::new();
+    for host in ["near", "far", "Island"] {
+        lab.client(host, || {
+            let end = Instant::now() + Duration::from_millis(700);
+            thread::scope(|scope| {
+                for _ in 0..cores {
+                    scope.spawn(|| while Instant::now() < end {});
+                }
+            });
+            thread::sleep(Duration::from_millis(300));
+        });
+    }
+    let report = lab.succeed();
+    // Three hosts want all of them, and so miss two thirds.
+    assert!(report.is_overloaded() && report.shortfall > 0.5, "{report:?}");
+    assert!(report.feasible_rate().get() < 0.35);
+}
+
+#[test]
 fn a_simulator_that_falls_behind_says_so_and_suggests_a_lower_rate() {
     let mut lab = Lab::new();
     lab.sim.spawn("burden", |p: Process| async move {

@@ -182,6 +182,41 @@ fn a_failed_link_breaks_a_connection() {
 }
 
 #[test]
+fn a_failed_link_breaks_a_connection_whose_window_is_shut() {
+    let off = Trace::new([(Time::from_secs(2), false)]).unwrap();
+    let tcp = Tcp::default().with_retries(1).with_window(Bytes::new(10_000));
+    let mut lab =
+        Lab::with(tcp.with_rto_margin(Span::from_millis(1)), |link| link.with_state_trace(off));
+    lab.server("far", || {
+        let _stalled = TcpListener::bind("0.0.0.0:7").unwrap().accept().unwrap();
+        thread::sleep(Duration::MAX);
+    });
+    lab.client("near", || {
+        let mut stream = TcpStream::connect("far:7").unwrap();
+        let error = std::iter::repeat_with(|| stream.write(&[1; 10_000])).find_map(Result::err);
+        assert_eq!(error.unwrap().kind(), ErrorKind::TimedOut);
+    });
+    assert!(lab.succeed().programs[1].finish > Some(Time::from_secs(2)), "probes were answered");
+}
+
+#[test]
+fn a_call_that_was_given_up_never_arrives() {
+    let on =
+        Trace::new([(Time::ZERO, false), (Time::ZERO + Span::from_millis(900), true)]).unwrap();
+    let mut lab = Lab::with(Tcp::default(), |link| link.with_state_trace(on));
+    lab.server("far", echo);
+    lab.client("near", || {
+        let to = "127.1.0.2:7".parse().unwrap();
+        // It succeeds only if this program was a second late.
+        let early = TcpStream::connect_timeout(&to, Duration::from_millis(30));
+        std::fs::write("calls", if early.is_ok() { "1" } else { "0" }).unwrap();
+        thread::sleep(Duration::from_millis(1_200));
+    });
+    let connections = lab.succeed().counts.connections.to_string();
+    assert_eq!(connections, std::fs::read_to_string(lab.folder.path().join("calls")).unwrap());
+}
+
+#[test]
 fn a_reader_that_stalls_holds_the_writer_back_and_one_that_leaves_resets_it() {
     const WINDOW: usize = 100_000;
     let mut lab = Lab::with(Tcp::default().with_window(Bytes::new(WINDOW as u64)), |link| link);

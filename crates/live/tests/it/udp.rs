@@ -58,6 +58,22 @@ fn a_connected_socket_hears_only_its_peer_by_either_of_its_addresses() {
 }
 
 #[test]
+fn a_reader_that_stalls_loses_what_its_buffer_cannot_hold() {
+    let mut lab = Lab::new();
+    lab.client("near", || {
+        let (stalled, sender) = (UdpSocket::bind("0.0.0.0:7").unwrap(), socket());
+        (0..2_000).for_each(|_| _ = sender.send_to(&[0; 1_000], "near:7").unwrap());
+        // Once this has come back, all before it have arrived.
+        sender.send_to(b"?", ("near", sender.local_addr().unwrap().port())).unwrap();
+        sender.recv(&mut [0]).unwrap();
+        stalled.set_read_timeout(Some(Duration::from_millis(200))).unwrap();
+        let kept = std::iter::from_fn(|| stalled.recv(&mut [0]).ok()).count();
+        assert!((1..1_000).contains(&kept), "{kept}");
+    });
+    lab.succeed();
+}
+
+#[test]
 fn a_port_serves_its_next_holder_from_the_first_datagram() {
     let mut lab = Lab::new();
     lab.client("near", || {

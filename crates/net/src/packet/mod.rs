@@ -53,7 +53,7 @@ pub mod tcp;
 mod traffic;
 
 pub use capture::{Frame, PcapWriter, address_of};
-pub use model::{Forwarding, PacketModel, Transport, Unsuited};
+pub use model::{Forwarding, ModelError, PacketModel, Transport};
 pub use network::PacketNetwork;
 pub use parcel::FlowKey;
 pub(crate) use station::Cancel;

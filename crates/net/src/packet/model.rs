@@ -44,7 +44,7 @@ pub enum Forwarding {
 /// Why a packet model cannot run on a topology.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-pub enum Unsuited {
+pub enum ModelError {
     /// The forwarding needs a graph, and the link of this name joins no nodes.
     #[error("link `{0}` joins no two nodes, so packets can only follow the platform's own routes")]
     NoGraph(String),
@@ -128,16 +128,16 @@ impl PacketModel {
     ///
     /// # Errors
     /// If its forwarding does not suit the topology.
-    pub fn check(&self, topology: &Topology) -> Result<(), Unsuited> {
+    pub fn check(&self, topology: &Topology) -> Result<(), ModelError> {
         if self.forwarding == Forwarding::Shortest && self.routers.is_none() {
             return Ok(());
         }
         if let Some(link) = topology.links().find(|&link| topology.ends(link).is_none()) {
-            return Err(Unsuited::NoGraph(topology.link_name(link).into_owned()));
+            return Err(ModelError::NoGraph(topology.link_name(link).into_owned()));
         }
         match topology.nodes().len() {
             nodes if self.forwarding == Forwarding::Rip && nodes > MOST_RIP_NODES => {
-                Err(Unsuited::TooLargeForRip(nodes))
+                Err(ModelError::TooLargeForRip(nodes))
             }
             _ => Ok(()),
         }

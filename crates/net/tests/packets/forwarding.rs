@@ -2,7 +2,7 @@
 
 use gridweave_kernel::Span;
 use gridweave_net::Reason;
-use gridweave_net::packet::{Cause, Forwarding, PacketModel, Traffic, Unsuited};
+use gridweave_net::packet::{Cause, Forwarding, ModelError, PacketModel, Traffic};
 use gridweave_net::topology::{Metric, Topology};
 
 use crate::links::platform;
@@ -109,7 +109,7 @@ fn only_given_routes_suit_links_that_join_no_nodes() {
     assert_eq!(PacketModel::new().check(&topology), Ok(()));
     for forwarding in [Forwarding::Ecmp, Forwarding::Rip, Forwarding::Flooding] {
         let model = PacketModel::new().with_forwarding(forwarding);
-        let unsuited = Unsuited::NoGraph("loose".into());
+        let unsuited = ModelError::NoGraph("loose".into());
         assert_eq!(model.check(&topology), Err(unsuited.clone()));
         let mut rig = Rig::new(&topology, &model);
         let traffic = Traffic::constant(rig.node(0), rig.node(1), rate(1.0));
@@ -123,5 +123,5 @@ fn only_given_routes_suit_links_that_join_no_nodes() {
 fn rip_does_not_suit_a_huge_network() {
     let model = PacketModel::new().with_forwarding(Forwarding::Rip);
     assert_eq!(model.check(&graph(5000, [])), Ok(()));
-    assert_eq!(model.check(&graph(5001, [])), Err(Unsuited::TooLargeForRip(5001)));
+    assert_eq!(model.check(&graph(5001, [])), Err(ModelError::TooLargeForRip(5001)));
 }

@@ -50,7 +50,9 @@ fn pace(live: &LiveSummary) -> Table {
         figures("behind for", rows, |row| {
             or_blank((row.delays > 0).then_some(row.time_behind), seconds)
         }),
-        figures("machine load", rows, |row| percent(row.machine_load)),
+        figures("CPU shortfall", rows, |row| {
+            or_blank(Some(row.cpu_shortfall).filter(|&it| it > 0.0), percent)
+        }),
     ];
     Table::new("Pace", columns)
 }

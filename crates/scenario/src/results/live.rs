@@ -30,8 +30,8 @@ pub struct LiveSummary {
     pub delays: u64,
     /// For how long in all.
     pub time_behind: f64,
-    /// The share of this machine's cores that was used.
-    pub machine_load: f64,
+    /// The share of their CPU time that programs waited for in vain, at worst.
+    pub cpu_shortfall: f64,
     /// The TCP connections that programs opened.
     pub connections: u64,
     /// Those that were refused.
@@ -101,7 +101,7 @@ impl LiveSummary {
             worst_lag: pacing.worst_lag.as_secs_f64(),
             delays: pacing.delays.len() as u64,
             time_behind: behind.fold(0.0, |sum, time| sum + time),
-            machine_load: report.machine_load,
+            cpu_shortfall: report.shortfall,
             connections: counts.connections,
             refused: counts.refused,
             timed_out: counts.timed_out,
@@ -117,9 +117,12 @@ impl LiveSummary {
             let (worst, all) = (1e3 * self.worst_lag, self.time_behind);
             format!("the simulator fell behind by up to {worst:.1} ms, for {all:.2} s in all")
         } else {
-            "the programs wanted more CPU time than this machine has".to_owned()
+            let percent = 100.0 * self.cpu_shortfall;
+            format!(
+                "for a while the programs missed {percent:.0}% of their CPU time, as all cores were busy"
+            )
         };
-        let advice = format!("so their results are suspect; try `--rate {}`", self.feasible_rate);
+        let advice = format!("so the results are suspect; try `--rate {}`", self.feasible_rate);
         let failed = self.programs.iter().filter(|it| it.status == Status::Failed.as_str());
         let failure =
             failed.clone().next().map(|ProgramSummary { name, reason, stderr, .. }| {

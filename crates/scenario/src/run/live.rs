@@ -96,6 +96,9 @@ impl<'a> Programs<'a> {
         let makespan = last.map_or(0.0, |last| (last - self.plan.start).as_secs_f64());
         summary.makespan = summary.makespan.max(makespan);
         summary.warnings.extend(figures.warnings());
+        summary.warnings.extend(report.lacked_descriptors.then(|| {
+            "the simulator ran out of file descriptors, so connections failed; raise `ulimit -Hn`".into()
+        }));
         summary.live = Some(figures);
         let Some(folder) = folder else { return Ok(()) };
         folder.write(

@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import fcntl
 import os
 import select
 import signal
@@ -41,6 +42,13 @@ class Sockets(unittest.TestCase):
         self.assertEqual(socket.getnameinfo(("127.1.0.1", 7), socket.NI_NUMERICSERV), ("a", "7"))
         self.assertEqual(socket.getaddrinfo("b", 7, flags=socket.AI_CANONNAME)[0][3], "b")
         self.assertRaises(socket.herror, socket.gethostbyaddr, "127.200.0.1")
+
+    def test_interfaces(self) -> None:
+        get_address = 0x8915
+        self.assertEqual(socket.if_nameindex(), [(1, "lo"), (2, "eth0")])
+        with socket.socket() as tcp:
+            request = fcntl.ioctl(tcp, get_address, b"eth0".ljust(40, b"\0"))
+        self.assertEqual(socket.inet_ntoa(request[20:24]), "127.1.0.1")
 
     def test_udp_echo(self) -> None:
         with socket.socket(type=socket.SOCK_DGRAM) as udp:

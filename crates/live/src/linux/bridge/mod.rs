@@ -77,6 +77,10 @@ impl Bridge {
         std::mem::take(&mut lock(&self.newly_serving))
     }
 
+    pub(super) fn has_lacked_descriptors(&self) -> bool {
+        self.run.has_lacked_descriptors()
+    }
+
     pub(super) fn counts(&self) -> Counts {
         *lock(&self.counts)
     }

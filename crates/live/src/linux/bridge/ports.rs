@@ -19,6 +19,8 @@ use super::{Bridge, tcp, udp};
 const EPHEMERAL: Range<u16> = 32_768..49_152;
 /// More than one question can add, so that closed sockets never pile up.
 const SWEPT_PER_QUESTION: usize = 2;
+/// As on Linux.
+const UDP_BUFFER: Bytes = Bytes::new(208 << 10);
 const ANYWHERE: SocketAddrV4 = SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, 0);
 
 /// A socket, and the node of the program that asks about it.
@@ -30,7 +32,7 @@ pub(super) struct Socket {
     node: NodeId,
     /// Its port is 0 until it is bound.
     pub(super) local: SocketAddrV4,
-    pub(super) window: Option<Bytes>,
+    window: Option<Bytes>,
     /// Whether others that say so too may have the same address and port.
     pub(super) shares: bool,
 }
@@ -73,8 +75,23 @@ impl Ports {
 
     /// Its node, with its window.
     pub(super) fn host(&mut self, subject: Subject) -> Host {
-        let host = self.bridge.network.host(subject.1);
-        self.socket(subject).window.map_or(host, |window| host.with_window(window))
+        self.bridge.network.host(subject.1).with_window(self.window(subject))
+    }
+
+    /// How much it keeps that the program has not read.
+    pub(super) fn window(&mut self, subject: Subject) -> Bytes {
+        let (own, most) = (self.socket(subject).window, self.bridge.network.tcp().window());
+        if subject.0.is_udp() { own.unwrap_or(UDP_BUFFER) } else { own.unwrap_or(most).min(most) }
+    }
+
+    pub(super) fn set_window(&mut self, p: &Process, (id, node): Subject, window: Bytes) {
+        let socket = self.socket((id, node));
+        socket.window = Some(window);
+        let key = (node, id.is_udp(), socket.local.port());
+        self.held
+            .get(&key)
+            .and_then(|it| it.datagrams.as_ref())
+            .inspect(|it| it.set_buffer(p, window));
     }
 
     /// Gives a socket the port of `wanted`, or any if that is 0.
@@ -100,6 +117,7 @@ impl Ports {
         if id.is_udp() && !self.held.contains_key(&key) {
             // A simulated process may have it.
             let socket = self.host((id, node)).bind(p, key.2).await.or(Err(Errno::ADDRINUSE))?;
+            socket.set_buffer(p, self.window((id, node)));
             self.held.entry(key).or_default().datagrams = Some(udp::Port::open(p, socket));
         }
         let port = self.held.entry(key).or_default();

@@ -46,7 +46,7 @@ impl Switchboard {
             let question = Question::read(&bytes[..length], self.bridge.secret);
             let Some(((program, question), asker)) = question.zip(asker) else { continue };
             let answer = self.answer(&mut p, program, question).await;
-            let answer = answer.unwrap_or_else(|error| Answer::default().with_error(Some(error)));
+            let answer = answer.unwrap_or_else(Answer::of_error);
             // The asker may have been killed.
             let _ = net::sendto(&line, &answer.to_bytes(), SendFlags::NOSIGNAL, &asker);
             self.ports.sweep(&p).await;
@@ -85,12 +85,10 @@ impl Switchboard {
                 Ok(Answer::of([local.ip().to_bits().into(), local.port().into()]))
             }
             Question::Window(id, bytes) => {
-                let (most, socket) =
-                    (self.bridge.network.tcp().window(), self.ports.socket((id, node)));
                 if bytes > 0 {
-                    socket.window = Some(Bytes::new(bytes.max(SMALLEST_WINDOW)).min(most));
+                    self.ports.set_window(p, (id, node), Bytes::new(bytes.max(SMALLEST_WINDOW)));
                 }
-                Ok(Answer::of([socket.window.unwrap_or(most).get()]))
+                Ok(Answer::of([self.ports.window((id, node)).get()]))
             }
             Question::Fate(end, is_told) => Ok(lock(&self.bridge.connections).fate(end, is_told)),
             Question::Status(end) => self.status(p, end).await.ok_or(Errno::NOTCONN),

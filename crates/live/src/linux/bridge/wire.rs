@@ -3,6 +3,7 @@
 use std::fmt;
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::os::fd::OwnedFd;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rustix::io::{Errno, Result};
 use rustix::net::{self, AddressFamily, SocketAddrUnix, SocketFlags, SocketType};
@@ -39,12 +40,19 @@ pub(super) enum Name {
     Switchboard,
 }
 
-/// What all of a run's names begin with.
-pub(super) struct Run(String);
+/// Makes a run's sockets. It prints as what all their names begin with.
+pub(super) struct Run {
+    prefix: String,
+    has_lacked_descriptors: AtomicBool,
+}
 
 impl Run {
     pub(super) fn new(random: u64) -> Self {
-        Self(format!("gridweave-{random:016x}"))
+        Self { prefix: format!("gridweave-{random:016x}"), has_lacked_descriptors: false.into() }
+    }
+
+    pub(super) fn has_lacked_descriptors(&self) -> bool {
+        self.has_lacked_descriptors.load(Relaxed)
     }
 
     pub(super) fn spell(&self, name: Name) -> SocketAddrUnix {
@@ -64,7 +72,11 @@ impl Run {
     /// A socket that never blocks.
     pub(super) fn bind(&self, kind: SocketType, name: Name) -> Result<OwnedFd> {
         let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
-        let socket = net::socket_with(AddressFamily::UNIX, kind, flags, None)?;
+        let socket =
+            net::socket_with(AddressFamily::UNIX, kind, flags, None).inspect_err(|&error| {
+                self.has_lacked_descriptors
+                    .fetch_or(matches!(error, Errno::MFILE | Errno::NFILE), Relaxed);
+            })?;
         net::bind(&socket, &self.spell(name)).map(|()| socket)
     }
 
@@ -77,7 +89,7 @@ impl Run {
 
 impl fmt::Display for Run {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.prefix)
     }
 }
 
@@ -147,8 +159,8 @@ impl Answer {
         Self { text, ..Self::of([address.to_bits().into()]) }
     }
 
-    pub(super) fn with_error(self, error: Option<Errno>) -> Self {
-        Self { error, ..self }
+    pub(super) fn of_error(error: Errno) -> Self {
+        Self { error: Some(error), ..Self::default() }
     }
 
     pub(super) fn to_bytes(&self) -> Vec<u8> {

@@ -47,9 +47,12 @@ impl Process {
         entries.filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok()).collect()
     }
 
-    pub(super) fn cpu_time_of(&self, thread: u32) -> Option<Duration> {
+    /// How long a thread has run, and how long it has waited for a core.
+    pub(super) fn times_of(&self, thread: u32) -> Option<[Duration; 2]> {
         let figures = self.read(&format!("task/{thread}/schedstat"))?;
-        figures.split(' ').next()?.parse().ok().map(Duration::from_nanos)
+        let mut times =
+            figures.split(' ').map_while(|it| it.parse().ok()).map(Duration::from_nanos);
+        Some([times.next()?, times.next()?])
     }
 
     pub(super) fn children_of(&self, thread: u32) -> Vec<Pid> {

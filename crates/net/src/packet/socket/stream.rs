@@ -6,7 +6,7 @@ use gridweave_kernel::{Process, Span};
 use super::{Endpoint, Host, SocketError};
 use crate::packet::parcel::{EndKey, FlowKey};
 use crate::packet::station::{
-    Abort, Accept, Close, Connect, Inspect, Interest, Listen, Read, Unlisten, Write,
+    Abort, Accept, Close, Connect, Inspect, Interest, Listen, Persist, Read, Unlisten, Write,
 };
 use crate::topology::NodeId;
 
@@ -66,10 +66,22 @@ impl Host {
         process: &Process<M>,
         to: Endpoint,
     ) -> Result<TcpStream, SocketError> {
-        let key = self.ask(process, Connect { to, class: self.class, window: self.window }).await?;
-        let stream = TcpStream { host: self, key, peer: to.node };
-        stream.write(process, &[]).await.inspect_err(|_| stream.close(process))?;
+        let stream = self.dial(process, to).await?;
+        stream.established(process).await.inspect_err(|_| stream.close(process))?;
         Ok(stream)
+    }
+
+    /// As [`connect`](Self::connect), but does not [wait](TcpStream::established) for the handshake.
+    ///
+    /// # Errors
+    /// If there is no route.
+    pub async fn dial<M: Send + 'static>(
+        self,
+        process: &Process<M>,
+        to: Endpoint,
+    ) -> Result<TcpStream, SocketError> {
+        let key = self.ask(process, Connect { to, class: self.class, window: self.window }).await?;
+        Ok(TcpStream { host: self, key, peer: to.node })
     }
 }
 
@@ -112,6 +124,23 @@ impl TcpStream {
     /// What its packets belong to. Both ends have the same.
     pub fn flow(self) -> FlowKey {
         self.key.connection
+    }
+
+    /// Waits for the handshake of a stream that was [dialled](Host::dial).
+    ///
+    /// # Errors
+    /// If nobody listens, or no answer comes. The stream still has to be closed.
+    pub async fn established<M: Send + 'static>(
+        self,
+        process: &Process<M>,
+    ) -> Result<(), SocketError> {
+        self.write(process, &[]).await
+    }
+
+    /// Has it probe a peer whose window is shut, in the background, and fail if no answer comes.
+    /// By default it waits to be told, which costs no events.
+    pub fn probe_when_stalled<M: Send + 'static>(self, process: &Process<M>) {
+        process.send(self.host.station, Persist(self.key), Span::ZERO);
     }
 
     /// How it stands. Nothing, if this end is closed.

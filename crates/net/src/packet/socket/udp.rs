@@ -1,9 +1,10 @@
 //! UDP sockets.
 
+use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Process, Span};
 
 use super::{Endpoint, Host, SocketError};
-use crate::packet::station::{Bind, Interest, SendTo, TakeDatagram, Unbind};
+use crate::packet::station::{Bind, Interest, SendTo, SetBuffer, TakeDatagram, Unbind};
 
 /// A port that sends and takes datagrams. Of those that are not read, it keeps 4 MiB.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +66,11 @@ impl UdpSocket {
         process: &Process<M>,
     ) -> Result<Datagram, SocketError> {
         self.host.take(process, Interest::Datagram(self.port), || TakeDatagram(self.port)).await
+    }
+
+    /// Sets how much it keeps of what is not read, with headers, up to the default of 4 MiB.
+    pub fn set_buffer<M: Send + 'static>(self, process: &Process<M>, size: Bytes) {
+        process.send(self.host.station, SetBuffer(self.port, size), Span::ZERO);
     }
 
     /// Frees the port.

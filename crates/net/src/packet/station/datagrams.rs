@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Handle, Query, Request, Span};
 use rustc_hash::FxHashMap;
 
@@ -14,12 +15,14 @@ use crate::topology::NodeId;
 
 /// What an IP packet has room for.
 const LARGEST_DATAGRAM: usize = 65_507;
-/// The bytes that wait to be read, with their headers, beyond which a socket discards more.
+/// The bytes that wait to be read, with their headers, beyond which a socket discards more,
+/// unless it has set less.
 const BUFFER: usize = 4 << 20;
 
 /// A port, or 0 for any, and the class of its packets.
 pub(crate) struct Bind(pub(crate) u16, pub(crate) u8);
 pub(crate) struct Unbind(pub(crate) u16);
+pub(crate) struct SetBuffer(pub(crate) u16, pub(crate) Bytes);
 pub(crate) struct TakeDatagram(pub(crate) u16);
 
 pub(crate) struct SendTo {
@@ -48,6 +51,7 @@ struct Socket {
     last_way: Option<(NodeId, Way)>,
     inbox: VecDeque<Datagram>,
     buffered: usize,
+    buffer: usize,
     /// For each sender, the number of the datagram that is coming in pieces, and what has come.
     partial: FxHashMap<FlowKey, (u32, Vec<u8>)>,
 }
@@ -105,7 +109,7 @@ impl Host {
         let (port, from) = (fragment.to_port, Endpoint::new(heading.src, fragment.from_port));
         if let Some(socket) = self.datagrams.bound.get_mut(&port)
             && let Some(bytes) = socket.assemble(heading.flow, fragment)
-            && socket.buffered < BUFFER
+            && socket.buffered < socket.buffer
         {
             socket.buffered += buffered_size(&bytes);
             socket.inbox.push_back(Datagram { from, bytes });
@@ -124,6 +128,7 @@ impl Host {
             last_way: None,
             inbox: VecDeque::new(),
             buffered: 0,
+            buffer: BUFFER,
             partial: FxHashMap::default(),
         };
         self.datagrams.bound.insert(port, socket);
@@ -175,6 +180,14 @@ fn buffered_size(bytes: &[u8]) -> usize {
 impl Handle<Request<Bind>> for Station {
     fn handle(&mut self, Request { query, reply }: Request<Bind>, ctx: &mut Ctx<'_>) {
         ctx.reply(reply, self.parts().0.bind(query), Span::ZERO);
+    }
+}
+
+impl Handle<SetBuffer> for Station {
+    fn handle(&mut self, SetBuffer(port, size): SetBuffer, _: &mut Ctx<'_>) {
+        if let Some(socket) = self.parts().0.datagrams.bound.get_mut(&port) {
+            socket.buffer = size.get().clamp(1, BUFFER as u64) as usize;
+        }
     }
 }
 

@@ -111,7 +111,8 @@ impl End {
         {
             self.alarm.clear(ctx);
         }
-        self.alarm.ring_by(due, EndDue(self.circuit.end), self.heading.is_background, ctx);
+        let is_background = self.heading.is_background || self.tcp.is_probing();
+        self.alarm.ring_by(due, EndDue(self.circuit.end), is_background, ctx);
     }
 
     fn purpose(&self) -> Purpose {

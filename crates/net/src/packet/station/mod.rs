@@ -19,7 +19,7 @@ mod window_log;
 
 use std::sync::Arc;
 
-pub(super) use datagrams::{Bind, SendTo, TakeDatagram, Unbind};
+pub(super) use datagrams::{Bind, SendTo, SetBuffer, TakeDatagram, Unbind};
 use gridweave_kernel::{Context, Entity, EntityRef, Handle, Simulation, Span, Time, Timer};
 pub(super) use ledger::Tally;
 pub(super) use probes::SendProbe;
@@ -27,7 +27,9 @@ pub(super) use relay::Relay;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 pub(super) use sources::Begin;
-pub(super) use streams::{Abort, Accept, Close, Connect, Inspect, Listen, Read, Unlisten, Write};
+pub(super) use streams::{
+    Abort, Accept, Close, Connect, Inspect, Listen, Persist, Read, Unlisten, Write,
+};
 pub(crate) use transfers::Cancel;
 pub(super) use waiters::{Interest, SocketReady};
 

@@ -30,6 +30,7 @@ pub(crate) struct Listen(pub(crate) u16, pub(crate) Option<Bytes>);
 pub(crate) struct Unlisten(pub(crate) u16);
 pub(crate) struct Accept(pub(crate) u16);
 pub(crate) struct Abort(pub(crate) EndKey);
+pub(crate) struct Persist(pub(crate) EndKey);
 pub(crate) struct Inspect(pub(crate) EndKey);
 
 pub(crate) struct Connect {
@@ -240,6 +241,16 @@ impl Handle<Request<Read>> for Station {
 impl Handle<Request<Inspect>> for Station {
     fn handle(&mut self, Request { query, reply }: Request<Inspect>, ctx: &mut Ctx<'_>) {
         ctx.reply(reply, self.parts().0.socket(query.0).map(|end| end.tcp.status()), Span::ZERO);
+    }
+}
+
+impl Handle<Persist> for Station {
+    fn handle(&mut self, Persist(key): Persist, ctx: &mut Ctx<'_>) {
+        let (host, relay) = self.parts();
+        if let Some(end) = host.socket(key) {
+            end.tcp.persist();
+            host.attend(key, relay, ctx);
+        }
     }
 }
 

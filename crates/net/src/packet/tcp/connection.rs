@@ -37,6 +37,8 @@ pub(crate) struct Connection {
     /// A receiver repeats the news that its window has opened until that is heard. Were the sender
     /// to probe instead, a program that never reads would keep the run alive for ever.
     reopening: Retry,
+    /// Whether the sender probes a shut window too, by that timer.
+    persists: bool,
     retries: u32,
     scale: u8,
 }
@@ -55,6 +57,7 @@ impl Connection {
             sender,
             receiver: Receiver::new(tcp),
             reopening: Retry::IDLE,
+            persists: false,
             retries: tcp.retries,
             scale: (tcp.window.ilog2().saturating_sub(15) as u8).min(14),
         }
@@ -84,6 +87,9 @@ impl Connection {
                 }
                 self.sender.hear(segment, now);
                 self.receiver.hear(segment, now);
+                if self.persists && !self.receiver.has_reopened() {
+                    self.reopening.misses = 0;
+                }
             }
         }
     }
@@ -160,6 +166,16 @@ impl Connection {
 
     pub(crate) fn limit_rate(&mut self, rate: Bandwidth, now: Time) {
         self.sender.limit_rate(rate, now);
+    }
+
+    pub(crate) fn persist(&mut self) {
+        self.persists = true;
+    }
+
+    /// Whether it has data to send, and only a shut window holds that back.
+    #[inline]
+    pub(crate) fn is_probing(&self) -> bool {
+        self.persists && self.unsent() > 0 && self.sender.deadline() == Time::NEVER
     }
 
     /// Sends a FIN after all that has been written.
@@ -292,7 +308,7 @@ impl Connection {
 
     #[inline]
     fn come_to_rest(&mut self, now: Time) {
-        if self.receiver.has_reopened() {
+        if self.receiver.has_reopened() || self.is_probing() {
             self.reopening.start_if_idle(now, &self.sender.round_trip);
         } else {
             self.reopening = Retry::IDLE;

@@ -9,7 +9,7 @@ use std::os::fd::OwnedFd;
 use std::sync::Arc;
 
 use gridweave_kernel::{Process, Span};
-use gridweave_net::packet::socket::{Endpoint, Host, SocketError};
+use gridweave_net::packet::socket::{Endpoint, Host, SocketError, TcpStream};
 pub(super) use listener::Listener;
 pub(super) use pumps::Line;
 pub(super) use register::Register;
@@ -23,6 +23,8 @@ use super::{Bridge, information, lock};
 const PATIENCE: Span = Span::from_secs(60);
 /// How long a connection waits for room in a program's backlog, or for a free descriptor.
 const RETRY: Span = Span::from_millis(1);
+/// How often a handshake looks whether its program has given up. A SYN is repeated far less often.
+const GLANCE: Span = Span::from_millis(50);
 
 pub(super) enum Callee {
     /// With the caller's host.
@@ -61,7 +63,7 @@ impl Call {
             lock(&bridge.connections).open(end, None);
             return information::answer(&p, &bridge, &line, self.filler).await;
         };
-        match host.connect(&p, to).await {
+        match shake_hands(&p, host, to, &line).await {
             Ok(stream) => {
                 lock(&bridge.counts).connections += 1;
                 lock(&bridge.connections).open_call(end, stream, [self.own, self.to]);
@@ -85,4 +87,23 @@ impl Call {
             }
         }
     }
+}
+
+async fn shake_hands(
+    p: &Process,
+    host: Host,
+    to: Endpoint,
+    line: &Line,
+) -> std::result::Result<TcpStream, SocketError> {
+    let stream = host.dial(p, to).await?;
+    let error = loop {
+        match p.timeout(GLANCE, stream.established(p)).await {
+            Some(Ok(())) => return Ok(stream),
+            Some(Err(error)) => break error,
+            None if line.is_abandoned() => break SocketError::Closed,
+            None => {}
+        }
+    };
+    stream.abort(p);
+    Err(error)
 }

@@ -76,7 +76,7 @@ impl Line {
     }
 
     /// Whether the program can neither read nor write any more.
-    fn is_abandoned(&self) -> bool {
+    pub(super) fn is_abandoned(&self) -> bool {
         let mut watched = [PollFd::new(&self.socket, PollFlags::empty())];
         poll(&mut watched, Some(&Timespec::default())).is_ok()
             && watched[0].revents().contains(PollFlags::HUP)
@@ -91,6 +91,7 @@ impl Drop for Line {
 
 pub(super) async fn carry(mut p: Process, line: Line, stream: TcpStream, filler: usize) {
     p.daemonize();
+    stream.probe_when_stalled(&p);
     let line = Arc::new(line);
     let other = Arc::clone(&line);
     p.spawn("live receiver", move |p: Process| async move {

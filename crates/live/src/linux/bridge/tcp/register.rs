@@ -13,11 +13,11 @@ use crate::imp::bridge::wire::{Answer, EndId};
 /// Nothing says when a program closes a socket that has failed, so only the last are remembered.
 const MOST_FAILURES: usize = 1 << 16;
 
-/// The library knows these by number.
+/// The library knows these by number. One that cannot ask takes the first.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Handshake {
-    UnderWay,
     Succeeded,
+    UnderWay,
     Failed,
 }
 
@@ -96,8 +96,8 @@ impl Register {
     pub(crate) fn fate(&mut self, id: EndId, is_told: bool) -> Answer {
         let end = self.ends.get_mut(&id);
         let handshake = end.as_ref().map_or(Handshake::Succeeded, |end| end.handshake);
-        Answer::of([handshake as u64])
-            .with_error(end.and_then(|end| end.error.take_if(|_| is_told)))
+        let error = end.and_then(|end| end.error.take_if(|_| is_told));
+        Answer::of([handshake as u64, error.map_or(0, Errno::raw_os_error) as u64])
     }
 
     fn enter(&mut self, end: EndId, handshake: Handshake, stream: Option<TcpStream>) {

@@ -6,6 +6,7 @@ use std::net::Ipv4Addr;
 use std::sync::{Arc, Mutex};
 
 use gridweave_kernel::Process;
+use gridweave_kernel::units::Bytes;
 use gridweave_net::packet::socket::UdpSocket;
 pub(super) use socket::Socket;
 
@@ -28,6 +29,10 @@ impl Port {
 
     pub(super) fn add(&self, bridge: &Arc<Bridge>, id: SocketId, address: Ipv4Addr) {
         lock(&self.sockets).insert(0, Arc::new(Socket::new(bridge, id, self.simulated, address)));
+    }
+
+    pub(super) fn set_buffer(&self, p: &Process, size: Bytes) {
+        self.simulated.set_buffer(p, size);
     }
 
     pub(super) fn get(&self, id: SocketId) -> Option<Arc<Socket>> {
