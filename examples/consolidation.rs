@@ -67,7 +67,7 @@ fn run(label: &str, loads: &[Load], thresholds: Option<Thresholds>) -> Result<()
 
     let mut sim = Simulation::new(1);
     let network = Network::new(&mut sim, "lan", infrastructure.topology(), &FlowModel::max_min());
-    let mut cloud = Cloud::builder(&infrastructure, &network).placement(Spread);
+    let mut cloud = Cloud::builder(&infrastructure, &network).placement(Spread::new());
     if let Some(thresholds) = thresholds {
         cloud = cloud.controller(Consolidation::new(thresholds));
     }

@@ -46,7 +46,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
     }
 
-    let (path, first_day) = (out.join("day.json"), Filter::new().to(Time::from_secs(86_400)));
+    let (path, first_day) = (out.join("day.json"), Filter::new().until(Time::from_secs(86_400)));
     EventLog::open(out)?.write_timeline(&first_day, BufWriter::new(File::create(&path)?))?;
     let hours = lost.as_secs_f64() / 3_600.0;
     writeln!(io::stdout(), "Outages destroyed {hours:.1} hours of work. See {}", path.display())?;

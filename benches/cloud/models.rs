@@ -28,10 +28,10 @@ pub(crate) const ALL: [Model; 11] = [
     ("haas", APPLICATIONS, |size| applications(80, size, Random::new())),
     ("hosts/random", HOSTS, |size| applications(size, 2 * size, Random::new())),
     ("hosts/locality", HOSTS, |size| applications(size, 2 * size, Locality::new())),
-    ("hosts/first_fit", HOSTS, |size| churn(size, FirstFit)),
-    ("hosts/best_fit", HOSTS, |size| churn(size, BestFit)),
-    ("hosts/spread", HOSTS, |size| churn(size, Spread)),
-    ("hosts/network_aware", HOSTS, |size| churn(size, NetworkAware)),
+    ("hosts/first_fit", HOSTS, |size| churn(size, FirstFit::new())),
+    ("hosts/best_fit", HOSTS, |size| churn(size, BestFit::new())),
+    ("hosts/spread", HOSTS, |size| churn(size, Spread::new())),
+    ("hosts/network_aware", HOSTS, |size| churn(size, NetworkAware::new())),
     ("hosts/consolidation", HOSTS, consolidation),
 ];
 
@@ -136,7 +136,8 @@ fn churn(hosts: u64, placement: impl Placement) {
 fn consolidation(hosts: u64) {
     let step = Span::from_mins(5);
     let controller = Consolidation::new(Thresholds::new(0.4, 0.8, step).unwrap());
-    let (mut sim, cloud) = cloud(hosts, 4.0, |it| it.placement(Spread).controller(controller));
+    let (mut sim, cloud) =
+        cloud(hosts, 4.0, |it| it.placement(Spread::new()).controller(controller));
     let mut random = Stream::new(1, "loads");
     for id in 0..2 * hosts {
         let mean = random.uniform(0.1, 0.5);

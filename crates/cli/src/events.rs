@@ -96,7 +96,7 @@ impl EventsArguments {
             (&self.user, |filter, pattern| filter.detail("user", pattern)),
             (&self.status, |filter, pattern| filter.detail("status", pattern)),
         ];
-        let all = Filter::new().from(from).to(to);
+        let all = Filter::new().since(from).until(to);
         Ok(conditions.into_iter().fold(all, |filter, (patterns, narrow)| {
             patterns.iter().map(String::as_str).fold(filter, narrow)
         }))

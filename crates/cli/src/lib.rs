@@ -53,6 +53,9 @@ const UNSHARED: &str = "only `run` and `sweep` can use them";
 ///
 /// The exit code is 0 on success, 2 for bad input and 1 for any other failure.
 pub fn main(registry: Registry) -> ExitCode {
+    // A limit on the size of files then gives an error, as a full disk does, and not a sudden end.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     execute(Arguments::parse().command, registry)
 }
 

@@ -1,7 +1,7 @@
 //! `gridweave new`.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use gridweave::scenario::{Registry, Schema};
 
@@ -21,22 +21,23 @@ const SCENARIO: &str = "scenario.toml";
 pub(crate) fn new(arguments: &NewArguments, registry: Registry) -> Result<(), Failure> {
     let Some(wanted) = &arguments.example else { return console::print(&listing()) };
     let (folder, text);
-    let (default_folder, files) =
-        match EXAMPLES.iter().find(|example| wanted == Path::new(example.name)) {
-            Some(example) => (example.name, example.files),
-            None if wanted.is_file() => {
-                (folder, text) = scenario_for(wanted)?;
-                (folder, &[(SCENARIO, text.as_str())][..])
-            }
-            None => {
-                return Err(Failure::input(format_args!(
-                    "`{}` is neither an example nor a file\n\n{}",
-                    wanted.display(),
-                    listing()
-                )));
-            }
-        };
-    let folder = arguments.dir.clone().unwrap_or_else(|| PathBuf::from(default_folder));
+    let files = match EXAMPLES.iter().find(|example| wanted == Path::new(example.name)) {
+        Some(example) => {
+            folder = arguments.dir.clone().unwrap_or_else(|| example.name.into());
+            example.files
+        }
+        None if wanted.is_file() => {
+            (folder, text) = scenario_for(wanted, arguments.dir.as_deref())?;
+            &[(SCENARIO, text.as_str())][..]
+        }
+        None => {
+            return Err(Failure::input(format_args!(
+                "`{}` is neither an example nor a file\n\n{}",
+                wanted.display(),
+                listing()
+            )));
+        }
+    };
     let (first, schema) = (with_directive(files[0].1), Schema::new(&registry).to_json());
     let mut files = [&[(SCENARIO, first.as_str())], &files[1..]].concat();
     // A schema from another release or program is no reason to refuse the folder.

@@ -1,6 +1,6 @@
 //! A first scenario for a user's own file, which stays where it is.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use gridweave::formats::{self, Input, InternetFile, InternetModel, Platform, Workload};
 use gridweave::grid::workflow::Workflow;
@@ -56,29 +56,53 @@ pub(crate) fn platform_files(path: &Path) -> Vec<PathBuf> {
     if needs_both { both } else { vec![path.to_owned()] }
 }
 
-/// A name for the scenario's folder, and its text.
-pub(crate) fn scenario_for(path: &Path) -> Result<(&'static str, String), Failure> {
+/// The scenario's folder, which is `wanted` or else named for its kind, and its text.
+pub(crate) fn scenario_for(
+    path: &Path,
+    wanted: Option<&Path>,
+) -> Result<(PathBuf, String), Failure> {
     let refuse = |why| Failure::input(format_args!("{}: {why}", path.display()));
-    let absolute = |path: &Path| {
-        let text = path.canonicalize().ok().and_then(|it| it.into_os_string().into_string().ok());
+    let input = formats::read(path)?;
+    let folder = wanted.unwrap_or(Path::new(match input {
+        Input::Workflow(_) => "tasks",
+        Input::Platform(_) => "traffic",
+        Input::Internet(_) => "routing",
+        _ => "replay",
+    }));
+    let written = |path: &Path| {
+        let text = seen_from(folder, path).and_then(|it| it.into_os_string().into_string().ok());
         text.map(toml::Value::from).ok_or_else(|| refuse("a scenario needs a path in Unicode"))
     };
-    let file = absolute(path)?;
-    match formats::read(path)? {
-        Input::Workload(workload) => Ok(("replay", replay_of(&workload, &file))),
-        Input::Workflow(tasks) => Ok(("tasks", run_of(tasks.workflow(), &file))),
+    let file = written(path)?;
+    let text = match input {
+        Input::Workload(workload) => replay_of(&workload, &file),
+        Input::Workflow(tasks) => run_of(tasks.workflow(), &file),
         Input::Platform(platform) => traffic_on(&platform, &file)
-            .map(|text| ("traffic", text))
-            .ok_or_else(|| refuse("has too few hosts for transfers; expected at least two")),
+            .ok_or_else(|| refuse("has too few hosts for transfers; expected at least two"))?,
         Input::Internet(_) => {
             let paths = platform_files(path);
-            let files = paths.iter().map(|path| absolute(path)).collect::<Result<Vec<_>, _>>()?;
-            Ok(("routing", routing_in(&InternetModel::read(&paths)?, &files.into())))
+            let files = paths.iter().map(|path| written(path)).collect::<Result<Vec<_>, _>>()?;
+            routing_in(&InternetModel::read(&paths)?, &files.into())
         }
         _ => {
-            Err(refuse("needs a platform to run on; expected a workload, a workflow or a platform"))
+            return Err(refuse(
+                "needs a platform to run on; expected a workload, a workflow or a platform",
+            ));
         }
-    }
+    };
+    Ok((folder.to_owned(), text))
+}
+
+/// The path of `file` from a folder that may not exist yet. If both were given from here it is
+/// relative, so that a study can be moved or shared.
+fn seen_from(folder: &Path, file: &Path) -> Option<PathBuf> {
+    let (whole, here) = (file.canonicalize().ok()?, Path::new(".").canonicalize().ok()?);
+    let steps = folder.components().filter(|step| *step != Component::CurDir);
+    let is_below = steps.clone().all(|step| matches!(step, Component::Normal(_)))
+        && !folder.ancestors().any(Path::is_symlink);
+    let inner = whole.strip_prefix(&here).ok().filter(|_| is_below && file.is_relative());
+    let up = steps.map(|_| Component::ParentDir);
+    Some(inner.map_or(whole.clone(), |inner| up.chain(inner.components()).collect()))
 }
 
 fn run_of(workflow: &Workflow, file: &toml::Value) -> String {

@@ -31,19 +31,34 @@ pub struct WorkingHours {
     epoch: u128,
 }
 
+/// Why [`WorkingHours`] make no sense.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum HoursError {
+    /// They are equal, or not hours of a day.
+    #[error("expected a start from 0 to 23 and a different end up to 24, such as [9, 17]")]
+    Hours,
+    /// The time zone is more than a day from UTC.
+    #[error("found {0:?}; expected hours from -24 to 24")]
+    TimeZone(f64),
+}
+
 impl WorkingHours {
     /// From one local hour to another, where local time is `time_zone` hours ahead of UTC.
     /// `22..6` is a night shift.
     ///
-    /// Nothing, if the hours are equal or past 24, or the zone is more than a day off.
-    pub fn new(hours: Range<u8>, time_zone: f64) -> Option<Self> {
+    /// # Errors
+    /// If the hours are equal or past 24, or the zone is more than a day off.
+    pub fn new(hours: Range<u8>, time_zone: f64) -> Result<Self, HoursError> {
         let (start, end) = (u128::from(hours.start), u128::from(hours.end));
-        if start > 23 || end > 24 || start == end || !(-24.0..=24.0).contains(&time_zone) {
-            return None;
+        if start > 23 || end > 24 || start == end {
+            return Err(HoursError::Hours);
+        } else if !(-24.0..=24.0).contains(&time_zone) {
+            return Err(HoursError::TimeZone(time_zone));
         }
         let length = if end > start { end - start } else { end + 24 - start } * HOUR;
         let ahead = time_of_day((time_zone * 3_600.0).round() as i64);
-        Some(Self { phase: (DAY - start * HOUR + ahead) % DAY, length, epoch: 0 })
+        Ok(Self { phase: (DAY - start * HOUR + ahead) % DAY, length, epoch: 0 })
     }
 
     /// Makes time zero this Unix time, in place of midnight UTC.

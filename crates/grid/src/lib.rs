@@ -55,5 +55,5 @@ pub use gridlet::Gridlet;
 pub use gridweave_kernel::Status;
 pub use gridweave_resource::JobId;
 pub use happening::Happening;
-pub use hours::WorkingHours;
+pub use hours::{HoursError, WorkingHours};
 pub use outcome::{GridletReport, Reason, Stage};

@@ -44,7 +44,7 @@ mod weights;
 
 pub use gridweave_kernel::parallel::{Load, RankError, Ranks, Role, SplitError};
 pub use partition::Partition;
-pub use partitioner::{Indivisible, Partitioner};
+pub use partitioner::{PartitionError, Partitioner};
 pub use profile::Profile;
 pub use weights::{Demand, Weights};
 

@@ -38,7 +38,7 @@ pub struct Partitioner {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("no link with a latency divides its entities")]
 #[non_exhaustive]
-pub struct Indivisible;
+pub struct PartitionError;
 
 impl Partitioner {
     /// For at most this many threads.
@@ -94,12 +94,16 @@ impl Partitioner {
     ///
     /// # Errors
     /// If all entities would be in one.
-    pub fn divide(&self, layout: Layout<'_>, weights: &Weights) -> Result<Partition, Indivisible> {
+    pub fn divide(
+        &self,
+        layout: Layout<'_>,
+        weights: &Weights,
+    ) -> Result<Partition, PartitionError> {
         let first = self.first_families(layout);
         let whole = Graph::new(layout, weights, &first);
         let parts = self.parts.min(whole.len());
         if parts < 2 {
-            return Err(Indivisible);
+            return Err(PartitionError);
         }
         let judge = Judge {
             parts,
@@ -115,7 +119,7 @@ impl Partitioner {
             judge.rate(&graph, &self.cut(&graph, parts, weight))
         });
         let candidates = candidates.filter(|partition| partition.count > 1);
-        candidates.max_by(|a, b| a.efficiency.total_cmp(&b.efficiency)).ok_or(Indivisible)
+        candidates.max_by(|a, b| a.efficiency.total_cmp(&b.efficiency)).ok_or(PartitionError)
     }
 
     fn first_families(&self, layout: Layout<'_>) -> Vec<usize> {

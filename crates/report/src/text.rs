@@ -1,6 +1,7 @@
 //! The summary for a terminal.
 
 use gridweave_scenario::Summary;
+use unicode_width::UnicodeWidthStr;
 
 use crate::sections::{self, Column, Table};
 
@@ -33,10 +34,10 @@ fn padded(column: &Column, most_rows: usize) -> Vec<String> {
     let cells =
         column.cells.iter().take(most_rows).map(|cell| cell.replace(char::is_control, "\u{fffd}"));
     let cells: Vec<_> = std::iter::once(column.heading.clone()).chain(cells).collect();
-    let width =
-        cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0).min(usize::from(u8::MAX));
+    let width = cells.iter().map(|cell| cell.width()).max().unwrap_or(0).min(usize::from(u8::MAX));
     let pad = |cell: &String| {
-        if column.is_figure { format!("{cell:>width$}") } else { format!("{cell:<width$}") }
+        let blanks = " ".repeat(width.saturating_sub(cell.width()));
+        if column.is_figure { blanks + cell } else { format!("{cell}{blanks}") }
     };
     cells.iter().map(pad).collect()
 }

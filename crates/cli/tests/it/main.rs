@@ -13,6 +13,7 @@ mod route;
 mod run;
 mod schema;
 mod small_examples;
+mod stored;
 mod study;
 #[cfg(unix)]
 mod unix;

@@ -57,6 +57,7 @@ fn every_example_is_listed_and_valid_and_gives_the_same_bytes_twice() {
 fn a_log_is_replayed_on_the_machine_that_it_states() {
     let desk = Desk::new();
     desk.succeeds("new log.swf --run");
+    assert_says(&desk.read("replay/scenario.toml"), r#"file = "../log.swf""#);
     // The wide job waits for the first, which runs from 5 to 95 s.
     let summary = desk.summary("replay/results");
     assert_eq!(

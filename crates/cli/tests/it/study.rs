@@ -195,3 +195,16 @@ fn the_reports_list_the_runs_that_failed() {
     assert_says(&report::sweep_text(&summary), "Failed runs    1");
     assert_says(&report::sweep_page(&summary), "panicked: out of &lt;ideas&gt;");
 }
+
+#[test]
+fn a_warning_that_only_some_variants_have_names_the_first() {
+    let desk = Desk::new()
+        .with("s.toml", &format!("action = [{{ at = 15, job = '2', do = 'pause' }}]\n{SCENARIO}"));
+    for command in ["sweep", "compare"] {
+        // With more PEs, the job has ended by then.
+        let said = desk
+            .succeeds(&format!("{command} s.toml --vary resource.pes=1,2,3 --out {command}"))
+            .err;
+        assert_says(&said, "actions.csv says why (with resource.pes=2, and 1 more)");
+    }
+}

@@ -1,4 +1,4 @@
-//! Signals, and files that are pipes.
+//! Signals, pipes and full disks.
 
 use std::io::Write;
 use std::process::{Child, Command, Stdio};
@@ -121,4 +121,34 @@ fn a_sweep_that_is_interrupted_and_killed_resumes_to_the_same_bytes() {
     assert_says(&desk.succeeds(&format!("{sweep} --runs 4")).err, "8 of 16 runs");
     desk.succeeds(&format!("{sweep} --runs 4 --threads 1 --out alone"));
     assert!(desk.files("sweep") == desk.files("alone"));
+}
+
+#[test]
+fn a_file_that_cannot_grow_is_an_error_that_harms_no_earlier_result() {
+    let desk = Desk::new();
+    let commands =
+        [("results", "run s.toml"), ("compared", "compare s.toml --vary resource.pes=1,2")];
+    for (out, arguments) in commands {
+        desk.succeeds(&format!("{arguments} --out {out}"));
+        let before = desk.files(out);
+        let script = format!(
+            "ulimit -f 64; exec \"$0\" {arguments} --out {out} --set jobs.generate.count=9000"
+        );
+        let mut limited = Command::new("sh");
+        limited.args(["-c", &script, env!("CARGO_BIN_EXE_gridweave")]).current_dir(desk.path(""));
+        assert_says(
+            &Printed::of(limited.output().unwrap(), 1).err,
+            &format!("cannot write {out}/"),
+        );
+        assert!(desk.files(out) == before);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_summary_that_cannot_be_printed_is_an_error() {
+    let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+    let desk = Desk::new();
+    let printed = Printed::of(desk.command("run s.toml").stdout(full).output().unwrap(), 1);
+    assert_says(&printed.err, "cannot write to standard output: No space left");
 }

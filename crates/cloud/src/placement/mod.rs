@@ -123,7 +123,15 @@ impl fmt::Debug for Search<'_> {
 
 /// The first host that has room. This is the default.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct FirstFit;
+
+impl FirstFit {
+    /// The policy.
+    pub fn new() -> Self {
+        Self
+    }
+}
 
 impl Placement for FirstFit {
     fn choose(&mut self, search: &mut Search<'_>) -> Option<HostId> {
@@ -133,7 +141,15 @@ impl Placement for FirstFit {
 
 /// Of the hosts that have room, the one with the least free memory.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct BestFit;
+
+impl BestFit {
+    /// The policy.
+    pub fn new() -> Self {
+        Self
+    }
+}
 
 impl Placement for BestFit {
     fn choose(&mut self, search: &mut Search<'_>) -> Option<HostId> {
@@ -143,7 +159,15 @@ impl Placement for BestFit {
 
 /// Of the hosts that have room, the one with the most free memory.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Spread;
+
+impl Spread {
+    /// The policy.
+    pub fn new() -> Self {
+        Self
+    }
+}
 
 impl Placement for Spread {
     fn choose(&mut self, search: &mut Search<'_>) -> Option<HostId> {
@@ -154,7 +178,15 @@ impl Placement for Spread {
 /// As near as can be to the VMs that it [talks to](Vm::near): on the same host, or else under the
 /// same edge switch, and so on outwards. The first VM of a pool gets the roomiest host.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct NetworkAware;
+
+impl NetworkAware {
+    /// The policy.
+    pub fn new() -> Self {
+        Self
+    }
+}
 
 impl Placement for NetworkAware {
     fn choose(&mut self, search: &mut Search<'_>) -> Option<HostId> {

@@ -60,9 +60,9 @@ fn policies_agree_with_a_scan_however_many_sizes_there_are() {
     for seed in seeds(150) {
         let random = &mut Stream::new(seed, "placement");
         let policies: [(Box<dyn Placement>, Rank); 3] = [
-            (Box::new(FirstFit), |_| 0),
-            (Box::new(BestFit), i64::from),
-            (Box::new(Spread), |free| -i64::from(free)),
+            (Box::new(FirstFit::new()), |_| 0),
+            (Box::new(BestFit::new()), i64::from),
+            (Box::new(Spread::new()), |free| -i64::from(free)),
         ];
         let (policy, rank) = policies.into_iter().nth(seed as usize % 3).unwrap();
         let cores = if seed % 2 == 0 { 4 } else { 100 };
@@ -110,7 +110,7 @@ fn policies_agree_with_a_scan_however_many_sizes_there_are() {
 fn network_aware_placement_fills_outwards_from_a_pools_last_vm() {
     let pairs = Switches::new(rate(1)).with_ports(2);
     let hosts = DataCentre::new("dc", Fabric::tree([pairs; 3])).with_hosts(8, host(2, 2));
-    let mut rig = Rig::with(hosts, |cloud| cloud.placement(NetworkAware));
+    let mut rig = Rig::with(hosts, |cloud| cloud.placement(NetworkAware::new()));
     rig.vms([vm(0, 1, 1).on_host(HostId(7))]).vms((1..5).map(|id| vm(id, 1, 1)));
     rig.vms([vm(5, 1, 1).in_pool(PoolId(1)), vm(6, 1, 1).in_pool(PoolId(2)).near(PoolId(0))]);
     let hosts: Vec<_> = rig.run().vms.iter().map(|vm| vm.stays[0].host.0).collect();

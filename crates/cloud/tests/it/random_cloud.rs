@@ -150,9 +150,9 @@ fn application(random: &mut Stream) -> (Application, [u64; 2]) {
 
 fn policies(random: &mut Stream, cloud: CloudBuilder) -> CloudBuilder {
     let cloud = match below(random, 4) {
-        0 => cloud.placement(BestFit),
-        1 => cloud.placement(Spread),
-        2 => cloud.placement(NetworkAware),
+        0 => cloud.placement(BestFit::new()),
+        1 => cloud.placement(Spread::new()),
+        2 => cloud.placement(NetworkAware::new()),
         _ => cloud,
     };
     let cloud = match below(random, 3) {

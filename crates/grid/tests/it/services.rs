@@ -77,5 +77,5 @@ fn working_hours_agree_with_counting_half_hours() {
             assert_eq!(found, at(expected * 1_800));
         }
     }
-    assert_eq!([WorkingHours::new(9..9, 0.0), WorkingHours::new(9..17, f64::NAN)], [None; 2]);
+    assert!(WorkingHours::new(9..9, 0.0).is_err() && WorkingHours::new(9..17, f64::NAN).is_err());
 }

@@ -45,7 +45,7 @@ pub struct Rate(f64);
 /// A number that is no [`Rate`].
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[error("found a rate of {0}; expected from {min} to {max}", min = Rate::MIN, max = Rate::MAX)]
-pub struct BadRate(f64);
+pub struct RateError(f64);
 
 impl Rate {
     /// A simulated second takes a real one.
@@ -57,8 +57,8 @@ impl Rate {
 
     /// # Errors
     /// If it is not from [`MIN`](Self::MIN) to [`MAX`](Self::MAX).
-    pub fn new(rate: f64) -> Result<Self, BadRate> {
-        (Self::MIN.0..=Self::MAX.0).contains(&rate).then_some(Self(rate)).ok_or(BadRate(rate))
+    pub fn new(rate: f64) -> Result<Self, RateError> {
+        (Self::MIN.0..=Self::MAX.0).contains(&rate).then_some(Self(rate)).ok_or(RateError(rate))
     }
 
     /// The greatest rate of two significant digits up to `limit`, or else the slowest.

@@ -98,7 +98,7 @@ fn errors(summary: &ComparisonSummary, kind: ItemKind) -> Table {
         ("Relative error, 90th percentile", |it| relative(it, |spread| spread.p90)),
         ("Relative error, 99th percentile", |it| relative(it, |spread| spread.p99)),
         ("Relative error, greatest", |it| relative(it, |spread| spread.max)),
-        ("Mean log error", |it| Some(number(it.log_error?.mean))),
+        ("Mean absolute log error", |it| Some(number(it.log_error?.mean))),
     ];
     let compared = || summary.items.iter().filter(|items| items.kind == kind);
     let rows: Vec<_> = rows.iter().filter(|row| compared().any(|it| row.1(it).is_some())).collect();

@@ -50,3 +50,10 @@ fn a_name_cannot_steer_the_terminal() {
     let lines = lines(Scenario::loader().set("resource.name", r#""a\u001b[2J\nb""#));
     assert_eq!(lines.last().unwrap(), "a\u{fffd}[2J\u{fffd}b fcfs 2 4 100.0%");
 }
+
+#[test]
+fn a_wide_character_takes_two_columns() {
+    let table =
+        |name: &str| gridweave_report::text(&run(Scenario::loader().set("resource.name", name)).1);
+    assert_eq!(table("計算機計算機").replace("計算機", "abcdef"), table("abcdefabcdef"));
+}

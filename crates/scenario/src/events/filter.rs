@@ -30,12 +30,12 @@ impl Filter {
     }
 
     /// Keeps those at or after `time`.
-    pub fn from(self, time: Time) -> Self {
+    pub fn since(self, time: Time) -> Self {
         Self { from: time, ..self }
     }
 
     /// Keeps those at or before `time`.
-    pub fn to(self, time: Time) -> Self {
+    pub fn until(self, time: Time) -> Self {
         Self { to: Some(time), ..self }
     }
 

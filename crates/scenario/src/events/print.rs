@@ -5,6 +5,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use serde_json::Value;
+use unicode_width::UnicodeWidthStr;
 
 use super::{Detail, Event, EventLog, Filter};
 use crate::results::Csv;
@@ -75,13 +76,13 @@ fn as_text(page: &[Event], is_first: bool, widths: &mut [usize; HEADINGS.len()])
     let rows: Vec<_> = headings.into_iter().chain(page.iter().map(cells)).collect();
     for row in &rows {
         for (width, cell) in widths.iter_mut().zip(row) {
-            *width = cell.chars().count().clamp(*width, WIDEST_COLUMN);
+            *width = cell.width().clamp(*width, WIDEST_COLUMN);
         }
     }
     let mut text = String::new();
     for row in &rows {
         for (cell, width) in row.iter().zip(*widths) {
-            let _ = write!(text, "{cell:width$}  ");
+            let _ = write!(text, "{cell}{:1$}  ", "", width.saturating_sub(cell.width()));
         }
         text.truncate(text.trim_end_matches(' ').len());
         text.push('\n');

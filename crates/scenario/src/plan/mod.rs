@@ -296,7 +296,7 @@ fn check_has_work(spec: &ScenarioSpec, has_internet: bool) -> Result<(), Problem
             "`[[vm]]`"
         }
         (false, None) if !has_sends && spec.background.is_empty() => {
-            "`[[jobs]]`, `[[workflow]]` or `[[transfers]]`"
+            "`[[jobs]]`, `[[workflow]]`, `[[transfers]]` or other work"
         }
         (false, Some(traffic)) if !has_sends && !has_set_end(spec) => {
             return Err(Problem::at(

@@ -48,10 +48,10 @@ impl Registry {
     }
 
     pub(super) fn with_cloud_policies(self) -> Self {
-        self.placement("first-fit", |_: NoSettings| FirstFit)
-            .placement("best-fit", |_: NoSettings| BestFit)
-            .placement("spread", |_: NoSettings| Spread)
-            .placement("network-aware", |_: NoSettings| NetworkAware)
+        self.placement("first-fit", |_: NoSettings| FirstFit::new())
+            .placement("best-fit", |_: NoSettings| BestFit::new())
+            .placement("spread", |_: NoSettings| Spread::new())
+            .placement("network-aware", |_: NoSettings| NetworkAware::new())
             .mapping("round-robin", |_: NoSettings| RoundRobin::new())
             .mapping("random", |_: NoSettings| Random::new())
             .mapping("locality", |_: NoSettings| Locality::new())

@@ -33,6 +33,7 @@ mod pool;
 mod range;
 mod sweep;
 mod variants;
+mod warnings;
 
 use std::fmt::Display;
 

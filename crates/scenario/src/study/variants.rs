@@ -10,11 +10,10 @@ use serde::{Deserialize, Serialize};
 use super::design::Design;
 use super::inputs::{self, Inputs};
 use super::pool;
+use super::warnings::Warnings;
 use crate::results::Kind;
 use crate::source::Source;
 use crate::{Error, Loader, ResultsFolder, Scenario};
-
-const MOST_WARNINGS: usize = 20;
 
 /// What all variants of a study have in common.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,15 +69,16 @@ impl Variants {
         })?;
 
         // In order, so that the fault that is named does not depend on the threads.
-        let (mut inputs, mut warnings, mut seed) = (Inputs::default(), Vec::new(), None);
+        let (mut inputs, mut warnings, mut seed) = (Inputs::default(), Warnings::default(), None);
         let mut asks_for_events = false;
-        for findings in found.into_values() {
+        for (variant, findings) in found {
             let findings = findings?;
             asks_for_events |= findings.asks_for_events;
             seed.get_or_insert(findings.seed);
             findings.inputs.into_iter().try_for_each(|path| inputs.add(path))?;
-            add_distinct(&mut warnings, findings.warnings);
+            warnings.add(variant, findings.warnings);
         }
+        let warnings = warnings.finish(&design);
         let Source { path, text, .. } = &origin.source;
         let setup = Setup {
             gridweave_version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -153,13 +153,4 @@ pub(super) fn in_variant(error: Error, variant: &str) -> Error {
     }
     Error::new(error.kind(), format_args!("{error} (with {variant})"))
         .with_excerpt(format!("{error:#}\nnote: this is with {variant}"))
-}
-
-/// Keeps the first few, since every variant may have its own.
-pub(super) fn add_distinct(warnings: &mut Vec<String>, more: impl IntoIterator<Item = String>) {
-    for warning in more {
-        if warnings.len() < MOST_WARNINGS && !warnings.contains(&warning) {
-            warnings.push(warning);
-        }
-    }
 }

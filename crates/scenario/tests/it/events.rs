@@ -103,7 +103,7 @@ fn every_cut_and_every_changed_byte_is_an_error() {
 #[test]
 fn filters_narrow_each_other_and_repeats_widen() {
     let kept = |filter| lines(log_of(&story(), &[]), &filter);
-    let range = Filter::new().from(Time::from_secs(15)).to(Time::from_secs(55));
+    let range = Filter::new().since(Time::from_secs(15)).until(Time::from_secs(55));
     let downs = "15 machine 0 down\n40 machine 0 down";
     assert_eq!(kept(range.clone().kind("down")), format!("{downs}\n55 link x-y down"));
     assert_eq!(kept(range.kind("down").detail("resource", "?")), downs);

@@ -33,7 +33,7 @@ fn whole_files() {
     assert_refused(
         "@",
         &[
-            ("#!", "no `[[jobs]]`, `[[workflow]]` or `[[transfers]]`"),
+            ("#!", "no `[[jobs]]`, `[[workflow]]`, `[[transfers]]` or other work"),
             ("jobs = [{ file = 'jobs.csv' }] #!", "no `[[resource]]`"),
             ("resource = [{ name = 'c', pes = 1 }] #!", "no `[[jobs]]`"),
             ("\n[resource] #!\nname = 'c'", "`[[double brackets]]`"),

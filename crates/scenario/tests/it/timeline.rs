@@ -104,13 +104,14 @@ fn slices_instants_and_counters_follow_the_run() {
 
 #[test]
 fn a_range_cuts_slices_and_a_kind_keeps_their_ends() {
-    let filter = Filter::new().from(Time::from_secs(10)).to(Time::from_secs(25)).kind("started");
+    let filter =
+        Filter::new().since(Time::from_secs(10)).until(Time::from_secs(25)).kind("started");
     let expected = ["job a1 0-3", "job a2 3-5", "job a2 10-15"];
     let drawn = draw(log_of(&story(), &[]), &filter);
     assert_eq!(drawn.slices, expected.map(|slice| format!("resource c, running 1: {slice}")));
     assert!(drawn.instants.is_empty());
     assert!(
-        draw(log_of(&story(), &[]), &Filter::new().from(Time::from_secs(999))).slices.is_empty()
+        draw(log_of(&story(), &[]), &Filter::new().since(Time::from_secs(999))).slices.is_empty()
     );
 }
 

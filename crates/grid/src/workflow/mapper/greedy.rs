@@ -1,34 +1,23 @@
 //! Mapping each task when it is ready.
 
-use super::shortlist::{DEFAULT_LENGTH, soonest};
+use super::shortlist::soonest;
 use super::{Mapper, Site, View};
 use crate::SiteId;
 use crate::workflow::TaskId;
 
 /// Sends each ready task to the site where it is expected to finish first, counting the files that
 /// are missing there and the work already sent.
-#[derive(Clone, Debug)]
-pub struct Greedy {
-    pub(super) shortlist: usize,
-}
+///
+/// Files are weighed at the 64 sites that would finish first if files took no time, and at as many
+/// that hold the task's largest input.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Greedy;
 
 impl Greedy {
-    /// The mapper, with its defaults.
+    /// The mapper.
     pub fn new() -> Self {
-        Self { shortlist: DEFAULT_LENGTH }
-    }
-
-    /// Sets at how many sites a task's files are weighed: those that would finish first if files
-    /// took no time, and as many that hold its largest input. The default is 64, and the least is 1.
-    #[must_use]
-    pub fn with_shortlist(self, sites: usize) -> Self {
-        Self { shortlist: sites.max(1) }
-    }
-}
-
-impl Default for Greedy {
-    fn default() -> Self {
-        Self::new()
+        Self
     }
 }
 
@@ -40,7 +29,6 @@ impl Mapper for Greedy {
         let site = soonest(
             view.sites_for(id).map(|site| (end(site, view.now()), site)),
             |site| largest.is_some_and(|&file| view.catalogue().is_at(file, site)),
-            self.shortlist,
             |site| end(site, view.staged_at(task.inputs(), site.id())),
         );
         site.map(Site::id)

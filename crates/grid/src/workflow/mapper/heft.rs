@@ -22,15 +22,9 @@ pub struct Heft {
 }
 
 impl Heft {
-    /// The mapper, with its defaults.
+    /// The mapper.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// As [`Greedy::with_shortlist`].
-    #[must_use]
-    pub fn with_shortlist(self, sites: usize) -> Self {
-        Self { fallback: self.fallback.with_shortlist(sites) }
     }
 }
 
@@ -58,7 +52,6 @@ impl Mapper for Heft {
             let site = soonest(
                 view.sites_for(id).map(|site| (end(site, needs.ready), site)),
                 |site| needs.is_largest_at(site, view),
-                self.fallback.shortlist,
                 |site| end(site, needs.met_at(site.id(), view)),
             );
             let Some(site) = site else { continue };

@@ -5,17 +5,16 @@ use gridweave_kernel::Time;
 use super::Site;
 use crate::SiteId;
 
-pub(super) const DEFAULT_LENGTH: usize = 64;
+const LENGTH: usize = 64;
 
 /// A site, and when a task would end there if files took no time.
 pub(super) type Candidate<'a> = (Time, &'a Site);
 
-/// The site with the earliest `finish`, among those that hold the task's data and the `length` most
+/// The site with the earliest `finish`, among those that hold the task's data and the [`LENGTH`] most
 /// promising others. Ties go to a holder, then to the more promising, then to the lower id.
 pub(super) fn soonest<'a>(
     candidates: impl Iterator<Item = Candidate<'a>>,
     is_holder: impl Fn(SiteId) -> bool,
-    length: usize,
     mut finish: impl FnMut(&Site) -> Time,
 ) -> Option<&'a Site> {
     let (holders, others) = candidates.partition::<Vec<_>, _>(|(_, site)| is_holder(site.id()));
@@ -23,9 +22,9 @@ pub(super) fn soonest<'a>(
     for mut group in [holders, others] {
         let promise = |&(floor, site): &Candidate<'a>| (floor, site.id());
         group.retain(|&(floor, _)| best.is_none_or(|(end, _)| floor < end));
-        if group.len() > length {
-            group.select_nth_unstable_by_key(length, promise);
-            group.truncate(length);
+        if group.len() > LENGTH {
+            group.select_nth_unstable_by_key(LENGTH, promise);
+            group.truncate(LENGTH);
         }
         group.sort_unstable_by_key(promise);
         for (floor, site) in group {

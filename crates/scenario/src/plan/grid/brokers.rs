@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use gridweave_grid::policy::Policy;
-use gridweave_grid::{SiteId, User, WorkingHours};
+use gridweave_grid::{HoursError, SiteId, User, WorkingHours};
 use gridweave_kernel::Span;
 use gridweave_kernel::units::Money;
 use toml::Spanned;
@@ -147,17 +147,11 @@ pub(super) fn working_hours(spec: &BrokerSpec) -> Result<Vec<WorkingHours>, Prob
     };
     let in_zone = |zone| match hours.get_ref()[..] {
         [start, end] => WorkingHours::new(start..end, zone),
-        _ => None,
+        _ => Err(HoursError::Hours),
     };
-    let in_utc = in_zone(0.0)
-        .ok_or("expected a start from 0 to 23 and a different end up to 24, such as [9, 17]");
-    let in_utc = in_utc.at(hours)?;
+    let in_utc = in_zone(0.0).at(hours)?;
     let Some(zones) = &spec.time_zone else { return Ok(vec![in_utc]) };
-    let checked = |&zone: &f64| {
-        in_zone(zone)
-            .ok_or_else(|| format!("found {zone:?}; expected hours from -24 to 24"))
-            .at(zones)
-    };
+    let checked = |&zone: &f64| in_zone(zone).at(zones);
     if spec.count.is_none() && zones.get_ref().as_slice().len() > 1 {
         return Err(Problem::at(zones, "one user has one time zone; for several, give a `count`"));
     }

@@ -13,7 +13,8 @@ pub use items::ItemKind;
 pub use summary::{ComparedVariant, ComparisonSummary};
 
 use super::figures::FIGURES;
-use super::variants::{Variants, add_distinct, in_variant};
+use super::variants::{Variants, in_variant};
+use super::warnings::Warnings;
 use super::{pool, to_json};
 use crate::results::Kind;
 use crate::{Error, ErrorKind, Progress, ResultsFolder};
@@ -57,12 +58,12 @@ impl Comparison {
     ) -> Result<ComparisonSummary, Error> {
         let items = ItemKind::ALL.map(ItemKind::differences_file);
         summary::FILES.iter().chain(&items).try_for_each(|name| folder.check_free(name))?;
-        let (mut variants, mut warnings) = (Vec::new(), Vec::new());
+        let (mut variants, mut warnings) = (Vec::new(), Warnings::default());
         for position in 0..self.0.design.variants() {
             let variant = folder.with_prefix(prefix(position), |folder| {
                 self.run_one(position, folder, &mut |progress| watch(position, progress))
             })?;
-            add_distinct(&mut warnings, variant.summary.warnings.iter().cloned());
+            warnings.add(position, variant.summary.warnings.iter().cloned());
             variants.push(variant);
         }
         let mut summary = ComparisonSummary {
@@ -74,7 +75,7 @@ impl Comparison {
                 .collect(),
             variants,
             items: Vec::new(),
-            warnings,
+            warnings: warnings.finish(&self.0.design),
         };
         for kind in ItemKind::ALL {
             summary.items.extend(items::compare(kind, &summary, folder)?);

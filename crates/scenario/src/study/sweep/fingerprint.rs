@@ -1,4 +1,5 @@
-//! Whether the runs of two sweeps may be mixed. Their values and numbers of runs may differ.
+//! Whether the runs of two sweeps may be mixed. Their values and numbers of runs may differ, and
+//! so may the release that made them.
 
 use super::journal::Start;
 use crate::spec::SweepSpec;
@@ -10,7 +11,6 @@ pub(super) fn changes(old: &Start, new: &Start) -> Option<String> {
         let (old, new) = (part(old), part(new));
         changes.extend((old != new).then(|| format!("{what} changed from {old} to {new}")));
     };
-    compare("the version of gridweave", |start| start.setup.gridweave_version.clone());
     compare("the seed", |start| start.setup.seed.to_string());
     compare("the varied keys", |start| listed(start.design.keys().map(str::to_owned)));
     compare("--set", |start| {

@@ -43,6 +43,7 @@ pub(super) struct Start {
 pub(super) struct Run {
     pub(super) values: Vec<String>,
     pub(super) number: u32,
+    pub(super) gridweave_version: String,
     pub(super) failure: Option<String>,
     pub(super) figures: BTreeMap<String, f64>,
     pub(super) warnings: Vec<String>,

@@ -109,6 +109,7 @@ impl Task {
         let mut run = Run {
             values: variants.design.values(self.variant),
             number: self.run,
+            gridweave_version: variants.setup.gridweave_version.clone(),
             failure: None,
             figures: BTreeMap::new(),
             warnings: Vec::new(),

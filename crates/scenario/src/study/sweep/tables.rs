@@ -9,7 +9,7 @@ use crate::results::Table;
 use crate::study::design::seed_of_run;
 use crate::study::figures::FIGURES;
 use crate::study::interval::Estimator;
-use crate::study::variants::add_distinct;
+use crate::study::warnings::Warnings;
 use crate::study::{Axis, Estimate, Figure, to_json};
 use crate::{Error, ResultsFolder};
 
@@ -40,15 +40,21 @@ fn summarise(
     ledger: &mut Ledger,
 ) -> Result<SweepSummary, Error> {
     let (mut variants, mut estimator) = (Vec::new(), Estimator::default());
-    let (mut failed, mut failures, mut warnings) = (0, Vec::new(), Vec::new());
-    for values in (0..design.variants()).map(|variant| design.values(variant)) {
+    let (mut failed, mut failures, mut warnings) = (0, Vec::new(), Warnings::default());
+    for variant in 0..design.variants() {
+        let values = design.values(variant);
         let mut samples = vec![Accumulator::default(); FIGURES.len()];
         for number in 0..design.runs {
             let run = ledger.run(&values, number)?;
             for (figure, sample) in FIGURES.iter().zip(&mut samples) {
                 sample.extend(run.figures.get(figure.name()).copied());
             }
-            add_distinct(&mut warnings, run.warnings);
+            let is_older = run.gridweave_version != setup.gridweave_version;
+            let older = is_older.then(|| {
+                let version = run.gridweave_version;
+                format!("gridweave {version} made some of the runs; --fresh does them again")
+            });
+            warnings.add(variant, older.into_iter().chain(run.warnings));
             failed += u64::from(run.failure.is_some());
             if let Some(reason) = run.failure.filter(|_| failures.len() < MOST_FAILURES) {
                 let seed = seed_of_run(setup.seed, number);
@@ -68,7 +74,7 @@ fn summarise(
         variants,
         failed,
         failures,
-        warnings,
+        warnings: warnings.finish(design),
     })
 }
 
