@@ -7,6 +7,7 @@ mod harness;
 mod internet;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod live;
+mod manual;
 mod new;
 mod parallel;
 mod route;
