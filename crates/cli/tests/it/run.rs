@@ -67,7 +67,7 @@ fn bad_input_is_explained_and_spares_earlier_results() {
     for (arguments, phrase) in [
         ("run typo.toml", "typo.toml:3:1"),
         ("run typo.toml", "3 | pse = 1"),
-        ("run empty", "no `[[jobs]]`, `[[workflow]]` or `[[transfers]]`"),
+        ("run empty", "no `[[jobs]]`, `[[workflow]]`, `[[transfers]]` or other work"),
         ("run absent.toml", "absent.toml: cannot be opened"),
         ("run log.swf", "gridweave new log.swf --run"),
         ("run s.toml --set resource.pes=0", "--set resource.pes=0: found 0"),
