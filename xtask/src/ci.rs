@@ -6,7 +6,7 @@ use std::process::Command;
 use anyhow::Result;
 
 use crate::workspace::Workspace;
-use crate::{layers, shell, system_tests};
+use crate::{layers, packages, shell, system_tests};
 
 const PYTHON: &str = "python3";
 /// Cases whose answers came from elsewhere. Not every checkout has them beside it.
@@ -33,6 +33,7 @@ pub(crate) fn run(workspace: &Workspace) -> Result<()> {
     let mut rustdoc = workspace.cargo("doc --workspace --all-features --no-deps");
     shell::run(rustdoc.env("RUSTDOCFLAGS", "-D warnings"))?;
     layers::run(workspace)?;
+    packages::run(workspace)?;
     system_tests::run(workspace, None)?;
     // Under `cargo test` each benchmark runs once, at its smallest size.
     cargo("test --workspace --bench *")?;

@@ -2,9 +2,13 @@
 #![allow(clippy::print_stdout, clippy::print_stderr)]
 
 mod ci;
+mod install;
 mod layers;
+mod packages;
+mod semver;
 mod shell;
 mod system_tests;
+mod table;
 mod workspace;
 
 use clap::Parser;
@@ -23,6 +27,18 @@ enum Task {
     },
     /// Checks that each crate depends only on those below it.
     Layers,
+    /// Packages the crates without building them, and checks their metadata and contents.
+    Packages,
+    /// Installs the command and uses the libraries outside the checkout, as a user would.
+    InstallTest,
+    /// Checks that the crates' API has not broken since a revision. Needs cargo-semver-checks.
+    Semver {
+        /// A git revision [default: the latest release tag].
+        revision: Option<String>,
+        /// Only this crate.
+        #[arg(short, long)]
+        package: Option<String>,
+    },
     /// Runs the tests that need other programs.
     SystemTests {
         /// Only this suite.
@@ -42,6 +58,9 @@ fn main() -> anyhow::Result<()> {
         }
         Task::Ci { list_programs: false } => ci::run(&workspace),
         Task::Layers => layers::run(&workspace),
+        Task::Packages => packages::run(&workspace),
+        Task::InstallTest => install::run(&workspace),
+        Task::Semver { revision, package } => semver::run(&workspace, revision, package.as_deref()),
         Task::SystemTests { suite } => system_tests::run(&workspace, suite.as_deref()),
     }
 }

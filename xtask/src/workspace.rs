@@ -1,9 +1,9 @@
 //! What `cargo metadata` says about the repository.
 
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use serde::Deserialize;
 
 use crate::shell;
@@ -17,7 +17,7 @@ pub(crate) struct Workspace {
     /// The ids of the members.
     #[serde(rename = "workspace_members")]
     pub(crate) members: Vec<String>,
-    target_directory: PathBuf,
+    pub(crate) target_directory: PathBuf,
     resolve: Resolve,
 }
 
@@ -34,8 +34,25 @@ impl Build {
 pub(crate) struct Package {
     pub(crate) id: String,
     pub(crate) name: String,
+    pub(crate) version: String,
     pub(crate) manifest_path: PathBuf,
     pub(crate) targets: Vec<Target>,
+    /// The registries that it may go to, if not all.
+    publish: Option<Vec<String>>,
+    #[serde(flatten)]
+    pub(crate) listing: Listing,
+}
+
+/// What a registry shows of a package.
+#[derive(Default, Deserialize)]
+pub(crate) struct Listing {
+    pub(crate) description: Option<String>,
+    pub(crate) license: Option<String>,
+    pub(crate) readme: Option<String>,
+    pub(crate) rust_version: Option<String>,
+    pub(crate) keywords: Vec<String>,
+    pub(crate) categories: Vec<String>,
+    pub(crate) metadata: serde_json::Value,
 }
 
 #[derive(Deserialize)]
@@ -69,12 +86,21 @@ struct DependencyKind {
 
 impl Workspace {
     pub(crate) fn load() -> Result<Self> {
-        let output = shell::cargo("metadata --format-version 1 --all-features")
-            .stderr(Stdio::inherit())
-            .output()
-            .context("cannot start cargo")?;
-        ensure!(output.status.success(), "`cargo metadata` failed with {}", output.status);
-        serde_json::from_slice(&output.stdout).context("cannot read cargo's metadata")
+        let json = shell::read(&mut shell::cargo("metadata --format-version 1 --all-features"))?;
+        serde_json::from_str(&json).context("cannot read cargo's metadata")
+    }
+
+    /// The members that are released.
+    pub(crate) fn published(&self) -> impl Iterator<Item = &Package> {
+        let members = self.packages.iter().filter(|package| self.members.contains(&package.id));
+        members.filter(|package| package.publish.as_ref().is_none_or(|to| !to.is_empty()))
+    }
+
+    /// A git command that runs at the root, with arguments that are separated by spaces.
+    pub(crate) fn git(&self, arguments: &str) -> Command {
+        let mut command = Command::new("git");
+        command.args(arguments.split_whitespace()).current_dir(&self.root);
+        command
     }
 
     /// A cargo command that runs at the root.

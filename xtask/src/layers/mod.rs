@@ -9,7 +9,8 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use anyhow::{Result, ensure};
 
 use crate::workspace::Workspace;
-use table::{FRONT_END_LIBRARIES, Layer};
+pub(crate) use table::FRONT_END_LIBRARIES;
+use table::Layer;
 
 /// Packages by id, since two versions of one may be in use.
 type Graph<'a> = BTreeMap<&'a str, Node<'a>>;

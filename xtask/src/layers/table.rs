@@ -1,7 +1,8 @@
 //! Which crate may use which.
 
 /// What someone who wants only a model must not have to build.
-pub(super) const FRONT_END_LIBRARIES: &[&str] = &["toml", "clap", "csv"];
+pub(crate) const FRONT_END_LIBRARIES: &[&str] =
+    &["toml", "clap", "csv", "indicatif", "minijinja", "schemars"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Layer {
