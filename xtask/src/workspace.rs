@@ -45,6 +45,7 @@ pub(crate) struct Package {
 
 /// What a registry shows of a package.
 #[derive(Default, Deserialize)]
+#[serde(default)]
 pub(crate) struct Listing {
     pub(crate) description: Option<String>,
     pub(crate) license: Option<String>,

@@ -30,8 +30,8 @@ impl Library {
         shell::run(outside.cargo("new --quiet --vcs none").arg(&user))?;
         let folder = outside.path(&user);
         let cargo = |arguments| {
-            let mut command = outside.cargo(arguments);
-            command.args(outside::in_place_of_registry(crates)).current_dir(&folder);
+            let mut command = outside.cargo_after_release(arguments);
+            command.current_dir(&folder);
             command
         };
         let mut manifest = fs::OpenOptions::new().append(true).open(folder.join("Cargo.toml"))?;

@@ -21,13 +21,13 @@ pub(crate) fn run(workspace: &Workspace) -> Result<()> {
     // This builds each package alone. It also refuses changes that the commit would not have.
     shell::run(outside.cargo("package --workspace --locked").current_dir(&workspace.root))?;
     let crates = packages::unpack_and_check(workspace, &outside.target(), &outside.path("crates"))?;
+    outside.release(&crates)?;
 
     for library in library::STANDALONE {
         library.check(&outside, &crates).with_context(|| format!("`{}` alone", library.name))?;
     }
 
-    let mut from_packages = outside.cargo("install --debug");
-    from_packages.args(outside::in_place_of_registry(&crates));
+    let mut from_packages = outside.cargo_after_release("install --debug");
     from_packages.arg("--path").arg(outside::folder_of(COMMAND_CRATE, &crates)?);
     command::check(from_packages, &outside.path("from-packages"))
         .context("the command from the packages")?;

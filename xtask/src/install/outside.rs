@@ -1,5 +1,7 @@
 //! A place to build in that has nothing of the checkout's.
 
+use std::fmt::Write;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -8,6 +10,8 @@ use tempfile::TempDir;
 
 use crate::packages::Unpacked;
 use crate::shell;
+
+const PATCHES: &str = "patches.toml";
 
 /// It is new each time, as cargo would take an earlier package of the same version for this one.
 pub(super) struct Outside(TempDir);
@@ -36,15 +40,23 @@ impl Outside {
         ]);
         command
     }
-}
 
-/// The flags that make cargo take `crates` as if they had been published.
-pub(super) fn in_place_of_registry(crates: &[Unpacked]) -> impl Iterator<Item = String> {
-    crates.iter().map(|Unpacked { name, folder }| {
-        // A JSON string is also one of TOML.
-        let path = serde_json::json!(folder.to_string_lossy());
-        format!("--config=patch.crates-io.{name}.path={path}")
-    })
+    /// Lets [`Self::cargo_after_release`] find `crates`.
+    pub(super) fn release(&self, crates: &[Unpacked]) -> Result<()> {
+        let mut patches = String::from("[patch.crates-io]\n");
+        for Unpacked { name, folder } in crates {
+            // A JSON string is also one of TOML.
+            writeln!(patches, "{name}.path = {}", serde_json::to_string(folder)?)?;
+        }
+        Ok(fs::write(self.path(PATCHES), patches)?)
+    }
+
+    /// A cargo that takes our packages as if they had been published.
+    pub(super) fn cargo_after_release(&self, arguments: &str) -> Command {
+        let mut command = self.cargo(arguments);
+        command.arg("--config").arg(self.path(PATCHES));
+        command
+    }
 }
 
 pub(super) fn folder_of<'c>(name: &str, crates: &'c [Unpacked]) -> Result<&'c Path> {

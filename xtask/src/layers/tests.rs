@@ -9,7 +9,7 @@ fn check_kinds(edges: &[(&str, &str, Option<&str>)]) -> Vec<String> {
     let package = |name: &str| {
         let folder = if name.starts_with("gridweave") { "/repo/crates" } else { "/elsewhere" };
         let manifest = format!("{folder}/{name}/Cargo.toml");
-        json!({ "id": name, "name": name, "manifest_path": manifest, "targets": [] })
+        json!({ "id": name, "version": "0.1.0", "name": name, "manifest_path": manifest, "targets": [] })
     };
     let node = |name: &str| {
         let own = edges.iter().filter(|(user, ..)| *user == name);
