@@ -5,6 +5,7 @@ mod ci;
 mod install;
 mod layers;
 mod packages;
+mod race;
 mod semver;
 mod shell;
 mod system_tests;
@@ -39,6 +40,8 @@ enum Task {
         #[arg(short, long)]
         package: Option<String>,
     },
+    /// Times gridweave against other simulators, and checks that the answers agree.
+    Race(race::Options),
     /// Runs the tests that need other programs.
     SystemTests {
         /// Only this suite.
@@ -61,6 +64,7 @@ fn main() -> anyhow::Result<()> {
         Task::Packages => packages::run(&workspace),
         Task::InstallTest => install::run(&workspace),
         Task::Semver { revision, package } => semver::run(&workspace, revision, package.as_deref()),
+        Task::Race(options) => race::run(&workspace, &options),
         Task::SystemTests { suite } => system_tests::run(&workspace, suite.as_deref()),
     }
 }
