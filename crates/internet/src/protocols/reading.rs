@@ -1,6 +1,6 @@
 //! Reading running routers, wherever they are.
 
-use gridweave_kernel::{Query, Simulation};
+use gridweave_kernel::{EntityId, Query, Simulation};
 use gridweave_net::packet::PacketNetwork;
 use gridweave_net::packet::router::Router;
 use gridweave_net::topology::{Direction, NodeId, Route};
@@ -31,9 +31,7 @@ impl Routers {
     /// Lets rank 0 read the routers of all ranks. Call it before a run is
     /// [split over them](Simulation::split_over).
     pub fn answer_other_ranks(&self, sim: &mut Simulation, network: &PacketNetwork) {
-        let Some(about) = network.topology().nodes().next().map(|it| network.entity(it)) else {
-            return;
-        };
+        let Some(about) = subject_of(network) else { return };
         let (routers, packets) = (self.clone(), network.clone());
         sim.answer_other_ranks(about, move |sim, _: &TakeCensus| routers.census(sim, &packets));
         let (routers, packets) = (self.clone(), network.clone());
@@ -44,8 +42,9 @@ impl Routers {
 
     /// What they have done in a network so far.
     pub fn convergence(&self, sim: &Simulation, network: &PacketNetwork) -> Convergence {
-        let about = network.topology().nodes().take(1).map(|node| network.entity(node));
-        let others = about.flat_map(|about| sim.ask_other_ranks(about, &TakeCensus));
+        let others = subject_of(network)
+            .into_iter()
+            .flat_map(|about| sim.ask_other_ranks(about, &TakeCensus));
         Convergence::new(&self.0, &others.fold(self.census(sim, network), Census::and), sim.now())
     }
 
@@ -67,7 +66,7 @@ impl Routers {
         network: &PacketNetwork,
         prefix: PrefixId,
     ) -> Vec<(NodeId, BgpRoute)> {
-        let about = network.topology().nodes().take(1).map(|node| network.entity(node));
+        let about = subject_of(network).into_iter();
         let mut routes = self.own_routes(sim, network, prefix);
         routes.extend(about.flat_map(|it| sim.ask_other_ranks(it, &ListRoutes(prefix))).flatten());
         routes.sort_by_key(|(node, _)| *node);
@@ -113,4 +112,9 @@ impl Routers {
         let route = |node| Some((node, self.bgp_route(sim, network, node, prefix)?));
         network.topology().nodes().filter_map(route).collect()
     }
+}
+
+/// The entity by which the ranks know which network a question is about.
+fn subject_of(network: &PacketNetwork) -> Option<EntityId> {
+    network.topology().nodes().next().map(|node| network.entity(node))
 }

@@ -1,8 +1,8 @@
 //! A sweep over ranks. Rank 0 keeps the journal, and gives a run to whichever rank is free.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::thread;
 use std::time::Duration;
 
@@ -10,7 +10,7 @@ use gridweave_parallel::{RankError, Ranks};
 
 use super::journal::Run;
 use super::runs::Task;
-use crate::study::pool::STACK_BYTES;
+use crate::study::pool::Pool;
 use crate::study::variants::Variants;
 use crate::{Error, ErrorKind};
 
@@ -30,25 +30,23 @@ pub(super) fn for_each(
     work: impl Fn(Task, &AtomicBool) -> Outcome + Sync,
     mut receive: impl FnMut(Option<Outcome>) -> ControlFlow<()>,
 ) -> Result<(), Error> {
-    let (tasks, stop) = (Mutex::new(tasks), AtomicBool::new(false));
-    let next = || tasks.lock().ok().filter(|_| !stop.load(Ordering::Relaxed))?.next();
+    let pool = Pool::new(tasks);
     // Returns whether the rank has work now.
     let employ = |rank| {
-        let errand: Errand = next().map(|task| (task.variant, task.run));
+        let errand: Errand = pool.next().map(|task| (task.variant, task.run));
         ranks.send(rank, &errand).map(|()| errand.is_some())
     };
-    let mut tell = |outcome| stop.fetch_or(receive(outcome).is_break(), Ordering::Relaxed);
+    let mut tell = |outcome| {
+        if receive(outcome).is_break() {
+            pool.stop();
+        }
+    };
     thread::scope(|scope| {
         let (sender, results) = crossbeam_channel::unbounded();
-        let (next, work, stop) = (&next, &work, &stop);
-        let worker = move || while next().is_some_and(|it| sender.send(work(it, stop)).is_ok()) {};
-        let own = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, worker);
-        let own = own.map_err(|error| {
-            Error::new(ErrorKind::Simulation, format_args!("cannot start a thread: {error}"))
-        })?;
+        let own = pool.spawn(scope, &work, sender)?;
         let mut lead = || -> Result<(), RankError> {
             let mut busy = ranks.others().map(employ).collect::<Result<Vec<_>, _>>()?;
-            while !stop.load(Ordering::Relaxed) && (busy.contains(&true) || !own.is_finished()) {
+            while !pool.is_stopped() && (busy.contains(&true) || !own.is_finished()) {
                 for (rank, is_busy) in ranks.others().zip(&mut busy).filter(|it| *it.1) {
                     if let Some(answer) = ranks.try_receive::<Answer>(rank)? {
                         let blame = |fault| {
@@ -59,7 +57,7 @@ pub(super) fn for_each(
                     }
                 }
                 thread::sleep(POLL);
-                results.try_iter().map(Some).chain([None]).for_each(|it| _ = tell(it));
+                results.try_iter().map(Some).chain([None]).for_each(&mut tell);
             }
             ranks
                 .others()
@@ -67,9 +65,8 @@ pub(super) fn for_each(
                 .filter(|it| it.1)
                 .try_for_each(|it| ranks.send(it.0, &Errand::None))
         };
-        let outcome = lead();
-        stop.fetch_or(outcome.is_err(), Ordering::Relaxed);
-        results.iter().for_each(|it| _ = tell(Some(it)));
+        let outcome = lead().inspect_err(|_| pool.stop());
+        results.iter().map(Some).for_each(tell);
         Ok(outcome?)
     })
 }
