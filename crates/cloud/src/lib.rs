@@ -5,8 +5,8 @@
 //!     Cloud, DataCentre, Fabric, Host, Infrastructure, JobId, Pattern, Submission, Switches, Vm,
 //!     VmId,
 //! };
-//! use gridweave_kernel::{Simulation, Span};
-//! use gridweave_net::{FlowModel, Network};
+//! use gridweave_cloud::kernel::{Simulation, Span};
+//! use gridweave_cloud::net::{FlowModel, Network};
 //!
 //! let switch = Fabric::star(Switches::new("100Mbps".parse()?));
 //! let host = Host::new(4, "2Gflops".parse()?, "4GB".parse()?);
@@ -57,7 +57,10 @@ pub use application::{
 };
 pub use cloud::{Cloud, CloudBuilder, Sample, Totals};
 pub use error::BuildError;
+pub use gridweave_kernel as kernel;
 pub use gridweave_kernel::Status;
+pub use gridweave_net as net;
+pub use gridweave_resource as resource;
 pub use gridweave_resource::{Failures, JobId, Outage, PowerCurve};
 pub use happening::Happening;
 pub use infrastructure::{

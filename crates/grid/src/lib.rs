@@ -1,11 +1,11 @@
 //! Grid services for gridweave: information services, economic brokers, Gridlets and workflows.
 //!
 //! ```
+//! use gridweave_grid::kernel::units::{Money, Speed, Work};
+//! use gridweave_grid::kernel::{Simulation, Span};
 //! use gridweave_grid::policy::Cost;
+//! use gridweave_grid::resource::{Machine, Resource};
 //! use gridweave_grid::{Grid, Gridlet, JobId, Location, User};
-//! use gridweave_kernel::units::{Money, Speed, Work};
-//! use gridweave_kernel::{Simulation, Span};
-//! use gridweave_resource::{Machine, Resource};
 //!
 //! let mut sim = Simulation::new(1);
 //! let mut grid = Grid::new();
@@ -52,7 +52,10 @@ pub use broker::{Account, Bag, Broker, User};
 pub use control::{Control, ControlError, GridletProgress};
 pub use grid::{Grid, Location, RegionId, SiteId};
 pub use gridlet::Gridlet;
+pub use gridweave_kernel as kernel;
 pub use gridweave_kernel::Status;
+pub use gridweave_net as net;
+pub use gridweave_resource as resource;
 pub use gridweave_resource::JobId;
 pub use happening::Happening;
 pub use hours::{HoursError, WorkingHours};

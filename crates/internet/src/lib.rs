@@ -4,10 +4,10 @@
 //! network model. In a packet network the [`Protocols`] themselves can run, and follow failures.
 //!
 //! ```
+//! use gridweave_internet::kernel::{Simulation, Span, Time};
+//! use gridweave_internet::net::packet::{PacketModel, PacketNetwork};
+//! use gridweave_internet::net::topology::{Link, Topology};
 //! use gridweave_internet::{Asn, Bgp, Internet, Outcome, Protocols, Relationship};
-//! use gridweave_kernel::{Simulation, Span, Time};
-//! use gridweave_net::packet::{PacketModel, PacketNetwork};
-//! use gridweave_net::topology::{Link, Topology};
 //!
 //! let mut graph = Topology::builder();
 //! let [a, b, isp] = ["a", "b", "isp"].map(|name| graph.router(name));
@@ -63,6 +63,8 @@ mod terms;
 pub use builder::{Costs, InternetBuilder};
 pub use error::BuildError;
 pub use generate::PowerLaw;
+pub use gridweave_kernel as kernel;
+pub use gridweave_net as net;
 pub use internet::{Dispute, Internet, Routes};
 pub use plan::Cause;
 pub use protocols::{Bgp, Convergence, Counts, Episode, Ospf, Outcome, Protocols, Routers};

@@ -1,10 +1,10 @@
 //! Runs real, unmodified Linux programs on a simulated packet network, as MicroGrid did.
 //!
 //! ```no_run
-//! use gridweave_kernel::Simulation;
+//! use gridweave_live::kernel::Simulation;
+//! use gridweave_live::net::packet::{PacketModel, PacketNetwork};
+//! use gridweave_live::net::topology::{Link, Topology};
 //! use gridweave_live::{Live, Program};
-//! use gridweave_net::packet::{PacketModel, PacketNetwork};
-//! use gridweave_net::topology::{Link, Topology};
 //!
 //! let mut wan = Topology::builder();
 //! let (laptop, web) = (wan.host("laptop"), wan.host("web"));
@@ -44,6 +44,8 @@ mod report;
 mod session;
 
 pub use error::Error;
+pub use gridweave_kernel as kernel;
+pub use gridweave_net as net;
 pub use host::VirtualHost;
 pub use live::Live;
 pub use program::{Program, ProgramId};

@@ -1,7 +1,7 @@
 //! Networks for gridweave: topologies, routes, and transfers as fluid flows or as packets.
 //!
 //! ```
-//! use gridweave_kernel::{Process, Simulation, Span};
+//! use gridweave_net::kernel::{Process, Simulation, Span};
 //! use gridweave_net::topology::{Link, generate};
 //! use gridweave_net::{FlowModel, Network, Transfer};
 //!
@@ -42,6 +42,7 @@ pub mod topology;
 mod transfer;
 mod usage;
 
+pub use gridweave_kernel as kernel;
 pub use gridweave_kernel::Status;
 pub use happening::Happening;
 pub use model::{FlowModel, Weights};

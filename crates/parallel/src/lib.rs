@@ -4,9 +4,9 @@
 //! will be, and a [`Partitioner`] balances it while it cuts only long and quiet links.
 //!
 //! ```
-//! use gridweave_kernel::{Simulation, Span, Time};
-//! use gridweave_net::packet::{PacketModel, PacketNetwork, Traffic};
-//! use gridweave_net::topology::{Link, Topology};
+//! use gridweave_parallel::kernel::{Simulation, Span, Time};
+//! use gridweave_parallel::net::packet::{PacketModel, PacketNetwork, Traffic};
+//! use gridweave_parallel::net::topology::{Link, Topology};
 //! use gridweave_parallel::{Partitioner, Weights};
 //!
 //! let mut builder = Topology::builder();
@@ -42,7 +42,9 @@ mod partitioner;
 mod profile;
 mod weights;
 
+pub use gridweave_kernel as kernel;
 pub use gridweave_kernel::parallel::{Load, RankError, Ranks, Role, SplitError};
+pub use gridweave_net as net;
 pub use partition::Partition;
 pub use partitioner::{PartitionError, Partitioner};
 pub use profile::Profile;

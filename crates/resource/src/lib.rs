@@ -1,8 +1,8 @@
 //! Clusters and multiprocessors for gridweave: PEs, machines, jobs, and the policies between them.
 //!
 //! ```
-//! use gridweave_kernel::units::{Speed, Work};
-//! use gridweave_kernel::{Process, Simulation, Span, Time};
+//! use gridweave_resource::kernel::units::{Speed, Work};
+//! use gridweave_resource::kernel::{Process, Simulation, Span, Time};
 //! use gridweave_resource::schedule::Easy;
 //! use gridweave_resource::{Job, JobId, JobReport, Machine, Resource, Submit};
 //!
@@ -56,6 +56,7 @@ pub mod schedule;
 mod shares;
 
 pub use error::BuildError;
+pub use gridweave_kernel as kernel;
 pub use gridweave_kernel::Status;
 pub use happening::{Happening, MachineChange, Outages};
 pub use job::{Demand, Job, JobId};

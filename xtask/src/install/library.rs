@@ -43,13 +43,6 @@ impl Library {
 
         let source = outside::folder_of(self.name, crates)?.join("src/lib.rs");
         let program = front_page::program(&fs::read_to_string(source)?)?;
-        // The example may also name our crates beneath the library, which adds nothing to the build.
-        for Unpacked { name, .. } in crates {
-            let is_beneath = name != self.name && dependencies.contains(name.as_str());
-            if is_beneath && program.contains(&format!("{}::", name.replace('-', "_"))) {
-                writeln!(manifest, "{name} = \"*\"")?;
-            }
-        }
         fs::write(folder.join("src/main.rs"), program)?;
         shell::run(&mut cargo("run --quiet"))?;
         eprintln!("install test: `{}` runs, and builds {} crates", self.name, dependencies.len());
