@@ -43,7 +43,7 @@ pub(crate) struct Problem {
 impl Problem {
     #[cold]
     pub(crate) fn new(message: impl Display) -> Self {
-        Self { line: None, message: message.to_string(), unrecognised: false }
+        Self { line: None, message: printable(&message.to_string()), unrecognised: false }
     }
 
     #[cold]
@@ -61,8 +61,6 @@ impl Problem {
     /// A quantity that could not be parsed.
     #[cold]
     pub(crate) fn quantity(line: u32, field: &str, error: &ParseQuantityError) -> Self {
-        // The error repeats the input, which must not reach a terminal as it is.
-        let error = error.to_string().replace(char::is_control, "\u{fffd}");
         Self::at(line, format_args!("{field} {error}"))
     }
 
@@ -96,14 +94,32 @@ impl Problem {
 pub(crate) fn word_warnings(
     file: &str,
     warnings: Vec<Problem>,
-    guessed_names: bool,
+    guess_for_names: Option<&str>,
 ) -> Vec<String> {
-    let guess = "is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8";
-    let warnings = warnings.into_iter().chain(guessed_names.then(|| Problem::new(guess)));
+    let guess = guess_for_names.map(|encoding| {
+        let encoding = encoding.replace("windows", "Windows");
+        Problem::new(format_args!(
+            "is not UTF-8, and was read as {encoding}; if names look wrong, save it as UTF-8"
+        ))
+    });
+    let warnings = warnings.into_iter().chain(guess);
     warnings.map(|warning| warning.in_file(file).to_string()).collect()
 }
 
-/// Input as a message shows it: in backquotes, cut short, and safe to print on a terminal.
+/// Messages repeat the input, which must not reach a terminal as it is.
+fn printable(message: &str) -> String {
+    let mut shown = String::new();
+    for character in message.chars() {
+        if character.is_control() || character == '\u{feff}' {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
+
+/// Input as a message shows it: in backquotes, and cut short.
 pub(crate) struct Quoted<'a>(pub(crate) &'a str);
 
 impl Display for Quoted<'_> {
@@ -111,13 +127,7 @@ impl Display for Quoted<'_> {
         const MOST_SHOWN: usize = 60;
         let mut characters = self.0.chars();
         f.write_char('`')?;
-        for character in characters.by_ref().take(MOST_SHOWN) {
-            if character.is_control() || character == '\u{feff}' {
-                character.escape_default().fmt(f)?;
-            } else {
-                f.write_char(character)?;
-            }
-        }
+        characters.by_ref().take(MOST_SHOWN).try_for_each(|it| f.write_char(it))?;
         f.write_str(if characters.next().is_some() { "...`" } else { "`" })
     }
 }

@@ -4,6 +4,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::error::Quoted;
 
+/// Links are named after their ends, so a node's name may be repeated far more often than it is
+/// written.
+pub(crate) const LONGEST_NODE_NAME: usize = 1_000;
+pub(crate) const NODE_NAME: &str =
+    "a name of at most 1000 bytes, without line breaks or control characters";
+
 /// An id that equals an earlier one.
 pub(crate) struct Repeat {
     pub(crate) index: usize,

@@ -10,25 +10,35 @@ const PERCENTAGE: &str = "one percentage from 0 to 100 on each line";
 /// Reads a trace with one percentage on each line, as shares from 0 to 1.
 ///
 /// # Errors
-/// If the file cannot be read, has no sample, or has anything else. An empty line may only follow
-/// the last sample, since it would shift those after it.
+/// If the file cannot be read, has no sample, or has anything else. An empty line may not lie
+/// between samples, since it would shift those after it. Lines above them may start with `#`.
 pub fn read_load(path: &Path) -> Result<Vec<f64>, Error> {
     let shares = Text::open(path).and_then(|mut text| shares(&mut text));
     shares.map_err(|problem| problem.in_file(path.display()))
 }
 
 pub(crate) fn recognises(head: &str) -> bool {
-    head.lines().next().and_then(|first| percentage(first.trim())).is_some()
+    head.lines().map(str::trim).find(|line| !is_remark(line)).and_then(percentage).is_some()
+}
+
+fn is_remark(line: &str) -> bool {
+    line.is_empty() || line.starts_with('#')
 }
 
 fn percentage(sample: &str) -> Option<f64> {
-    sample.parse().ok().filter(|it| (0.0..=100.0).contains(it))
+    let number = sample.trim_matches('"').trim_end_matches('%').trim_end();
+    // No percentage reaches a thousand, so a comma marks decimals.
+    let number = number.parse().or_else(|_| number.replace(',', ".").parse());
+    number.ok().filter(|it| (0.0..=100.0).contains(it))
 }
 
 pub(crate) fn shares(text: &mut Text<'_>) -> Result<Vec<f64>, Problem> {
     let (mut shares, mut gap) = (Vec::new(), None);
     while let Some(line) = text.next_line()? {
         let sample = line.text.trim();
+        if shares.is_empty() && is_remark(sample) {
+            continue;
+        }
         if sample.is_empty() {
             gap.get_or_insert(line.number);
             continue;

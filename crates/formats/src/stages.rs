@@ -84,12 +84,12 @@ impl Stages {
             let task = task_number(&mut cells, task)?;
             rows.push(Row { task, stage: stage(&mut cells, kind, values)?, line: cells.line() });
         }
-        table.finish()?;
+        table.finish(&mut warnings)?;
 
         rows.sort_by_key(|row| row.task);
         let tasks = tasks_of(&rows)?;
         Application::new(tasks.clone()).map_err(|error| blame(&error, &rows))?;
-        Ok(Self { tasks, warnings: word_warnings(&file.name, warnings, false) })
+        Ok(Self { tasks, warnings: word_warnings(&file.name, warnings, None) })
     }
 }
 

@@ -57,7 +57,7 @@ pub struct InternetFile {
     name: String,
     format: InternetFormat,
     text: String,
-    is_encoding_guessed: bool,
+    guessed_encoding: Option<&'static str>,
 }
 
 impl InternetFile {
@@ -83,8 +83,8 @@ impl InternetFile {
             other => return Err(other.instead_of("a DML model or a list of AS relationships")),
         };
         let text = file.text.read_to_end()?;
-        let is_encoding_guessed = file.text.guessed_encoding();
-        Ok(Self { name: file.name.clone(), format, text, is_encoding_guessed })
+        let guessed_encoding = file.text.guessed_encoding();
+        Ok(Self { name: file.name.clone(), format, text, guessed_encoding })
     }
 
     /// The format that it turned out to have.

@@ -107,7 +107,7 @@ pub(super) fn read(file: &InternetFile, defaults: LinkDefaults) -> Result<Intern
         links: rows.len(),
         runs_bgp: false,
         runs_dynamic_ospf: false,
-        warnings: word_warnings(&file.name, warnings, false),
+        warnings: word_warnings(&file.name, warnings, None),
     })
 }
 

@@ -46,7 +46,7 @@ pub(super) fn read(text: &mut Text<'_>, header: &Header) -> Result<Draft, Proble
         }
         wiring.connect_as(name, from, to, link);
     }
-    table.finish()?;
+    table.finish(&mut wiring.warnings)?;
     Ok(wiring.finish())
 }
 

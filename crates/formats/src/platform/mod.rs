@@ -122,10 +122,11 @@ impl Platform {
             ));
         };
         let Draft { topology, hosts, inputs, warnings } = shape.read(file, defaults)?;
-        let guessed_names = file.text.guessed_encoding()
-            && !(topology.nodes().all(|node| topology.name(node).is_ascii())
-                && topology.links().all(|link| topology.link_name(link).is_ascii()));
-        let warnings = word_warnings(&file.name, warnings, guessed_names);
+        let guess = file.text.guessed_encoding().filter(|_| {
+            !(topology.nodes().all(|node| topology.name(node).is_ascii())
+                && topology.links().all(|link| topology.link_name(link).is_ascii()))
+        });
+        let warnings = word_warnings(&file.name, warnings, guess);
         Ok(Self { format: shape.format(), topology, hosts, inputs, warnings })
     }
 

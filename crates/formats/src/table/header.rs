@@ -146,7 +146,8 @@ impl Header {
 
 /// The letters of a name, so that `Wall time` and `wall_time` both come to `walltime`.
 fn letters(name: &str) -> impl Iterator<Item = char> {
-    let letters = name.chars().filter(|letter| !matches!(letter, ' ' | '_' | '-' | '\u{feff}'));
+    let letters =
+        name.chars().filter(|letter| !matches!(letter, ' ' | '\u{a0}' | '_' | '-' | '\u{feff}'));
     letters.map(|letter| letter.to_ascii_lowercase())
 }
 

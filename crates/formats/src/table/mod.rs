@@ -4,12 +4,15 @@ mod decimal;
 mod header;
 mod row;
 mod strict;
+mod thousands;
+mod totals;
 
 use crate::error::{Problem, Quoted};
 use crate::text::{LONGEST_LINE, Text};
 pub(crate) use header::{Column, Header};
 pub(crate) use row::{Layout, Row};
 pub(crate) use strict::{Cells, StrictTable};
+pub(crate) use totals::{ignored_totals, is_total_label};
 
 /// The rows below a header.
 pub(crate) struct Rows<'t, 'a> {
@@ -37,6 +40,11 @@ impl<'t, 'a> Rows<'t, 'a> {
 
     /// The next row that is not empty.
     pub(crate) fn next_row(&mut self) -> Result<Option<&Row>, Problem> {
+        Ok(self.advance()?.then_some(&self.row))
+    }
+
+    /// Moves to the next row that is not empty, and says whether there is one.
+    fn advance(&mut self) -> Result<bool, Problem> {
         while let Some(line) = self.text.next_line()? {
             self.row.read(line, self.header.layout())?;
             while self.row.is_open() {
@@ -48,9 +56,9 @@ impl<'t, 'a> Rows<'t, 'a> {
                 self.row.read(line, self.header.layout())?;
             }
             if !self.row.is_blank() {
-                return Ok(Some(&self.row));
+                return Ok(true);
             }
         }
-        Ok(None)
+        Ok(false)
     }
 }

@@ -7,6 +7,7 @@ use gridweave_kernel::units::{Bandwidth, Bytes, ParseQuantityError, Span, Time, 
 
 use super::decimal::DecimalMarks;
 use super::header::is_spelling_of;
+use super::totals::Totals;
 use super::{Column, Header, Row, Rows};
 use crate::error::Problem;
 use crate::number;
@@ -15,6 +16,7 @@ use crate::text::Text;
 pub(crate) struct StrictTable<'t, 'a> {
     rows: Rows<'t, 'a>,
     marks: DecimalMarks,
+    totals: Totals,
     /// The number of columns, up to the last that has a name.
     width: usize,
     /// How far empty cells may trail, which is as far as in the header or the first row. A row
@@ -31,6 +33,7 @@ impl<'t, 'a> StrictTable<'t, 'a> {
         Ok(Self {
             rows: Rows::new(text, header, warnings)?,
             marks: DecimalMarks::new(header.layout()),
+            totals: Totals::new(header.names().width()),
             width: header.names().filled_width(),
             padded_width: None,
         })
@@ -38,7 +41,15 @@ impl<'t, 'a> StrictTable<'t, 'a> {
 
     pub(crate) fn next_row(&mut self) -> Result<Option<Cells<'_>>, Problem> {
         let header_width = self.rows.header.names().width();
-        let Some(row) = self.rows.next_row()? else { return Ok(None) };
+        loop {
+            if !self.rows.advance()? {
+                return Ok(None);
+            }
+            if self.totals.is_record(&self.rows.row) {
+                break;
+            }
+        }
+        let row = &self.rows.row;
         let (found, width) = (row.width(), self.width);
         let padded_width = *self.padded_width.get_or_insert(found.max(header_width));
         let advice = if found < width {
@@ -53,7 +64,8 @@ impl<'t, 'a> StrictTable<'t, 'a> {
     }
 
     /// Makes the checks that need every row to have been seen.
-    pub(crate) fn finish(self) -> Result<(), Problem> {
+    pub(crate) fn finish(self, warnings: &mut Vec<Problem>) -> Result<(), Problem> {
+        warnings.extend(self.totals.warnings());
         self.marks.finish()
     }
 }

@@ -1,5 +1,6 @@
 //! The one way from a file to text. Readers see UTF-8 with `\n` line ends, whatever was saved.
 
+mod code_page;
 mod decode;
 mod unpack;
 
@@ -9,7 +10,7 @@ use std::path::Path;
 
 use crate::error::Problem;
 use crate::number::Expected;
-use decode::Decoder;
+use decode::{Decoder, MOST_APPENDED};
 
 /// Just under 4 GiB, so that every line number fits in a `u32`.
 const MOST_STREAMED: usize = u32::MAX as usize - 1;
@@ -54,7 +55,7 @@ impl<'a> Text<'a> {
     }
 
     pub(crate) fn new(bytes: impl Read + 'a) -> Result<Self, Problem> {
-        let decoder = Decoder::new(unpack::Unpacked::new(bytes)?)?;
+        let decoder = Decoder::new(unpack::Unpacked::new(Box::new(bytes))?)?;
         let mut text = Self {
             decoder,
             window: String::new(),
@@ -71,8 +72,8 @@ impl<'a> Text<'a> {
         &self.window[self.start..]
     }
 
-    /// Whether any bytes so far were not UTF-8, and were taken as Windows-1252.
-    pub(crate) fn guessed_encoding(&self) -> bool {
+    /// The code page that was guessed, if any bytes so far were not UTF-8.
+    pub(crate) fn guessed_encoding(&self) -> Option<&'static str> {
         self.decoder.guessed()
     }
 
@@ -110,6 +111,7 @@ impl<'a> Text<'a> {
     /// Makes the head all of the unread text, for a format that its start does not give away.
     pub(crate) fn hold_all(&mut self) -> Result<(), Problem> {
         while !self.decoder.is_finished() {
+            self.make_room()?;
             self.refill()?;
             if self.window.len() > MOST_HELD {
                 return Err(too_large("1 GiB"));
@@ -123,6 +125,21 @@ impl<'a> Text<'a> {
         self.hold_all()?;
         self.drop_read_text();
         Ok(std::mem::take(&mut self.window))
+    }
+
+    /// Grows the window as a `String` would, but never far past the limit, and without aborting.
+    fn make_room(&mut self) -> Result<(), Problem> {
+        let length = self.window.len();
+        if self.window.capacity() - length >= MOST_APPENDED {
+            return Ok(());
+        }
+        let growth = length.min(MOST_HELD.saturating_sub(length)) + MOST_APPENDED;
+        self.window.try_reserve_exact(growth).map_err(|_| {
+            Problem::new(format_args!(
+                "does not fit in memory, which ran out at {} MiB",
+                length >> 20
+            ))
+        })
     }
 
     fn drop_read_text(&mut self) {

@@ -1,43 +1,80 @@
 //! Gzip, undone if it is there.
 
-use std::io::{self, Cursor, ErrorKind, Read};
+use std::io::{self, Chain, Cursor, ErrorKind, Read, Take};
 
 use flate2::read::MultiGzDecoder;
 
 use crate::error::Problem;
 
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+/// Logs shrink some tenfold and XML some fiftyfold. A bomb comes close to deflate's thousand.
+const MOST_EXPANSION: u64 = 200;
+/// So much is harmless however well it was packed.
+const ALWAYS_UNPACKED: u64 = 8 << 20;
+
+/// The bytes that were peeked at, and the rest.
+type Source<'a> = Chain<Cursor<Vec<u8>>, Box<dyn Read + 'a>>;
 
 /// The bytes of a file, gunzipped if need be. It never seeks, so a pipe will do as well.
-pub(super) struct Unpacked<'a> {
-    bytes: Box<dyn Read + 'a>,
-    gzipped: bool,
+pub(super) enum Unpacked<'a> {
+    Plain(Source<'a>),
+    /// The `Take` counts the packed bytes, down from `u64::MAX`.
+    Gzipped {
+        decoder: Box<MultiGzDecoder<Take<Source<'a>>>>,
+        unpacked: u64,
+    },
 }
 
 impl<'a> Unpacked<'a> {
-    pub(super) fn new(mut bytes: impl Read + 'a) -> Result<Self, Problem> {
+    pub(super) fn new(mut bytes: Box<dyn Read + 'a>) -> Result<Self, Problem> {
         let mut magic = Vec::new();
         let peeked = bytes.by_ref().take(GZIP_MAGIC.len() as u64).read_to_end(&mut magic);
         peeked.map_err(|error| unreadable(&error))?;
         let gzipped = magic == GZIP_MAGIC;
-        let bytes = Cursor::new(magic).chain(bytes);
-        let bytes: Box<dyn Read> =
-            if gzipped { Box::new(MultiGzDecoder::new(bytes)) } else { Box::new(bytes) };
-        Ok(Self { bytes, gzipped })
+        let source = Cursor::new(magic).chain(bytes);
+        if !gzipped {
+            return Ok(Self::Plain(source));
+        }
+        Ok(Self::Gzipped {
+            decoder: Box::new(MultiGzDecoder::new(source.take(u64::MAX))),
+            unpacked: 0,
+        })
     }
 
     /// Appends `count` bytes, or fewer at the end of the file, and says how many.
     pub(super) fn append(&mut self, count: usize, buffer: &mut Vec<u8>) -> Result<usize, Problem> {
-        let appended = self.bytes.by_ref().take(count as u64).read_to_end(buffer);
-        appended.map_err(|error| match error.kind() {
-            ErrorKind::UnexpectedEof if self.gzipped => {
-                Problem::new("the gzip data is truncated; copy or download the whole file again")
+        let mut append = |bytes: &mut dyn Read| bytes.take(count as u64).read_to_end(buffer);
+        match self {
+            Self::Plain(source) => append(source).map_err(|error| unreadable(&error)),
+            Self::Gzipped { decoder, unpacked } => {
+                let appended = append(decoder).map_err(|error| gzip_fault(&error))?;
+                *unpacked += appended as u64;
+                limit_expansion(u64::MAX - decoder.get_ref().limit(), *unpacked)?;
+                Ok(appended)
             }
-            ErrorKind::InvalidInput | ErrorKind::InvalidData if self.gzipped => Problem::new(
-                format_args!("the gzip data is damaged ({error}); copy or download it again"),
-            ),
-            _ => unreadable(&error),
-        })
+        }
+    }
+}
+
+fn limit_expansion(packed: u64, unpacked: u64) -> Result<(), Problem> {
+    if unpacked <= ALWAYS_UNPACKED || unpacked / MOST_EXPANSION <= packed {
+        return Ok(());
+    }
+    Err(Problem::new(format_args!(
+        "the gzip data expands more than {MOST_EXPANSION} times, the limit; \
+         if it is meant to, unpack it first"
+    )))
+}
+
+fn gzip_fault(error: &io::Error) -> Problem {
+    match error.kind() {
+        ErrorKind::UnexpectedEof => {
+            Problem::new("the gzip data is truncated; copy or download the whole file again")
+        }
+        ErrorKind::InvalidInput | ErrorKind::InvalidData => Problem::new(format_args!(
+            "the gzip data is damaged ({error}); copy or download it again"
+        )),
+        _ => unreadable(error),
     }
 }
 

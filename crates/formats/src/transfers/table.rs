@@ -25,13 +25,14 @@ pub(super) fn read(file: &mut File<'_>, header: &Header) -> Result<Transfers, Pr
     while let Some(mut cells) = table.next_row()? {
         reader.read_row(&mut cells)?;
     }
-    table.finish()?;
+    table.finish(&mut warnings)?;
 
     let mut transfers = reader.transfers;
     refuse_repeats(&transfers)?;
-    let guessed_names = file.text.guessed_encoding()
-        && !(transfers.ids.is_ascii() && transfers.names.iter().all(|name| name.is_ascii()));
-    transfers.warnings = word_warnings(&file.name, warnings, guessed_names);
+    let guess = file.text.guessed_encoding().filter(|_| {
+        !(transfers.ids.is_ascii() && transfers.names.iter().all(|name| name.is_ascii()))
+    });
+    transfers.warnings = word_warnings(&file.name, warnings, guess);
     Ok(transfers)
 }
 

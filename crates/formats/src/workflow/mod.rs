@@ -92,10 +92,11 @@ impl WorkflowFile {
             (WorkflowFormat::Dax, text) => dax::read(&Xml::parse(&text)?)?,
         };
         let (workflow, warnings) = draft.finish()?;
-        let guessed_names = file.text.guessed_encoding()
-            && !(workflow.tasks().all(|id| workflow.task(id).name().is_ascii())
-                && workflow.files().all(|id| workflow.file(id).name().is_ascii()));
-        Ok(Self { format, workflow, warnings: word_warnings(&file.name, warnings, guessed_names) })
+        let guess = file.text.guessed_encoding().filter(|_| {
+            !(workflow.tasks().all(|id| workflow.task(id).name().is_ascii())
+                && workflow.files().all(|id| workflow.file(id).name().is_ascii()))
+        });
+        Ok(Self { format, workflow, warnings: word_warnings(&file.name, warnings, guess) })
     }
 
     /// The format that the file turned out to have.

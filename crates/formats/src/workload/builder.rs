@@ -83,13 +83,13 @@ impl Builder {
     pub(super) fn finish(
         mut self,
         file: &str,
-        guessed_encoding: bool,
+        guessed_encoding: Option<&str>,
     ) -> Result<Workload, Problem> {
         self.make_ids_unique()?;
         let Self { format, store, skipped, warnings, pes, epoch } = self;
         let skipped = skipped.into_iter().collect();
-        let guessed_names = guessed_encoding && !store.has_only_ascii_names();
-        let warnings = word_warnings(file, warnings, guessed_names);
+        let guess = guessed_encoding.filter(|_| !store.has_only_ascii_names());
+        let warnings = word_warnings(file, warnings, guess);
         Ok(Workload { format, store, skipped, warnings, pes, epoch })
     }
 

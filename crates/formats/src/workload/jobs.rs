@@ -40,7 +40,7 @@ pub(super) fn read(text: &mut Text<'_>, header: &Header) -> Result<Builder, Prob
             builder.push_data([cells.quantity(columns.input)?, cells.quantity(columns.output)?]);
         }
     }
-    table.finish()?;
+    table.finish(&mut builder.warnings)?;
     Ok(builder)
 }
 

@@ -2,8 +2,8 @@
 
 use gridweave_formats::{Input, Platform, Transfers, Workload, read_text};
 
-use crate::{assert_refused, assert_warned, gzip, links_of, platform, read};
-use crate::{batsim, brite, graphs, links, sacct, swf, transfers};
+use crate::{assert_refused, assert_warned, gzip, read};
+use crate::{batsim, links, transfers};
 
 const TABLE: &str = "id,submit,length\né,0,1\n";
 
@@ -12,7 +12,7 @@ fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 }
 
 /// The same text, saved in every way that must make no difference.
-fn savings(text: &str) -> Vec<Vec<u8>> {
+pub(crate) fn savings(text: &str) -> Vec<Vec<u8>> {
     let (marked, windows) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
     let (front, back) = text.as_bytes().split_at(text.len() / 2);
     vec![
@@ -26,29 +26,6 @@ fn savings(text: &str) -> Vec<Vec<u8>> {
         windows.into(),
         marked.into(),
     ]
-}
-
-#[test]
-fn how_a_file_is_saved_makes_no_difference() {
-    let log = swf::log(&["1 0 5 90 4 -1 -1 4 100", "2 0 5 90 4 -1 -1 4 100"]);
-    let everything = |bytes: &[u8]| format!("{:?}", read(bytes).iter().collect::<Vec<_>>());
-    for text in [TABLE, &log, sacct::EXPORT, sacct::FIXED_WIDTH, batsim::WORKLOAD] {
-        for saved in savings(text) {
-            assert_eq!(everything(&saved), everything(text.as_bytes()));
-            assert!(read(saved).warnings().is_empty());
-        }
-    }
-}
-
-#[test]
-fn how_a_platform_is_saved_makes_no_difference() {
-    let samples = [links::TABLE, graphs::GRAPHML, graphs::GML, brite::TOPOLOGY];
-    for (text, key) in samples.into_iter().zip(["links", "graphml", "gml", "brite"]) {
-        for saved in savings(text).into_iter().map(platform) {
-            assert_eq!(links_of(&saved), links_of(&platform(text)));
-            assert_eq!((saved.format().key(), saved.warnings()), (key, &[][..]));
-        }
-    }
 }
 
 #[test]

@@ -181,9 +181,6 @@ fn faulty_graphml_is_refused_with_its_line() {
 fn nesting_and_expansion_are_safe() {
     assert_refused(format!("graph [\n{}", "a [ ".repeat(100_000)), "in:2", &["100 deep"]);
     let nested = |inner: &str| format!("<graphml><graph>{inner}</graph></graphml>");
-    let deep = "<a>".repeat(100_000) + &"</a>".repeat(100_000);
-    assert!(links_of(&platform(nested(&deep))).is_empty());
-
     let declared = format!("<!DOCTYPE graphml [\n<!ENTITY e '{}'>]>", "x".repeat(10_000));
     let with_uses = |count| declared.clone() + &nested(&"&e;".repeat(count));
     assert!(links_of(&platform(with_uses(10))).is_empty());

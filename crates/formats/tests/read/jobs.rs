@@ -118,5 +118,36 @@ fn thousands_are_never_taken_for_decimals() {
     assert_refused("id;submit;length\na;0;1.500", "in:2", &["`1.500`", "thousands"]);
     assert_refused("id,submit,length\na,0,\"1,500\"", "in:2", &["`1,500`", "thousands"]);
     assert_refused("id;submit;length\na;0,5;1\nb;0;1.500", "in:3", &["`1.500`", "line 2"]);
-    assert_refused("id;submit;length\na;0;1.500,5", "in:2", &["`1.500,5`"]);
+    assert_refused("id;submit;length\na;0;1,500\nb;0;1,000,000", "in:3", &["line 2"]);
+    for faulty in ["1.50,5", "1.500.5", "1,500,5", "1234.567,5", "1.500,000.5", "1 50"] {
+        assert_refused(format!("id;submit;length\na;0;{faulty}"), "in:2", &[]);
+    }
+}
+
+#[test]
+fn thousands_are_read_where_they_can_be_nothing_else() {
+    for length in
+        ["1.234.567,5", "1,234,567.5", "1 234 567,5", "1\u{a0}234\u{a0}567.5", "1'234'567.5"]
+    {
+        assert_eq!(records(format!("id;submit;length\na;0;{length}")), ["a 0 1234567.5MI 1 -"]);
+    }
+    assert_eq!(records("id;submit;length\na;1.000,5;2.500"), ["a 1000.5 2500MI 1 -"]);
+}
+
+#[test]
+fn a_row_holds_totals_if_its_numbers_add_up() {
+    let table = "submit;id;runtime;pes\n10;a;1,26;4\n20;b;2,5;2\n";
+    for totals in ["30;Total;3,76;6", ";SUM:;3,8;", "Итого;;4;6"] {
+        assert_eq!(records(format!("{table}{totals}")), records(table));
+        assert_warned(format!("{table}{totals}"), "in:4", &["ignored", "totals"]);
+    }
+    assert_eq!(records(format!("{table}30;sum;5;6"))[2], "sum 30 5s 6 -");
+    assert_warned(format!("{table}30;sum;5;6"), "in:4", &["`sum` as a name"]);
+}
+
+#[test]
+fn totals_of_a_long_table_are_pointed_out() {
+    let rows: Vec<_> = (0..10_001).map(|id| format!("{id},0,1\n")).collect();
+    let table = format!("id,submit,length\n{}Total,0,10001", rows.concat());
+    assert_warned(table, "in:10003", &["`Total` as a name"]);
 }

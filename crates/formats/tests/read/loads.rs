@@ -15,6 +15,7 @@ fn percentages_become_shares() {
     let text = "50\r\n0\r\n 12.5 \r\n100\r\n\r\n";
     assert_eq!(read(text).unwrap(), [0.5, 0.0, 0.125, 1.0]);
     assert_eq!(read(gzip(text)), read(text));
+    assert_eq!(read("# CPU\n\n50%\n0\n\"12,5\"\n100 %"), read(text));
 }
 
 #[test]

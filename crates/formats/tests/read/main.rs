@@ -4,12 +4,16 @@ mod batsim;
 mod brite;
 mod dax;
 mod files;
+mod fuzz;
 mod graphs;
 mod jobs;
+mod limits;
 mod links;
 mod loads;
 mod properties;
 mod sacct;
+mod samples;
+mod savings;
 mod stages;
 mod swf;
 mod transfers;
@@ -89,7 +93,7 @@ fn assert_warned(content: impl AsRef<[u8]>, place: &str, words: &[&str]) {
 }
 
 fn gzip(content: impl AsRef<[u8]>) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
     encoder.write_all(content.as_ref()).unwrap();
     encoder.finish().unwrap()
 }

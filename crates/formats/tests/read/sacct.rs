@@ -90,6 +90,42 @@ fn joined_exports_may_repeat_the_title_and_a_job() {
     assert!(read(export).iter().map(Record::id).eq(["1", "1#2"]));
 }
 
+fn submitted_at(dates: &[&str]) -> String {
+    let rows: Vec<_> =
+        (1..).zip(dates).map(|(id, date)| format!("{id}|{date}|00:09|2\n")).collect();
+    format!("JobID|Submit|Elapsed|NCPUS\n{}", rows.concat())
+}
+
+// `date -ud '2024-03-04 21:30' +%s` gives 1709587800.
+#[test]
+fn dates_may_be_spelt_as_spreadsheets_do() {
+    for dates in [
+        &["2024-03-04 21:30"][..],
+        &["2024/3/4 21:30:00"],
+        &["04.03.2024 21:30"],
+        &["2024. 03. 04. 21:30"],
+        &["4 Mar 2024 21:30:00"],
+        &["04-MAR-2024 21:30:00 UTC"],
+        &["March 4, 2024, 9:30 pm"],
+        &["04/03/2024 21:30", "25/03/2024 00:00"],
+        &["04-03-2024 21:30", "25-03-2024 00:00"],
+        &["3/4/2024 9:30:00 PM", "3/25/2024 12:00:00 AM"],
+    ] {
+        let expected = ["1 1709587800 9s 2 -", "2 1711324800 9s 2 -"];
+        assert_eq!(records(submitted_at(dates)), expected[..dates.len()], "{dates:?}");
+    }
+}
+
+#[test]
+fn the_last_date_may_settle_the_order_of_day_and_month() {
+    let mut dates = vec!["04/03/2024 21:30"; 10_000];
+    assert_refused(submitted_at(&dates), "in:2", &["`04/03/2024 21:30`", "day or month"]);
+    dates.push("25/03/2024 00:00");
+    assert_eq!(records(submitted_at(&dates))[0], "1 1709587800 9s 2 -");
+    dates.push("03/25/2024 00:00");
+    assert_refused(submitted_at(&dates), "in:10003", &["`03/25/2024 00:00`"]);
+}
+
 #[test]
 fn faults_are_errors() {
     assert_refused("JobID|JobName|AllocCPUS|State\n", "in:1", &["Submit", "sacct -a"]);

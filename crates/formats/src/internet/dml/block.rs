@@ -7,6 +7,7 @@ use gridweave_kernel::Span;
 use super::library::{Library, Omission};
 use super::syntax::{Entry, Value};
 use crate::error::{Problem, Quoted};
+use crate::ids::{LONGEST_NODE_NAME, NODE_NAME};
 use crate::number::{self, Expected};
 
 /// They steer SSFNet's own running and printing, or say what we work out anyway.
@@ -148,11 +149,11 @@ pub(super) fn ids(block: &Block<'_>) -> Result<Ids, Problem> {
 }
 
 pub(super) fn name(text: &str) -> Result<&str, Expected> {
-    if is_name(text) { Ok(text) } else { Err(Expected("a name, without control characters")) }
+    if is_name(text) { Ok(text) } else { Err(Expected(NODE_NAME)) }
 }
 
 pub(super) fn is_name(text: &str) -> bool {
-    !text.is_empty() && !text.contains(char::is_control)
+    (1..=LONGEST_NODE_NAME).contains(&text.len()) && !text.contains(char::is_control)
 }
 
 pub(super) fn whole(text: &str) -> Result<u32, Expected> {

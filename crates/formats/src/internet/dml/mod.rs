@@ -82,9 +82,13 @@ fn assemble(sources: &Sources<'_>, defaults: LinkDefaults) -> Result<InternetMod
     let mut warnings: Vec<_> =
         warnings.into_iter().map(|it| sources.word(it).to_string()).collect();
     let topology = &cables.topology;
-    if let Some(file) = sources.files.iter().find(|file| file.is_encoding_guessed) {
+    if let Some(file) = sources.files.iter().find(|file| file.guessed_encoding.is_some()) {
         let is_ascii = topology.nodes().all(|node| topology.name(node).is_ascii());
-        warnings.extend(word_warnings(&file.name, Vec::new(), !is_ascii));
+        warnings.extend(word_warnings(
+            &file.name,
+            Vec::new(),
+            file.guessed_encoding.filter(|_| !is_ascii),
+        ));
     }
     let nodes = || layout.nodes.iter().map(|node| node.design);
     Ok(InternetModel {

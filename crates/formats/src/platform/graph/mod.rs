@@ -17,7 +17,7 @@ use super::Draft;
 use super::defaults::Fallbacks;
 use super::wiring::{POSSIBLE_BANDWIDTH, Tally, Wiring};
 use crate::error::{Problem, Quoted};
-use crate::ids::{Repeat, already_on, find_repeats};
+use crate::ids::{LONGEST_NODE_NAME, NODE_NAME, Repeat, already_on, find_repeats};
 use distance::Position;
 use item::{Attribute, Item};
 
@@ -77,8 +77,8 @@ impl Graph<'_> {
 
 fn name_of<'g>(node: &'g Item<'_>) -> Result<&'g str, Problem> {
     let name = node.get("label").or(node.get("name")).map_or_else(|| node.needed("id"), Ok)?;
-    if name.text().contains(char::is_control) {
-        return Err(name.unexpected("a name without line breaks or control characters"));
+    if name.text().len() > LONGEST_NODE_NAME || name.text().contains(char::is_control) {
+        return Err(name.unexpected(NODE_NAME));
     }
     Ok(name.text())
 }

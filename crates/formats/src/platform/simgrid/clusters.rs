@@ -9,6 +9,7 @@ use gridweave_net::topology::{Duplex, Link, NodeId};
 use super::element::Element;
 use super::hosts::Hardware;
 use super::links::{instant_link, optional_link, required_link, sharing};
+use super::schema::Tag;
 use super::units::{counts, keyword};
 use super::{Reader, Routing, Zone};
 use crate::error::Problem;
@@ -50,9 +51,6 @@ impl<'a> Reader<'a> {
         };
         let radical = element.required("radical", Radical::parse)?;
         let shape = shape(element, radical.len())?;
-        let links = shape.as_ref().map_or(radical.len(), |shape| shape.links().into());
-        let extras = u64::from(wiring.limiter.is_some()) + u64::from(wiring.loopback.is_some());
-        self.reserve(element, radical.len() * (1 + extras) + links)?;
         if element.text("state_file").is_some() {
             element.skip("state profiles of clusters");
         }
@@ -91,7 +89,6 @@ impl<'a> Reader<'a> {
         }
         let link = required_link(element, ["bw", "lat"], Duplex::Full)?;
         let radical = element.required("radical", Radical::parse)?;
-        self.reserve(element, 2 * radical.len())?;
         for host in self.add_hosts(element, &radical)? {
             let name = format!("link_{}", self.builder.name(host));
             let link = self.add_link(element, &name, link.clone())?;
@@ -149,17 +146,35 @@ impl<'a> Reader<'a> {
         self.hosts[before..].iter_mut().for_each(|host| host.cluster.clone_from(&cluster));
         nodes
     }
+}
 
-    fn reserve(&mut self, element: Element<'a>, hosts_and_links: u64) -> Result<(), Problem> {
-        self.generated += hosts_and_links;
-        if self.generated <= MOST_GENERATED {
-            return Ok(());
+/// Counts what all clusters would bring, so that none is built only to be refused.
+pub(super) fn limit_size(platform: Element<'_>) -> Result<(), Problem> {
+    add_sizes(platform, &mut 0)
+}
+
+fn add_sizes(parent: Element<'_>, total: &mut u64) -> Result<(), Problem> {
+    for element in parent.children() {
+        match element.tag() {
+            Tag::Zone => add_sizes(element, total)?,
+            Tag::Cluster | Tag::Cabinet => *total += hosts_and_links(element)?,
+            _ => {}
         }
-        Err(element.fault(format_args!(
-            "with its radical, clusters have {} hosts and links; expected at most {MOST_GENERATED}",
-            self.generated
-        )))
+        if *total > MOST_GENERATED {
+            return Err(element.fault(format_args!(
+                "with its radical, clusters have {total} hosts and links; \
+                 expected at most {MOST_GENERATED}"
+            )));
+        }
     }
+    Ok(())
+}
+
+fn hosts_and_links(element: Element<'_>) -> Result<u64, Problem> {
+    let hosts = element.required("radical", Radical::parse)?.len();
+    let links = shape(element, hosts)?.map_or(hosts, |shape| shape.links().into());
+    let extras = ["limiter_link", "loopback_bw"].into_iter().filter_map(|it| element.text(it));
+    Ok(hosts * (1 + extras.count() as u64) + links)
 }
 
 impl Radical {

@@ -39,6 +39,7 @@ pub(crate) fn read(xml: &Xml<'_>, folder: &Path) -> Result<Draft, Problem> {
     let platform = Element::root(xml, &notes);
     platform.optional("version", version)?;
     schema::check(platform)?;
+    clusters::limit_size(platform)?;
 
     let mut reader = Reader::default();
     reader.contents(platform, Zone { id: ZoneId::WORLD, routing: Routing::Full })?;
@@ -63,8 +64,6 @@ struct Reader<'a> {
     /// In the order of their nodes.
     hosts: Vec<Host>,
     traces: Traces<'a>,
-    /// How many hosts and links the clusters have brought.
-    generated: u64,
 }
 
 /// The zone that is being read.

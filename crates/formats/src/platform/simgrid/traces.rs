@@ -16,6 +16,9 @@ use crate::error::{Problem, Quoted};
 use crate::number::Expected;
 use crate::text::Text;
 
+/// Each host or link gets its own copy of a profile, so a few lines could ask for all memory.
+const MOST_POINTS: usize = 20_000_000;
+
 /// What a profile changes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Target {
@@ -97,7 +100,7 @@ impl<'a> Reader<'a> {
         }
 
         let mut files = Files { folder, profiles: FxHashMap::default(), paths: Vec::new() };
-        let mut done = FxHashSet::default();
+        let (mut done, mut points) = (FxHashSet::default(), 0);
         for (target, source) in wanted {
             if !done.insert(target) {
                 let message = "what it changes already has a profile or a state; expected only one";
@@ -107,6 +110,12 @@ impl<'a> Reader<'a> {
                 Profile::Empty => {}
                 Profile::Stochastic => source.element().skip("stochastic profiles"),
                 Profile::Listed(trace) => {
+                    points += trace.points().len();
+                    if points > MOST_POINTS {
+                        return Err(source.element().fault(format_args!(
+                            "with this use, profiles have more than {MOST_POINTS} points, the limit"
+                        )));
+                    }
                     self.apply(target, &trace).map_err(|fault| source.locate(fault, folder))?;
                 }
             }

@@ -1,5 +1,6 @@
 //! The output of Slurm's `sacct`.
 
+mod dates;
 mod values;
 
 use gridweave_kernel::Span;
@@ -8,7 +9,7 @@ use super::builder::{Builder, Logged};
 use super::{Format, SkipReason};
 use crate::error::Problem;
 use crate::number::{self, Expected};
-use crate::table::{Column, Header, Layout, Row, Rows};
+use crate::table::{Column, Header, Layout, Row, Rows, ignored_totals, is_total_label};
 use crate::text::Text;
 
 const EXPORT: &str =
@@ -59,7 +60,7 @@ fn xdmod_header(head: &str) -> Option<Header> {
     let header = Header::implied(XDMOD_COLUMNS, Layout::Unquoted(b'|')).ok()?;
     let first: Vec<&str> = head.trim_start().lines().next()?.split('|').map(str::trim).collect();
     let cell = |name| first.get(header.column(name)?.index);
-    let fits = values::date(cell("Submit")?).is_ok() && values::duration(cell("Elapsed")?).is_ok();
+    let fits = dates::date(cell("Submit")?).is_ok() && values::duration(cell("Elapsed")?).is_ok();
     (fits && values::job_id(cell("JobID")?).is_ok()).then_some(header)
 }
 
@@ -70,13 +71,17 @@ fn id_column(header: &Header) -> Option<Column> {
 pub(super) fn read(text: &mut Text<'_>, header: &Header) -> Result<Builder, Problem> {
     let mut builder = Builder::new(Format::Sacct);
     builder.epoch = Some(0);
-    let columns = Columns::new(header)?;
+    let columns = Columns::new(header, dates::parser_for(text)?)?;
     let mut rows = Rows::new(text, header, &mut builder.warnings)?;
     let mut first_step = None;
     while let Some(row) = rows.next_row()? {
         // Exports that were joined repeat the title line, and its dashes.
         let is_rule = row.cells().all(|cell| cell.bytes().all(|byte| byte == b'-'));
         if is_rule || row.cells().eq(header.names().cells()) {
+            continue;
+        }
+        if columns.holds_totals(row) {
+            builder.warnings.push(ignored_totals(row));
             continue;
         }
         match columns.read(row)? {
@@ -112,7 +117,7 @@ struct Columns {
 }
 
 impl Columns {
-    fn new(header: &Header) -> Result<Self, Problem> {
+    fn new(header: &Header, date: Parser<Span>) -> Result<Self, Problem> {
         let missing = |name| {
             header.problem(format_args!("the export has no {name} column; make it with `{EXPORT}`"))
         };
@@ -124,9 +129,9 @@ impl Columns {
             free_text: free_text.map(|column| column.index).collect(),
             id: id_column(header).ok_or_else(|| missing("JobID"))?,
             state: header.column("State"),
-            submit: time("Submit", values::date),
-            start: time("Start", values::date),
-            end: time("End", values::date),
+            submit: time("Submit", date),
+            start: time("Start", date),
+            end: time("End", date),
             elapsed: time("ElapsedRaw", number::seconds).or(time("Elapsed", values::duration)),
             time_limit: time("Timelimit", values::duration)
                 .or(time("TimelimitRaw", values::minutes))
@@ -139,6 +144,12 @@ impl Columns {
         columns.elapsed.or(columns.start.and(columns.end)).ok_or_else(|| missing("Elapsed"))?;
         columns.allocated.or(columns.requested).ok_or_else(|| missing("NCPUS"))?;
         Ok(columns)
+    }
+
+    /// Ids are numbers, so a row with none cannot be a job whose name is `total`.
+    fn holds_totals(&self, row: &Row) -> bool {
+        let id = row.cell(self.id.index);
+        row.width() <= self.width && is_total_label(if id.is_empty() { row.cell(0) } else { id })
     }
 
     /// The job on a row, or `None` for a job step.

@@ -1,15 +1,12 @@
 //! How `sacct` spells its values. Each parser gives `None` for a value that is not known.
 
 use gridweave_kernel::Span;
-use jiff::Timestamp;
-use jiff::civil::DateTime;
-use jiff::tz::Offset;
 
 use crate::number::{self, Expected};
 use crate::workload::SkipReason;
 
 /// Whether the cell is empty, or has one of the words that stand in for a time.
-fn is_unknown(cell: &str) -> bool {
+pub(super) fn is_unknown(cell: &str) -> bool {
     const WORDS: [&str; 6] = ["", "Unknown", "None", "INVALID", "UNLIMITED", "Partition_Limit"];
     WORDS.iter().any(|word| match cell.strip_suffix('+') {
         Some(cut_short) => !cut_short.is_empty() && word.starts_with(cut_short),
@@ -31,26 +28,6 @@ pub(super) fn job_id(cell: &str) -> Result<Option<&str>, Expected> {
         (true, false) if !cell.ends_with('+') => Ok(Some(cell)),
         _ => Err(Expected("a job id such as 1234, 1234_5 or 1234+0")),
     }
-}
-
-/// The time since 1970. A date without a zone, as `sacct` prints them, is taken as UTC.
-pub(super) fn date(cell: &str) -> Result<Option<Span>, Expected> {
-    const EXPECTED: Expected = Expected("a date such as 2025-01-31T09:30:00, or Unix time");
-    if is_unknown(cell) {
-        return Ok(None);
-    }
-    let Some((_, clock)) = cell.split_once(':') else {
-        // Unix time is whole. A fraction betrays a spreadsheet's count of days.
-        let secs: i64 = cell.parse().map_err(|_| EXPECTED)?;
-        return Ok(u64::try_from(secs).ok().map(Span::from_secs));
-    };
-    let instant = if clock.contains(['Z', 'z', '+', '-']) {
-        cell.parse::<Timestamp>()
-    } else {
-        cell.parse::<DateTime>().and_then(|civil| Offset::UTC.to_timestamp(civil))
-    };
-    let nanos = u128::try_from(instant.map_err(|_| EXPECTED)?.as_nanosecond());
-    Ok(nanos.ok().map(|nanos| Span::from_picos(nanos * 1_000)))
 }
 
 /// `[[days-]hours:]minutes:seconds`.

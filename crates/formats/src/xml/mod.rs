@@ -1,15 +1,13 @@
 //! XML documents, with faults named by their line.
 
+mod limits;
+
 use std::cell::OnceCell;
 
 use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::error::Problem;
 use crate::text::count_line_ends;
-
-const MOST_EXPANDED: usize = 64 << 20;
-/// How many references the parser follows within one reference.
-const MOST_NESTED_REFERENCES: usize = 255;
 
 pub(crate) struct Xml<'a> {
     document: Document<'a>,
@@ -21,7 +19,7 @@ pub(crate) struct Xml<'a> {
 impl<'a> Xml<'a> {
     /// A DOCTYPE is allowed, and nothing that it names is fetched.
     pub(crate) fn parse(text: &'a str) -> Result<Self, Problem> {
-        limit_expansion(text)?;
+        limits::check(text)?;
         let body = text.trim_start();
         let skipped_lines = count_line_ends(&text[..text.len() - body.len()]);
         let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
@@ -43,23 +41,6 @@ impl<'a> Xml<'a> {
         let line_ends = self.line_ends.get_or_init(|| memchr::memchr_iter(b'\n', text).collect());
         line_ends.partition_point(|&end| end < node.range().start) as u32 + 1 + self.skipped_lines
     }
-}
-
-/// The parser stops runaway nesting, but not a long entity that is used over and over. This
-/// reckons with the worst case, in which each entity is as long as all their declarations.
-fn limit_expansion(text: &str) -> Result<(), Problem> {
-    let Some(start) = text.find("<!ENTITY") else { return Ok(()) };
-    let (above, rest) = text.split_at(start);
-    let closes_doctype = |&end: &usize| rest[end + 1..].trim_start().starts_with('>');
-    let end = memchr::memrchr_iter(b']', rest.as_bytes()).find(closes_doctype);
-    let declarations = &rest[..end.unwrap_or(rest.len())];
-    let nesting = if declarations.contains('&') { 1 + MOST_NESTED_REFERENCES } else { 1 };
-    let references = memchr::memchr_iter(b'&', rest.as_bytes()).count();
-    if declarations.len().saturating_mul(nesting).saturating_mul(references) > MOST_EXPANDED {
-        let message = "the entities could expand to more than 64 MiB; write their text out";
-        return Err(Problem::at(count_line_ends(above) + 1, message));
-    }
-    Ok(())
 }
 
 /// The name of the root element, without any prefix, if `head` is the start of an XML document.
