@@ -62,7 +62,7 @@ pub use workload::{Format, Record, SkipReason, Workload};
 /// Reads a whole text file, gunzipped and decoded, with every line end turned into `\n`.
 ///
 /// # Errors
-/// If the file cannot be read, is not text, or holds more than 1 GiB of it.
+/// If the file cannot be read, is not text, holds more than 1 GiB of it, or is a gzip bomb.
 pub fn read_text(path: &Path) -> Result<String, Error> {
     let text = Text::open(path).and_then(|mut text| text.read_to_end());
     text.map_err(|problem| problem.in_file(path.display()))

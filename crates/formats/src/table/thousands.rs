@@ -5,8 +5,20 @@ const SPACERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
 
 /// The separator and the number without it, if `number` can only be read as grouped. A lone point
 /// or comma could mark decimals, unless the table is `known` to group with it.
+#[inline]
 pub(super) fn ungroup(number: &str, known: Option<char>) -> Option<(char, String)> {
-    let (leading, mut rest) = number.split_at(leading_digits(number));
+    let leading = leading_digits(number);
+    // Most numbers show within a few bytes that no group of three follows.
+    let may_be_grouped = match number.as_bytes()[leading..] {
+        [b'.' | b',', _, _, _] => known.is_some(),
+        [b'.' | b',', _, _, _, next, ..] => !next.is_ascii_digit(),
+        ref rest => rest.len() > 3,
+    };
+    if may_be_grouped { split_groups(number, leading, known) } else { None }
+}
+
+fn split_groups(number: &str, leading: usize, known: Option<char>) -> Option<(char, String)> {
+    let (leading, mut rest) = number.split_at(leading);
     let separator = rest.chars().next().filter(|it| ".,".contains(*it) || SPACERS.contains(it))?;
     if !matches!(leading.as_bytes(), [b'1'..=b'9', ..] if leading.len() <= 3) {
         return None;

@@ -32,11 +32,15 @@ const LABELS: [&str; 22] = [
     "합계",
 ];
 
+#[inline]
 pub(crate) fn is_total_label(cell: &str) -> bool {
-    let word = cell.trim_end_matches(':');
     // Most names end in a number, which spares them the search.
-    !word.ends_with(|last: char| last.is_ascii_digit())
-        && LABELS.iter().any(|label| label.eq_ignore_ascii_case(word))
+    matches!(cell.as_bytes(), [.., last] if !last.is_ascii_digit()) && is_listed(cell)
+}
+
+fn is_listed(cell: &str) -> bool {
+    let word = cell.strip_suffix(':').unwrap_or(cell);
+    LABELS.iter().any(|label| label.eq_ignore_ascii_case(word))
 }
 
 pub(crate) fn ignored_totals(row: &Row) -> Problem {

@@ -2,6 +2,10 @@
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use rustc_hash::FxHashSet;
+
+/// With fewer different ones, the detector takes `Tromsø` for Baltic and `µs` for Chinese.
+const FEWEST_TELLING_BYTES: usize = 3;
 
 /// The encoding that an XML declaration at the start of `head` names, unless that is Unicode.
 pub(super) fn declared(head: &[u8]) -> Option<&'static Encoding> {
@@ -11,12 +15,13 @@ pub(super) fn declared(head: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(label.as_bytes()).filter(|it| it.is_ascii_compatible() && *it != UTF_8)
 }
 
-/// The likeliest code page of `sample`. Text that is mostly UTF-8 has only stray bytes, as from a
-/// pasted comment, and they are too few to judge.
+/// The likeliest code page of `sample`. It is the commonest if there is too little to judge by, or
+/// only stray bytes among UTF-8, as from a pasted comment.
 pub(super) fn guess(sample: &[u8]) -> &'static Encoding {
     let lines = sample.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_ascii());
     let (utf8, others): (Vec<_>, Vec<_>) = lines.partition(|line| str::from_utf8(line).is_ok());
-    if utf8.len() >= others.len() {
+    let telling: FxHashSet<_> = sample.iter().filter(|byte| !byte.is_ascii()).collect();
+    if utf8.len() >= others.len() || telling.len() < FEWEST_TELLING_BYTES {
         return WINDOWS_1252;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);

@@ -7,9 +7,10 @@ use crate::files::savings;
 use crate::samples::{self, meaning};
 use crate::{assert_refused, platform, read, records};
 
-const NAMES: [(&Encoding, &str); 9] = [
+const NAMES: [(&Encoding, &str); 10] = [
     (UTF_8, "ಮಠ-القاهرة-😀"),
     (WINDOWS_1252, "Besançon-Genève"),
+    (WINDOWS_1252, "Tromsø"),
     (WINDOWS_1250, "Łódź-Częstochowa"),
     (WINDOWS_1251, "Новосибирск"),
     (WINDOWS_1253, "Θεσσαλονίκη"),
