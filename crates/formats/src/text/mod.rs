@@ -51,7 +51,11 @@ pub(crate) struct Text<'a> {
 impl<'a> Text<'a> {
     pub(crate) fn open(path: &Path) -> Result<Self, Problem> {
         let file = File::open(path);
-        Self::new(file.map_err(|error| Problem::new(format_args!("cannot be opened: {error}")))?)
+        let file = file.map_err(|error| Problem::new(format_args!("cannot be opened: {error}")))?;
+        if file.metadata().is_ok_and(|metadata| metadata.len() > MOST_STREAMED as u64) {
+            return Err(too_large("4 GiB"));
+        }
+        Self::new(file)
     }
 
     pub(crate) fn new(bytes: impl Read + 'a) -> Result<Self, Problem> {

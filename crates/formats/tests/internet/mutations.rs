@@ -70,8 +70,9 @@ proptest! {
             Ok(model) => {
                 let internet = model.into_builder().build()?;
                 let topology = internet.topology();
-                for src in topology.nodes() {
-                    for dst in topology.nodes() {
+                // An edit can widen a range to thousands of nodes.
+                for src in topology.nodes().take(100) {
+                    for dst in topology.nodes().take(100) {
                         let is_routed = topology.route(src, dst).is_ok();
                         prop_assert_eq!(is_routed, topology.connects(src, dst).is_ok());
                     }

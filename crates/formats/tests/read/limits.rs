@@ -8,10 +8,19 @@ fn zone(contents: &str) -> String {
 
 #[test]
 fn a_gzip_bomb_of_any_format_is_refused() {
-    let packed = gzip(vec![b'\n'; 1 << 20]);
+    let packed = gzip(format!("{:4095}\n", "").repeat(256));
     for sample in samples::all() {
         assert_refused([gzip(sample.text), packed.repeat(100)].concat(), "in", &["200 times"]);
     }
+}
+
+// Elsewhere the file might not be sparse.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_huge_file_is_refused_unread() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(5 << 30).unwrap();
+    assert!(gridweave_formats::read(file.path()).unwrap_err().to_string().contains("4 GiB"));
 }
 
 #[test]

@@ -61,7 +61,8 @@ Net [
 /// ```
 ///
 /// # Errors
-/// If `out` fails, a link joins a node to itself, or a name is empty or has a control character.
+/// If `out` fails, a link joins a node to itself, or a name is empty, is over 1,000 bytes, or has
+/// a control character.
 pub fn write_dml(internet: &Internet, out: impl Write) -> io::Result<()> {
     let topology = internet.topology();
     let mut seats = vec![Seat::default(); topology.nodes().len()];
@@ -185,7 +186,9 @@ impl<W: Write> Writer<'_, W> {
 
 fn quote(name: &str) -> io::Result<String> {
     if !is_name(name) {
-        return Err(unfit(format!("the name {name:?} is empty or has a control character")));
+        return Err(unfit(format!(
+            "the name {name:?} is empty, too long, or has a control character"
+        )));
     }
     Ok(format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"")))
 }

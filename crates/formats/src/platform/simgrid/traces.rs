@@ -100,7 +100,8 @@ impl<'a> Reader<'a> {
         }
 
         let mut files = Files { folder, profiles: FxHashMap::default(), paths: Vec::new() };
-        let (mut done, mut points) = (FxHashSet::default(), 0);
+        files.limit_points(wanted.iter().map(|&(_, source)| source))?;
+        let mut done = FxHashSet::default();
         for (target, source) in wanted {
             if !done.insert(target) {
                 let message = "what it changes already has a profile or a state; expected only one";
@@ -110,12 +111,6 @@ impl<'a> Reader<'a> {
                 Profile::Empty => {}
                 Profile::Stochastic => source.element().skip("stochastic profiles"),
                 Profile::Listed(trace) => {
-                    points += trace.points().len();
-                    if points > MOST_POINTS {
-                        return Err(source.element().fault(format_args!(
-                            "with this use, profiles have more than {MOST_POINTS} points, the limit"
-                        )));
-                    }
                     self.apply(target, &trace).map_err(|fault| source.locate(fault, folder))?;
                 }
             }
@@ -214,6 +209,21 @@ struct Files<'a> {
 }
 
 impl<'a> Files<'a> {
+    fn limit_points(&mut self, uses: impl Iterator<Item = Source<'a>>) -> Result<(), Problem> {
+        let mut points = 0;
+        for source in uses {
+            if let Profile::Listed(trace) = self.load(source)? {
+                points += trace.points().len();
+            }
+            if points > MOST_POINTS {
+                return Err(source.element().fault(format_args!(
+                    "with this use, profiles have more than {MOST_POINTS} points, the limit"
+                )));
+            }
+        }
+        Ok(())
+    }
+
     fn load(&mut self, source: Source<'a>) -> Result<Profile, Problem> {
         let locate = |fault| source.locate(fault, self.folder);
         match source {
