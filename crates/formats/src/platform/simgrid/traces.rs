@@ -16,6 +16,9 @@ use crate::error::{Problem, Quoted};
 use crate::number::Expected;
 use crate::text::Text;
 
+/// Each host or link gets its own copy of a profile, so a few lines could ask for all memory.
+const MOST_POINTS: usize = 20_000_000;
+
 /// What a profile changes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Target {
@@ -97,6 +100,7 @@ impl<'a> Reader<'a> {
         }
 
         let mut files = Files { folder, profiles: FxHashMap::default(), paths: Vec::new() };
+        files.limit_points(wanted.iter().map(|&(_, source)| source))?;
         let mut done = FxHashSet::default();
         for (target, source) in wanted {
             if !done.insert(target) {
@@ -205,6 +209,21 @@ struct Files<'a> {
 }
 
 impl<'a> Files<'a> {
+    fn limit_points(&mut self, uses: impl Iterator<Item = Source<'a>>) -> Result<(), Problem> {
+        let mut points = 0;
+        for source in uses {
+            if let Profile::Listed(trace) = self.load(source)? {
+                points += trace.points().len();
+            }
+            if points > MOST_POINTS {
+                return Err(source.element().fault(format_args!(
+                    "with this use, profiles have more than {MOST_POINTS} points, the limit"
+                )));
+            }
+        }
+        Ok(())
+    }
+
     fn load(&mut self, source: Source<'a>) -> Result<Profile, Problem> {
         let locate = |fault| source.locate(fault, self.folder);
         match source {
