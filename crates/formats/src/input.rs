@@ -38,8 +38,8 @@ pub enum Input {
 ///
 /// # Errors
 /// If the file cannot be read, is malformed, or [is of no known format](Error::is_unrecognised).
-pub fn read(path: &Path) -> Result<Input, Error> {
-    from_path(path, Input::from_content)
+pub fn read(path: impl AsRef<Path>) -> Result<Input, Error> {
+    from_path(path.as_ref(), Input::from_content)
 }
 
 impl Input {

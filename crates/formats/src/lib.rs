@@ -4,30 +4,43 @@
 //! the encodings and line ends that editors and spreadsheets save. What cannot be read is an
 //! [`Error`] that names the file and the line.
 //!
-//! A [`Workload`] is a list of jobs in one of several [`Format`]s. Records of a log that cannot be
-//! simulated stay in the list, each with its [`SkipReason`]. A [`Platform`] is a network in one of
-//! several [`PlatformFormat`]s, and [`Transfers`] are the data to send over it. A [`WorkflowFile`]
-//! is a graph of tasks in a [`WorkflowFormat`], and [`Stages`] are what an application's tasks do.
-//! [`read`] takes a file of any of these kinds. [`read_load`] reads a trace of a VM's load.
+//! A [`Workload`] is a list of jobs in one of several [`WorkloadFormat`]s. Records of a log that
+//! cannot be simulated stay in the list, each with its [`SkipReason`]. A [`Platform`] is a network
+//! in one of several [`PlatformFormat`]s, and [`Transfers`] are the data to send over it. A
+//! [`WorkflowFile`] is a graph of tasks in a [`WorkflowFormat`], and [`Stages`] are what an
+//! application's tasks do. [`read`] takes a file of any of these kinds. [`read_load`] reads a trace
+//! of a VM's load.
 //!
 //! An [`InternetModel`] is a network of autonomous systems, from one [`InternetFile`] or several.
 //!
 //! ```
-//! use gridweave_formats::{Format, SkipReason, Workload};
-//! use gridweave_kernel::Span;
-//! use gridweave_resource::Demand;
+//! use gridweave_formats::{SkipReason, Workload, WorkloadFormat};
+//! use gridweave_kernel::units::Speed;
+//! use gridweave_kernel::{Process, Simulation, Time};
+//! use gridweave_resource::{Job, JobId, JobReport, Machine, Resource, Submit};
 //!
 //! let log = "\
 //! ; MaxProcs: 64
-//! 1  0 -1 90 16 -1 -1 16 120 -1 1 1 1 -1 -1 -1 -1 -1
+//! 1  5 -1 90 16 -1 -1 16 120 -1 1 1 1 -1 -1 -1 -1 -1
 //! 2 30 -1 -1  8 -1 -1  8 600 -1 5 2 1 -1 -1 -1 -1 -1
 //! ";
 //! let workload = Workload::from_bytes("monday.swf", log.as_bytes())?;
-//!
-//! assert_eq!((workload.format(), workload.pes()), (Format::Swf, Some(64)));
-//! assert_eq!(workload.get(0).demand(), Ok(Demand::Runtime(Span::from_secs(90))));
+//! assert_eq!((workload.format(), workload.pes()), (WorkloadFormat::Swf, Some(64)));
 //! assert_eq!(workload.get(1).demand(), Err(SkipReason::NoRuntime));
-//! # Ok::<(), gridweave_formats::Error>(())
+//!
+//! let mut sim = Simulation::new(1);
+//! let machine = Machine::new(64, Speed::from_mips(1000.0));
+//! let cluster = sim.add("cluster", Resource::builder().machine(machine).build()?);
+//! let user = sim.spawn("user", |p: Process<JobReport>| async move { p.receive().await.finished });
+//! for (id, record) in (0..).zip(workload.iter()) {
+//!     if let (Ok(demand), Some(pes), Some(at)) = (record.demand(), record.pes(), record.submit()) {
+//!         let job = Job::new(JobId(id), demand).with_pes(pes);
+//!         sim.send(cluster, Submit::new(job, user), at - Time::ZERO);
+//!     }
+//! }
+//! sim.run()?;
+//! assert_eq!(sim[user].output(), Some(&Some(Time::from_secs(95))));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod error;
@@ -57,13 +70,14 @@ pub use stages::Stages;
 use text::Text;
 pub use transfers::{TransferRecord, Transfers};
 pub use workflow::{WorkflowFile, WorkflowFormat};
-pub use workload::{Format, Record, SkipReason, Workload};
+pub use workload::{Record, SkipReason, Workload, WorkloadFormat};
 
 /// Reads a whole text file, gunzipped and decoded, with every line end turned into `\n`.
 ///
 /// # Errors
 /// If the file cannot be read, is not text, holds more than 1 GiB of it, or is a gzip bomb.
-pub fn read_text(path: &Path) -> Result<String, Error> {
+pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
+    let path = path.as_ref();
     let text = Text::open(path).and_then(|mut text| text.read_to_end());
     text.map_err(|problem| problem.in_file(path.display()))
 }

@@ -12,7 +12,8 @@ const PERCENTAGE: &str = "one percentage from 0 to 100 on each line";
 /// # Errors
 /// If the file cannot be read, has no sample, or has anything else. An empty line may not lie
 /// between samples, since it would shift those after it. Lines above them may start with `#`.
-pub fn read_load(path: &Path) -> Result<Vec<f64>, Error> {
+pub fn read_load(path: impl AsRef<Path>) -> Result<Vec<f64>, Error> {
+    let path = path.as_ref();
     let shares = Text::open(path).and_then(|mut text| shares(&mut text));
     shares.map_err(|problem| problem.in_file(path.display()))
 }

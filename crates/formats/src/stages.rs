@@ -47,8 +47,8 @@ impl Stages {
     ///
     /// # Errors
     /// If the file cannot be read or is malformed, or a task waits for a message that nobody sends.
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        input::from_path(path, Self::from_content)
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        input::from_path(path.as_ref(), Self::from_content)
     }
 
     /// As [`read`](Self::read), from the content of a file, which messages will call `name`.

@@ -62,7 +62,7 @@ impl Loader {
     /// # Errors
     /// If any of them is at fault. The error names the file and the line.
     pub fn load(self, path: impl AsRef<Path>) -> Result<Scenario, Error> {
-        let text = gridweave_formats::read_text(path.as_ref())?;
+        let text = gridweave_formats::read_text(&path)?;
         self.parse(text, path)
     }
 
@@ -71,8 +71,7 @@ impl Loader {
     /// # Errors
     /// Likewise.
     pub fn parse(self, text: impl Into<String>, path: impl AsRef<Path>) -> Result<Scenario, Error> {
-        let source =
-            Source { path: path.as_ref().into(), text: text.into(), overrides: self.overrides };
+        let source = Source::new(path.as_ref(), text.into(), self.overrides)?;
         let plan = Plan::new(&source, &self.registry, self.seed)
             .map_err(|problem| source.explain(problem))?;
         let (seed, workers) = (plan.default_seed, Workers::Threads(plan.parallel.threads));
@@ -88,8 +87,7 @@ impl Loader {
         text: impl Into<String>,
         path: impl AsRef<Path>,
     ) -> Result<NetworkSetup, Error> {
-        let source =
-            Source { path: path.as_ref().into(), text: text.into(), overrides: self.overrides };
+        let source = Source::new(path.as_ref(), text.into(), self.overrides)?;
         let none = || Problem::At(0..0, "the scenario has no `[platform]`".to_owned());
         let network = ScenarioSpec::parse(&source)
             .and_then(|spec| NetworkPlan::new(&spec, &source, &self.registry)?.ok_or_else(none));

@@ -70,7 +70,24 @@ pub(crate) struct Source {
     pub(crate) overrides: Vec<(String, String)>,
 }
 
+/// Parsed TOML can take a hundred times the memory of its text.
+const MOST_BYTES: usize = 8 << 20;
+
 impl Source {
+    pub(crate) fn new(
+        path: &Path,
+        text: String,
+        overrides: Vec<(String, String)>,
+    ) -> Result<Self, Error> {
+        if text.len() > MOST_BYTES {
+            let advice = "put its jobs, links or transfers in tables of their own";
+            let message =
+                format_args!("{}: a scenario has at most 8 MiB; {advice}", path.display());
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        Ok(Self { path: path.into(), text, overrides })
+    }
+
     pub(crate) fn span_of_override(&self, index: usize) -> Range<usize> {
         let offset = self.text.len() + 1 + index;
         offset..offset

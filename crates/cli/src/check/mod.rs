@@ -122,8 +122,11 @@ fn is_named_toml(path: &Path) -> bool {
 /// By its first line of substance, so that a scenario with a slip further down is still known.
 fn looks_like_toml(text: &str) -> bool {
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
-    first.is_some_and(|line| line.parse::<toml::Table>().is_ok())
-        || text.parse::<toml::Table>().is_ok_and(|table| !table.is_empty())
+    // Parsing a large file only to tell would take too much memory.
+    let is_toml = |text: &str| {
+        text.len() < 1 << 20 && text.parse().is_ok_and(|it: toml::Table| !it.is_empty())
+    };
+    first.is_some_and(is_toml) || is_toml(text)
 }
 
 fn of_log(Census { version, period: (start, end), kinds }: &Census) -> Finding {

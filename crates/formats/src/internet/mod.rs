@@ -65,8 +65,8 @@ impl InternetFile {
     ///
     /// # Errors
     /// If it cannot be read, or is in no [`InternetFormat`].
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        input::from_path(path, Self::from_content)
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        input::from_path(path.as_ref(), Self::from_content)
     }
 
     /// Takes the content of a file, which messages will call `name`.

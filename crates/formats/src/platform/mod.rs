@@ -89,7 +89,7 @@ impl Platform {
     ///
     /// # Errors
     /// If the file cannot be read, is malformed, or is no platform.
-    pub fn read(path: &Path) -> Result<Self, Error> {
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::read_with(path, LinkDefaults::new())
     }
 
@@ -97,8 +97,8 @@ impl Platform {
     ///
     /// # Errors
     /// As [`read`](Self::read), and if no link can have the default bandwidth.
-    pub fn read_with(path: &Path, defaults: LinkDefaults) -> Result<Self, Error> {
-        input::from_path(path, |content, file| Self::from_content(content, file, defaults))
+    pub fn read_with(path: impl AsRef<Path>, defaults: LinkDefaults) -> Result<Self, Error> {
+        input::from_path(path.as_ref(), |content, file| Self::from_content(content, file, defaults))
     }
 
     /// Reads the content of a file, which messages will call `name`. Files that it refers to are

@@ -70,8 +70,8 @@ impl WorkflowFile {
     ///
     /// # Errors
     /// If the file cannot be read, is malformed, or is no workflow.
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        input::from_path(path, Self::from_content)
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        input::from_path(path.as_ref(), Self::from_content)
     }
 
     /// Reads the content of a file, which messages will call `name`.

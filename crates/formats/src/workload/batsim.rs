@@ -4,7 +4,7 @@ use gridweave_kernel::Span;
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Logged};
-use super::{Format, SkipReason};
+use super::{SkipReason, WorkloadFormat};
 use crate::error::{Problem, Quoted};
 use crate::json::{self, Object, Value};
 use crate::number::{count, seconds};
@@ -17,7 +17,7 @@ pub(crate) fn recognises(root: &Object<'_>) -> bool {
 }
 
 pub(super) fn read(root: &Object<'_>) -> Result<Builder, Problem> {
-    let mut builder = Builder::new(Format::Batsim);
+    let mut builder = Builder::new(WorkloadFormat::Batsim);
     builder.pes = root.get("nb_res")?.map_or(Ok(None), |size| size.number(count))?;
     let mut profiles = Profiles::new(root.require("profiles")?)?;
     for job in root.require("jobs")?.elements("the job")? {

@@ -7,7 +7,7 @@ use gridweave_kernel::{Span, Time};
 use gridweave_resource::Demand;
 
 use super::store::{Job, PlainJob, Store};
-use super::{Format, SkipReason, Workload};
+use super::{SkipReason, Workload, WorkloadFormat};
 use crate::error::{Problem, Quoted, word_warnings};
 use crate::ids::{Repeat, already_on, find_repeats};
 
@@ -25,7 +25,7 @@ pub(super) struct Logged<'a> {
 
 /// A workload that is being read.
 pub(super) struct Builder {
-    format: Format,
+    format: WorkloadFormat,
     store: Store,
     skipped: BTreeMap<SkipReason, usize>,
     pub(super) warnings: Vec<Problem>,
@@ -34,7 +34,7 @@ pub(super) struct Builder {
 }
 
 impl Builder {
-    pub(super) fn new(format: Format) -> Self {
+    pub(super) fn new(format: WorkloadFormat) -> Self {
         Self {
             format,
             store: Store::default(),
@@ -100,7 +100,7 @@ impl Builder {
         let Some(Repeat { index, first, new_id }) = repeats.first() else { return Ok(()) };
         let (entry, first_line) = (store.entry(*index), store.entry(*first).line);
         let found = already_on("id", store.id(entry), first_line);
-        if self.format == Format::Jobs {
+        if self.format == WorkloadFormat::Jobs {
             return Err(Problem::at(entry.line, format_args!("{found}; give each job its own")));
         }
         let (new_id, count) = (Quoted(new_id), repeats.len());

@@ -2,7 +2,7 @@
 
 use gridweave_resource::Demand;
 
-use super::Format;
+use super::WorkloadFormat;
 use super::builder::Builder;
 use super::store::Job;
 use crate::error::Problem;
@@ -30,7 +30,7 @@ pub(crate) fn has_needed_columns(header: &Header) -> bool {
 }
 
 pub(super) fn read(text: &mut Text<'_>, header: &Header) -> Result<Builder, Problem> {
-    let mut builder = Builder::new(Format::Jobs);
+    let mut builder = Builder::new(WorkloadFormat::Jobs);
     header.vet(&COLUMNS, &mut builder.warnings)?;
     let columns = Columns::new(header)?;
     let mut table = StrictTable::new(text, header, &mut builder.warnings)?;

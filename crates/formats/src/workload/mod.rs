@@ -23,7 +23,7 @@ use store::Store;
 /// The kinds of file that hold a [`Workload`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Format {
+pub enum WorkloadFormat {
     /// The Standard Workload Format of the Parallel Workloads Archive.
     Swf,
     /// Gridweave's own table of jobs.
@@ -34,7 +34,7 @@ pub enum Format {
     Batsim,
 }
 
-impl Format {
+impl WorkloadFormat {
     /// A one-word name for programs to read: `swf`, `jobs`, `sacct` or `batsim`.
     pub fn key(self) -> &'static str {
         match self {
@@ -46,7 +46,7 @@ impl Format {
     }
 }
 
-impl fmt::Display for Format {
+impl fmt::Display for WorkloadFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Swf => "SWF log",
@@ -60,7 +60,7 @@ impl fmt::Display for Format {
 /// The job records of one file, in the file's order, which need not be that of submission.
 #[derive(Clone)]
 pub struct Workload {
-    format: Format,
+    format: WorkloadFormat,
     store: Store,
     /// Sorted by reason.
     skipped: Vec<(SkipReason, usize)>,
@@ -70,12 +70,12 @@ pub struct Workload {
 }
 
 impl Workload {
-    /// Reads a file in any [`Format`].
+    /// Reads a file in any [`WorkloadFormat`].
     ///
     /// # Errors
     /// If the file cannot be read, is malformed, or is no workload.
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        input::from_path(path, Self::from_content)
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        input::from_path(path.as_ref(), Self::from_content)
     }
 
     /// Reads the content of a file, which messages will call `name`.
@@ -96,7 +96,7 @@ impl Workload {
     }
 
     /// The format that the file turned out to have.
-    pub fn format(&self) -> Format {
+    pub fn format(&self) -> WorkloadFormat {
         self.format
     }
 

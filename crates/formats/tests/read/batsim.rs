@@ -1,4 +1,4 @@
-use gridweave_formats::{Format, Record};
+use gridweave_formats::{Record, WorkloadFormat};
 
 use crate::{assert_refused, read, records};
 
@@ -44,7 +44,7 @@ fn reads_delays_and_sums_their_sequences_exactly() {
     ];
     assert_eq!(records(WORKLOAD), expected);
     let workload = read(WORKLOAD);
-    assert_eq!((workload.format(), workload.pes()), (Format::Batsim, Some(16)));
+    assert_eq!((workload.format(), workload.pes()), (WorkloadFormat::Batsim, Some(16)));
     assert!(workload.iter().map(Record::line).eq(2..=6));
 }
 

@@ -1,4 +1,4 @@
-use gridweave_formats::{Format, Record};
+use gridweave_formats::{Record, WorkloadFormat};
 
 use crate::{assert_refused, assert_warned, read, records};
 
@@ -18,7 +18,7 @@ fn cells_take_units_and_defaults() {
     ];
     assert_eq!(records(table), expected);
     let workload = read(table);
-    assert_eq!((workload.format(), workload.usable()), (Format::Jobs, 4));
+    assert_eq!((workload.format(), workload.usable()), (WorkloadFormat::Jobs, 4));
     assert!(workload.iter().map(Record::reservation).eq([Some("night"), None, None, None]));
     assert!(workload.warnings().is_empty());
 }
@@ -56,7 +56,10 @@ fn warns_of_what_it_ignores() {
 
 #[test]
 fn columns_of_an_export_do_not_make_it_one() {
-    assert_eq!(read("id,submit,runtime,JobID,State\na,0,1,7,done\n").format(), Format::Jobs);
+    assert_eq!(
+        read("id,submit,runtime,JobID,State\na,0,1,7,done\n").format(),
+        WorkloadFormat::Jobs
+    );
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::gzip;
 fn read(content: impl AsRef<[u8]>) -> Result<Vec<f64>, String> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("trace"), content).unwrap();
-    read_load(&folder.path().join("trace")).map_err(|error| error.to_string())
+    read_load(folder.path().join("trace")).map_err(|error| error.to_string())
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use gridweave_formats::{Format, Record};
+use gridweave_formats::{Record, WorkloadFormat};
 
 use crate::{assert_refused, read, records};
 
@@ -28,7 +28,7 @@ fn reads_titled_columns_in_any_order() {
     assert_eq!(records(EXPORT), expected);
     assert_eq!(records(EXPORT.replace('\n', "|\n")), expected, "as `sacct -p` prints it");
     let workload = read(EXPORT);
-    assert_eq!((workload.format(), workload.epoch()), (Format::Sacct, Some(0)));
+    assert_eq!((workload.format(), workload.epoch()), (WorkloadFormat::Sacct, Some(0)));
     assert_eq!(workload.get(1).line(), 4);
 }
 

@@ -1,4 +1,4 @@
-use gridweave_formats::{Format, Record, SkipReason};
+use gridweave_formats::{Record, SkipReason, WorkloadFormat};
 
 use crate::{assert_refused, assert_warned, read, records};
 
@@ -29,7 +29,7 @@ fn takes_submit_run_time_width_and_request() {
     ];
     assert_eq!(records(&log), expected);
     let workload = read(&log);
-    assert_eq!((workload.format(), workload.format().key()), (Format::Swf, "swf"));
+    assert_eq!((workload.format(), workload.format().key()), (WorkloadFormat::Swf, "swf"));
     assert!(workload.iter().map(Record::line).eq(2..=6));
 }
 

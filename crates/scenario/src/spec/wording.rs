@@ -7,6 +7,7 @@ pub(super) const DATE_KEY: &str = "$__toml_private_datetime";
 
 /// Replacements, made in this order.
 const WORDING: &[(&str, &str)] = &[
+    ("cannot recurse further; max recursion depth met", "lists and tables nest too deeply here"),
     ("missing field", "missing key"),
     (
         "invalid type: map, expected a sequence",

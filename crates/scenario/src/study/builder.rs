@@ -33,7 +33,7 @@ impl Study {
     /// # Errors
     /// If it cannot be read, is not TOML, or has a faulty `[sweep]`.
     pub fn load(loader: Loader, path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::parse(loader, gridweave_formats::read_text(path.as_ref())?, path)
+        Self::parse(loader, gridweave_formats::read_text(&path)?, path)
     }
 
     /// As [`load`](Self::load), with `text` standing for the file at `path`.
@@ -45,8 +45,7 @@ impl Study {
         text: impl Into<String>,
         path: impl AsRef<Path>,
     ) -> Result<Self, Error> {
-        let source =
-            Source { path: path.as_ref().into(), text: text.into(), overrides: Vec::new() };
+        let source = Source::new(path.as_ref(), text.into(), Vec::new())?;
         let table = SweepSpec::parse(&source.text).map_err(|problem| source.explain(problem))?;
         let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
         Ok(Self {

@@ -45,6 +45,14 @@ fn whole_files() {
 }
 
 #[test]
+fn a_scenario_that_is_huge_or_deep() {
+    let refusal = |text: String| Scenario::loader().parse(text, "s.toml").unwrap_err().to_string();
+    assert!(refusal(format!("seed = [{}]", "0,".repeat(5 << 20))).contains("at most 8 MiB"));
+    let deep = refusal(format!("seed = {}", "[".repeat(100_000)));
+    assert!(deep.starts_with("s.toml:1: lists and tables nest too deeply"), "{deep}");
+}
+
+#[test]
 fn top_level_keys() {
     assert_refused(
         &format!("\n@\n{RESOURCE}\n{JOBS}"),

@@ -6,7 +6,7 @@ mod values;
 use gridweave_kernel::Span;
 
 use super::builder::{Builder, Logged};
-use super::{Format, SkipReason};
+use super::{SkipReason, WorkloadFormat};
 use crate::error::Problem;
 use crate::number::{self, Expected};
 use crate::table::{Column, Header, Layout, Row, Rows, ignored_totals, is_total_label};
@@ -69,7 +69,7 @@ fn id_column(header: &Header) -> Option<Column> {
 }
 
 pub(super) fn read(text: &mut Text<'_>, header: &Header) -> Result<Builder, Problem> {
-    let mut builder = Builder::new(Format::Sacct);
+    let mut builder = Builder::new(WorkloadFormat::Sacct);
     builder.epoch = Some(0);
     let columns = Columns::new(header, dates::parser_for(text)?)?;
     let mut rows = Rows::new(text, header, &mut builder.warnings)?;

@@ -3,7 +3,7 @@
 mod quick;
 
 use super::builder::{Builder, Logged};
-use super::{Format, SkipReason};
+use super::{SkipReason, WorkloadFormat};
 use crate::error::{Problem, Quoted};
 use crate::number::{count, seconds};
 use crate::text::{Line, Text};
@@ -32,7 +32,7 @@ pub(super) fn recognises(head: &str) -> bool {
 // On its own, the loop keeps more of its state in registers.
 #[inline(never)]
 pub(super) fn read(text: &mut Text<'_>) -> Result<Builder, Problem> {
-    let mut builder = Builder::new(Format::Swf);
+    let mut builder = Builder::new(WorkloadFormat::Swf);
     let mut max_nodes = None;
     // Some logs add fields of their own. Holding every record to the first one's width allows
     // that, yet catches two lines run together.
