@@ -37,12 +37,6 @@ impl Front {
 
     #[inline(never)]
     pub(super) fn insert(&mut self, due: Moment, serial: Serial, handle: u64) -> &mut Event {
-        let is_later = |&entry: &u64| self.events[index(entry)].key() > (due, serial);
-        let position = match self.order.split_last() {
-            Some((next, rest)) if !is_later(next) => rest.partition_point(is_later),
-            _ => self.order.len(),
-        };
-        self.far_insertions += usize::from(self.order.len() - position > NEAR);
         let event = Event { due, serial, handle, letter: None };
         let index = if let Some(index) = self.vacant.pop() {
             self.events[index] = event;
@@ -51,8 +45,26 @@ impl Front {
             self.events.push(event);
             self.events.len() - 1
         };
-        self.order.insert(position, index as u64);
+        self.rank(index as u64, (due, serial));
         &mut self.events[index]
+    }
+
+    #[inline]
+    fn rank(&mut self, entry: u64, key: (Moment, Serial)) {
+        let Self { events, order, .. } = self;
+        let is_later = |&other: &u64| events[index(other)].key() > key;
+        if order.iter().nth_back(NEAR).is_some_and(|other| !is_later(other)) {
+            self.far_insertions += 1;
+            return order.insert(order.partition_point(is_later), entry);
+        }
+        // Near the end, stepping beats a search, in which each load waits for the one before.
+        let mut position = order.len();
+        order.push(entry);
+        while position > 0 && !is_later(&order[position - 1]) {
+            order[position] = order[position - 1];
+            position -= 1;
+        }
+        order[position] = entry;
     }
 
     #[inline(never)]

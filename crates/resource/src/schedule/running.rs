@@ -68,8 +68,13 @@ impl RunningSet {
         if self.runs.is_empty() {
             self.runs.push(Run::default());
         }
-        let (index, position) = self.locate(&job);
+        let index = self.run_of(&job);
         let run = &mut self.runs[index];
+        let position = run
+            .jobs
+            .iter()
+            .rposition(|other| other.key() < job.key())
+            .map_or(0, |before| before + 1);
         run.jobs.insert(position, job);
         run.pes += job.pes;
         self.pes += job.pes;
@@ -83,9 +88,10 @@ impl RunningSet {
 
     #[inline]
     pub(super) fn remove(&mut self, job: &Running) {
-        let (index, position) = self.locate(job);
+        let index = self.run_of(job);
         let run = &mut self.runs[index];
-        let removed = run.jobs.remove(position);
+        let position = run.jobs.iter().position(|other| other.ticket == job.ticket);
+        let removed = run.jobs.remove(position.expect("the job is running"));
         debug_assert_eq!(&removed, job);
         run.pes -= job.pes;
         self.pes -= job.pes;
@@ -120,10 +126,9 @@ impl RunningSet {
         time.zip(Some(released))
     }
 
+    /// Within a run, stepping is quicker than a search, and no dearer than the shift that follows.
     #[inline]
-    fn locate(&self, job: &Running) -> (usize, usize) {
-        let key = job.key();
-        let index = self.runs[1..].partition_point(|run| run.jobs[0].key() <= key);
-        (index, self.runs[index].jobs.partition_point(|other| other.key() < key))
+    fn run_of(&self, job: &Running) -> usize {
+        self.runs[1..].partition_point(|run| run.jobs[0].key() <= job.key())
     }
 }
