@@ -8,13 +8,12 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use gridweave::kernel::Time;
 use gridweave::kernel::pace::Delay;
-use gridweave::report;
-use gridweave::scenario::{Registry, ResultsFolder, Scenario};
+use gridweave::scenario::{Registry, Scenario};
 
 use crate::arguments::key_and_value;
 use crate::console;
 use crate::failure::Failure;
-use crate::run::{REPORT, catch_interrupts, not_loaded};
+use crate::run::{begin_folder, catch_interrupts, conclude, not_loaded};
 
 /// The least time between two warnings that the simulator is behind.
 const QUIET: Duration = Duration::from_secs(5);
@@ -50,9 +49,7 @@ pub(crate) fn live(arguments: &LiveArguments, registry: Registry) -> Result<(), 
     }
 
     let interrupted = catch_interrupts()?;
-    let mut folder = ResultsFolder::begin(&arguments.out, &scenario)?;
-    // Takes the name now, so that a file in the way is found before the run rather than after it.
-    folder.write(REPORT, b"")?;
+    let mut folder = begin_folder(&arguments.out, &scenario)?;
     let mut herald = Herald::default();
     let summary = scenario.run_live(&mut folder, |progress| {
         progress.last_delay.inspect(|delay| herald.announce(delay));
@@ -62,15 +59,7 @@ pub(crate) fn live(arguments: &LiveArguments, registry: Registry) -> Result<(), 
             ControlFlow::Continue(())
         }
     })?;
-    folder.write(REPORT, report::page(&scenario, &summary).as_bytes())?;
-    folder.commit()?;
-
-    console::warn(&summary.warnings[scenario.warnings().len()..]);
-    console::print(&format!(
-        "{}\nResults are in {}",
-        report::text(&summary),
-        arguments.out.display()
-    ))
+    conclude(folder, &arguments.out, &scenario, &summary)
 }
 
 fn load(arguments: &LiveArguments, registry: Registry) -> Result<Scenario, Failure> {

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use gridweave::formats::{self, Input};
 use gridweave::report;
-use gridweave::scenario::{self, Progress, Registry, ResultsFolder, Scenario};
+use gridweave::scenario::{self, Progress, Registry, ResultsFolder, Scenario, Summary};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -56,10 +56,7 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry, job: &Job) -> Re
     console::warn(scenario.warnings());
 
     let interrupted = catch_interrupts()?;
-    // Takes the name now, so that a file in the way is found before the run rather than after it.
-    let folder = ResultsFolder::begin(&arguments.out, &scenario)
-        .and_then(|mut folder| folder.write(REPORT, b"").map(|()| folder));
-    let mut folder = job.all(folder.map_err(Failure::from))?;
+    let mut folder = job.all(begin_folder(&arguments.out, &scenario))?;
     let mut bar = (io::stderr().is_terminal() && arguments.trace.is_none()).then(LateBar::new);
     let summary = scenario.run_into(&mut folder, move |progress| {
         if let Some(bar) = &mut bar {
@@ -71,8 +68,6 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry, job: &Job) -> Re
             ControlFlow::Continue(())
         }
     })?;
-    folder.write(REPORT, report::page(&scenario, &summary).as_bytes())?;
-    folder.commit()?;
 
     if let Some(reason) = &summary.why_unsplit {
         console::tell(&format!("note: this ran on one thread, since {reason}"));
@@ -85,12 +80,27 @@ pub(crate) fn run(arguments: &RunArguments, registry: Registry, job: &Job) -> Re
             "note: this machine has {cores} cores, and more threads only slow a run"
         ));
     }
+    conclude(folder, &arguments.out, &scenario, &summary)
+}
+
+pub(crate) fn begin_folder(out: &Path, scenario: &Scenario) -> Result<ResultsFolder, Failure> {
+    let mut folder = ResultsFolder::begin(out, scenario)?;
+    // Takes the name now, so that a file in the way is found before the run rather than after it.
+    folder.write(REPORT, b"")?;
+    Ok(folder)
+}
+
+/// Puts the results and their report in place at `out`, and prints the summary.
+pub(crate) fn conclude(
+    mut folder: ResultsFolder,
+    out: &Path,
+    scenario: &Scenario,
+    summary: &Summary,
+) -> Result<(), Failure> {
+    folder.write(REPORT, report::page(scenario, summary).as_bytes())?;
+    folder.commit()?;
     console::warn(&summary.warnings[scenario.warnings().len()..]);
-    console::print(&format!(
-        "{}\nResults are in {}",
-        report::text(&summary),
-        arguments.out.display()
-    ))
+    console::print(&format!("{}\nResults are in {}", report::text(summary), out.display()))
 }
 
 fn on_workers(
