@@ -9,16 +9,19 @@ use super::window::WINDOWS_OF_LEG;
 const FIRST_TRY: u64 = 16;
 /// After a loss, one thread works this many times as long as was lost before they are tried again.
 const CAUTION: u32 = 10;
+/// So much of what threads have gained makes up for later losses, since most are passing stalls.
+const MOST_CREDIT: Duration = Duration::from_millis(250);
 
 pub(super) struct Gear {
     windows: u64,
     /// How long one thread is yet to work alone.
     alone: Duration,
+    credit: Duration,
 }
 
 impl Gear {
     pub(super) fn new() -> Self {
-        Self { windows: FIRST_TRY, alone: Duration::ZERO }
+        Self { windows: FIRST_TRY, alone: Duration::ZERO, credit: Duration::ZERO }
     }
 
     /// For how many windows the next leg should use all threads, if it should.
@@ -30,9 +33,10 @@ impl Gear {
     pub(super) fn shift(&mut self, took: Duration, busy: Duration) {
         if !self.alone.is_zero() {
             self.alone = self.alone.saturating_sub(took);
-        } else if let Some(lost) = took.checked_sub(busy) {
-            *self = Self { windows: FIRST_TRY, alone: lost * CAUTION };
+        } else if let Some(lost) = took.checked_sub(busy + self.credit) {
+            *self = Self { alone: lost * CAUTION, ..Self::new() };
         } else {
+            self.credit = MOST_CREDIT.min((busy + self.credit).saturating_sub(took));
             self.windows = WINDOWS_OF_LEG.min(2 * self.windows);
         }
     }

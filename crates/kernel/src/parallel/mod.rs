@@ -43,8 +43,10 @@
 //! [ask](crate::Simulation::ask_other_ranks) for the rest.
 
 mod border;
+mod crew;
 mod gear;
 mod layout;
+mod lines;
 mod load;
 mod part;
 mod ranks;
@@ -57,10 +59,10 @@ mod wire;
 
 pub(crate) use border::{Border, Remark, Stamp};
 pub use layout::{Layout, Role};
+pub use lines::cost_of_synchronising;
 pub use load::Load;
 pub use ranks::{RankError, Ranks, Transport};
 pub(crate) use split::Declarations;
 pub use split::SplitError;
 pub(crate) use team::Team;
-pub use threads::cost_of_synchronising;
 pub(crate) use window::Order;

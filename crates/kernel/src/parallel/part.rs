@@ -1,9 +1,10 @@
 //! One partition, or the sources, through a window.
 
+use std::mem;
 use std::time::{Duration, Instant};
 
 use super::border::{Border, Breach, Rule};
-use super::window::{Order, Standing, Window};
+use super::window::{Limits, Order, Standing, Window};
 use crate::event::Event;
 use crate::executor::Executor;
 use crate::letter::Letter;
@@ -20,11 +21,14 @@ pub(super) struct Part {
     sure_until: Time,
     /// How many of its letters for observers that accounts for.
     pub(super) observed: usize,
+    /// The events that no standing has counted yet.
+    uncounted: u64,
 }
 
 impl Part {
     pub(super) fn new(executor: Executor) -> Self {
-        Self { executor, fault: None, busy: Duration::ZERO, sure_until: Time::ZERO, observed: 0 }
+        let (busy, sure_until) = (Duration::ZERO, Time::ZERO);
+        Self { executor, fault: None, busy, sure_until, observed: 0, uncounted: 0 }
     }
 
     pub(super) fn border(&mut self) -> &mut Border {
@@ -38,12 +42,13 @@ impl Part {
 
     /// Works through a window as a partition.
     pub(super) fn work(&mut self, window: Option<Window>) -> Standing {
-        self.work_until(window.and_then(|window| Some((window.bound?, window.alive_until))))
+        self.work_until(window.and_then(Window::limits))
     }
 
     /// Works ahead of a window as the sources.
     pub(super) fn lead(&mut self, window: Option<Window>) -> Standing {
-        let standing = self.work_until(window.map(|it| (it.bound_of_sources, it.alive_until)));
+        let limits = |it: Window| Limits { bound: it.bound_of_sources, alive_until: it.alive_until };
+        let standing = self.work_until(window.map(limits));
         Standing { next_of_sources: standing.next, reached: Time::ZERO, ..standing }
     }
 
@@ -61,18 +66,22 @@ impl Part {
         self.fault = self.fault.take().or(outcome.err().map(|error| (now, error)));
     }
 
-    fn work_until(&mut self, limits: Option<(Time, Time)>) -> Standing {
-        let before = self.executor.delivered;
-        if let Some((bound, alive_until)) = limits
-            && self.executor.world.agenda.soonest() <= bound
-        {
-            let began = Instant::now();
+    /// Delivers events, and leaves it to the next standing to tell of them.
+    pub(super) fn deliver(&mut self, Limits { bound, alive_until }: Limits) {
+        if self.fault.is_none() && self.executor.world.agenda.soonest() <= bound {
+            let (began, before) = (Instant::now(), self.executor.delivered);
             self.executor.alive_until = alive_until;
             self.run(bound, u64::MAX);
             self.busy += began.elapsed();
+            self.uncounted += self.executor.delivered - before;
         }
-        if let Some(breach) = self.border().breach.take() {
-            self.fault = Some((breach.time, self.explain(breach)));
+        self.note_breach();
+    }
+
+    pub(super) fn work_until(&mut self, limits: Option<Limits>) -> Standing {
+        match limits {
+            Some(limits) => self.deliver(limits),
+            None => self.note_breach(),
         }
         let earliest_sent = self.account_for_letters();
         let agenda = &mut self.executor.world.agenda;
@@ -84,8 +93,15 @@ impl Part {
             held_until: agenda.has_foreground().then_some(next),
             sure_until: self.sure_until.max(reached),
             reached,
-            events: self.executor.delivered - before,
+            events: mem::take(&mut self.uncounted),
             has_failed: self.fault.is_some(),
+            is_overtaken: false,
+        }
+    }
+
+    fn note_breach(&mut self) {
+        if let Some(breach) = self.border().breach.take() {
+            self.fault = Some((breach.time, self.explain(breach)));
         }
     }
 

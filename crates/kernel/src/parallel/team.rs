@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::border::{OBSERVERS, Observed, Owner, Remark, SOURCES, Stamp};
+use super::crew::Crew;
 use super::gear::Gear;
 use super::part::Part;
 use super::remote::Remote;
@@ -58,6 +59,7 @@ pub(crate) struct Team {
     pub(super) pace: Pace,
     /// Nothing, unless each partition is a rank.
     pub(super) remote: Option<Remote>,
+    crew: Crew,
     gear: Gear,
     windows: u64,
     elapsed: Duration,
@@ -90,6 +92,7 @@ impl Team {
             remarks: Vec::new(),
             pace: Pace::new(lookahead),
             remote,
+            crew: Crew::default(),
             gear: Gear::new(),
             windows: 0,
             elapsed: Duration::ZERO,
@@ -180,10 +183,10 @@ impl Team {
     pub(super) fn run_leg(&mut self, order: &Order) -> Result<Leg, RunError> {
         self.locals_mut().for_each(|part| part.obey(order));
         let (began, busy_before) = (Instant::now(), self.busy());
-        let Self { pace, sources, parts, .. } = self;
+        let Self { pace, sources, parts, crew, .. } = self;
         let leg = match (&mut self.remote, self.gear.windows_apart()) {
             (Some(remote), _) => remote.run_leg(pace, order, sources, &mut parts[0]),
-            (None, Some(most)) => threads::apart(pace, &order.within(most), sources, parts),
+            (None, Some(most)) => threads::apart(crew, pace, &order.within(most), sources, parts),
             (None, None) => Ok(threads::in_turn(pace, order, sources, parts)),
         };
         let leg = leg.map_err(RunError::Worker)?;

@@ -63,6 +63,8 @@ pub(super) struct Standing {
     /// Those of the last window.
     pub(super) events: u64,
     pub(super) has_failed: bool,
+    /// Some have worked on into the next window, so the run cannot pause here.
+    pub(super) is_overtaken: bool,
 }
 
 impl Standing {
@@ -75,6 +77,7 @@ impl Standing {
         reached: Time::ZERO,
         events: 0,
         has_failed: false,
+        is_overtaken: false,
     };
     pub(super) const FAILED: Self = Self { has_failed: true, ..Self::IDLE };
 
@@ -88,7 +91,13 @@ impl Standing {
             reached: self.reached.max(other.reached),
             events: self.events + other.events,
             has_failed: self.has_failed || other.has_failed,
+            is_overtaken: self.is_overtaken || other.is_overtaken,
         }
+    }
+
+    /// Over a whole window, from this for its first half and another for its second.
+    pub(super) fn then(self, later: Self) -> Self {
+        later.and(Self { next: Time::NEVER, held_until: None, ..self })
     }
 }
 
@@ -100,6 +109,44 @@ pub(super) struct Window {
     pub(super) bound_of_sources: Time,
     /// A partition with only background events stops here, since the run may have ended by then.
     pub(super) alive_until: Time,
+    /// Nothing, if the run is to pause or to wait for the sources after this window.
+    pub(super) overlap: Option<Overlap>,
+}
+
+impl Window {
+    pub(super) fn limits(self) -> Option<Limits> {
+        Some(Limits { bound: self.bound?, alive_until: self.alive_until })
+    }
+}
+
+/// How far one partition goes at a time. See [`Window`].
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub(super) bound: Time,
+    pub(super) alive_until: Time,
+}
+
+/// Letters from the second half of a window are not due in the first half of the next. So a worker
+/// that has those from the first half can go on, and a short delay of one holds up no other.
+#[derive(Clone, Copy)]
+pub(super) struct Overlap {
+    pub(super) first_half: Limits,
+    /// The most that is allowed beyond the window.
+    beyond: Limits,
+    width: Span,
+}
+
+impl Overlap {
+    /// How far all may go, once they have stood so after the first half.
+    pub(super) fn beyond(self, halfway: &Standing) -> Limits {
+        // One with only background events may have stopped short.
+        let bound = self.beyond.bound.min(just_before(halfway.next + self.width));
+        Limits { bound, ..self.beyond }
+    }
+}
+
+fn just_before(time: Time) -> Time {
+    Time::from_picos(time.as_picos() - 1)
 }
 
 /// A stretch of windows, at whose end all events up to `time` have been delivered and no others.
@@ -159,7 +206,8 @@ impl Pace {
         let sure_until = standing.sure_until.max(order.alive_until);
         let is_held = standing.held_until.is_some() || sure_until > order.until.max(order.now);
         let is_over = start == Time::NEVER || standing.held_until.is_none() && start > sure_until;
-        if is_pause_due && start > standing.reached && (start <= order.until || !is_held) {
+        let is_level = start > standing.reached && !standing.is_overtaken;
+        if is_pause_due && is_level && (start <= order.until || !is_held) {
             return Err((Progress::EventsReached, standing.reached));
         } else if is_held && (start > order.until || is_over) {
             return Err((Progress::TimeReached, order.until));
@@ -171,10 +219,22 @@ impl Pace {
         // Those that have stopped early catch up before a pause.
         let last = if is_pause_due { standing.reached } else { order.until };
         let lead = Span::from_picos(self.width.as_picos() * LEAD);
+        let alive_until = held_until.map_or(sure_until, |held| held.max(sure_until));
+        let halfway = start + self.width / 2;
+        let is_open = !is_pause_due && end < standing.next_of_sources && end <= order.until;
+        let overlap = is_open.then(|| {
+            let bound = order.until.min(just_before(standing.next_of_sources));
+            Overlap {
+                first_half: Limits { bound: halfway, alive_until },
+                beyond: Limits { bound: bound.min(halfway + self.width), alive_until: sure_until },
+                width: self.width,
+            }
+        });
         Ok(Window {
-            bound: (end > start).then(|| last.min(Time::from_picos(end.as_picos() - 1))),
+            bound: (end > start).then(|| last.min(just_before(end))),
             bound_of_sources: order.until.min(start + lead),
-            alive_until: held_until.map_or(sure_until, |held| held.max(sure_until)),
+            alive_until,
+            overlap,
         })
     }
 
