@@ -57,5 +57,6 @@ pub use model::{Forwarding, ModelError, PacketModel, Transport};
 pub use network::PacketNetwork;
 pub use parcel::FlowKey;
 pub(crate) use station::Cancel;
+pub use station::WindowHistory;
 pub use stats::{Cause, Drops, FlowKind, FlowStats, PacketTotals, QueueStats};
 pub use traffic::{Traffic, TrafficError, TrafficId, TrafficReport};

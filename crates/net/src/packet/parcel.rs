@@ -1,5 +1,6 @@
 //! What a packet carries. It is plain data, and shares nothing that can change with its sender.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use gridweave_kernel::units::Bytes;
@@ -14,6 +15,15 @@ pub(super) const FRAMING: u32 = 2;
 pub(super) const IP_HEADER: u32 = 20;
 /// That of ICMP's echoes is as long.
 pub(super) const UDP_HEADER: u32 = 8;
+
+const MOST_SPARE: usize = 512;
+
+thread_local! {
+    /// Boxes of packets that have just arrived, and so are in this core's cache. The allocator would
+    /// send them back to the thread that made them.
+    #[expect(clippy::vec_box, reason = "the boxes are what is kept")]
+    static SPARE: RefCell<Vec<Box<Parcel>>> = const { RefCell::new(Vec::new()) };
+}
 
 /// Tells the packets of one transfer, socket or generator from all others, in both directions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -98,7 +108,8 @@ pub(super) struct Heading {
 impl Heading {
     #[inline]
     pub(super) fn parcel(&self, size: u32, body: Body) -> Box<Parcel> {
-        Box::new(Parcel {
+        let spare = SPARE.with_borrow_mut(Vec::pop);
+        let parcel = Parcel {
             heading: self.clone(),
             size,
             hop: None,
@@ -108,7 +119,10 @@ impl Heading {
             deepest_queue: 0,
             label: 0,
             body,
-        })
+        };
+        let Some(mut place) = spare else { return Box::new(parcel) };
+        *place = parcel;
+        place
     }
 
     /// The heading of answers, which take `route`.
@@ -138,6 +152,16 @@ pub(super) struct Parcel {
 }
 
 impl Parcel {
+    /// Keeps its box for the next packet that this thread makes.
+    #[inline]
+    pub(super) fn recycle(self: Box<Self>) {
+        SPARE.with_borrow_mut(|spare| {
+            if spare.len() < MOST_SPARE {
+                spare.push(self);
+            }
+        });
+    }
+
     /// Starts loading what routers read.
     #[inline]
     pub(super) fn prefetch(&self) {

@@ -29,7 +29,9 @@ impl PacketNetwork {
 
     /// Each link's queues, in the order of the links and with the forward direction first.
     pub fn queues(&self, sim: &Simulation) -> Vec<QueueStats> {
-        let mut queues: Vec<_> = self.survey(sim, &Queues(self.first_use(sim))).flatten().collect();
+        let mut parts = self.survey(sim, &Queues(self.first_use(sim)));
+        let mut queues = parts.next().unwrap_or_default();
+        queues.extend(parts.flatten());
         queues.sort_unstable_by_key(|queue| (queue.link, queue.direction));
         queues
     }

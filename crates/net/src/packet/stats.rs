@@ -3,10 +3,9 @@
 use std::ops::AddAssign;
 
 use gridweave_kernel::Time;
-use gridweave_kernel::units::Bytes;
 use serde::{Deserialize, Serialize};
 
-use super::TrafficId;
+use super::{TrafficId, WindowHistory};
 use crate::Transfer;
 use crate::topology::{Direction, LinkId, NodeId};
 
@@ -126,7 +125,7 @@ pub struct FlowStats {
     pub drops: u64,
     /// The most packets that one of its own found waiting.
     pub deepest_queue: u32,
-    /// A TCP transfer's congestion window over time, in at most 512 points that keep its peaks and
-    /// troughs. Only each node's eight longest transfers have any.
-    pub window: Vec<(Time, Bytes)>,
+    /// A TCP transfer's congestion window over time. It is empty, except for each node's eight
+    /// longest transfers.
+    pub window: WindowHistory,
 }

@@ -1,13 +1,13 @@
 //! What the stations of one rank contribute to each reading of a network.
 
-use gridweave_kernel::units::Bytes;
 use gridweave_kernel::{Query, Simulation, Time};
 use rustc_hash::FxHashMap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::parcel::FlowKey;
-use super::station::{Host, Station, Tally};
+use super::port::Port;
+use super::station::{Host, Station, Tally, WindowHistory};
 use super::{FlowKind, PacketNetwork, PacketTotals, QueueStats, TrafficId, TrafficReport};
 use crate::TransferReport;
 use crate::topology::{LinkId, NodeId};
@@ -87,7 +87,7 @@ surveys! {
 pub(super) struct FlowParts {
     pub(super) begun: Vec<(FlowKey, FlowKind, Time)>,
     pub(super) tallies: FxHashMap<FlowKey, Tally>,
-    pub(super) windows: FxHashMap<FlowKey, Vec<(Time, Bytes)>>,
+    pub(super) windows: FxHashMap<FlowKey, WindowHistory>,
 }
 
 impl FlowParts {
@@ -135,7 +135,10 @@ impl Survey for Queues {
     fn answer(&self, network: &PacketNetwork, sim: &Simulation) -> Self::Answer {
         let ports = network.stations(sim).flat_map(|station| &station.relay.ports);
         let topology = network.topology();
-        ports.map(|port| port.stats(topology.link(port.hop().link()), self.0, sim.now())).collect()
+        let stats = |port: &Port| port.stats(topology.link(port.hop().link()), self.0, sim.now());
+        let mut queues = Vec::with_capacity(2 * topology.links().len());
+        queues.extend(ports.map(stats));
+        queues
     }
 }
 
@@ -149,6 +152,9 @@ impl Survey for Carried {
 impl Survey for Flows {
     fn answer(&self, network: &PacketNetwork, sim: &Simulation) -> FlowParts {
         let mut parts = FlowParts::default();
+        let flows = network.stations(sim).map(|station| station.relay.ledger.begun.len()).sum();
+        parts.begun.reserve(flows);
+        parts.tallies.reserve(flows);
         for station in network.stations(sim) {
             let ledger = &station.relay.ledger;
             parts.begun.extend(&ledger.begun);

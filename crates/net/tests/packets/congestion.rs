@@ -16,8 +16,8 @@ fn window(tcp: Tcp, is_dropped: fn(u64) -> bool, duration: u64) -> Vec<(f64, f64
     let mut rig =
         Rig::new(&line([wire(50)]), &dropping(tcp.with_ack_delay(Span::ZERO), is_dropped));
     rig.send(0, 1, 1 << 40).run_until(secs(duration));
-    let point = |&(at, size): &(Time, Bytes)| (at.as_secs_f64(), size.get() as f64 / MSS as f64);
-    rig.packets.flows(&rig.sim)[0].window.iter().map(point).collect()
+    let point = |(at, size): (Time, Bytes)| (at.as_secs_f64(), size.get() as f64 / MSS as f64);
+    rig.packets.flows(&rig.sim)[0].window.points().map(point).collect()
 }
 
 /// The time of the first fall, the window before it, and the points from it on.

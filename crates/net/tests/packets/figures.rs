@@ -66,7 +66,7 @@ fn a_long_window_log_is_thinned_and_keeps_its_peak_and_troughs() {
     rig.send(0, 1, 1 << 40);
     for pause in 1..=40 {
         rig.run_until(secs(pause));
-        let window = rig.packets.flows(&rig.sim).remove(0).window;
+        let window: Vec<_> = rig.packets.flows(&rig.sim)[0].window.points().collect();
         assert!(window.len() <= 512 && window.is_sorted_by_key(|point| point.0));
         assert_eq!(window[0], (Time::ZERO, Bytes::new(10 * MSS)));
         // Slow start has had 199 segments acknowledged by the first loss.
@@ -85,7 +85,7 @@ fn thousands_of_changes_in_one_instant_fit_the_log() {
     let tcp = Tcp::cubic().with_window(Bytes::new(1 << 30)).with_initial_window(9000);
     let mut rig = Rig::new(&topology, &using(tcp.with_ack_delay(Span::ZERO)).keeping_flows(true));
     rig.send(0, 1, 9000 * MSS).run();
-    let window = rig.packets.flows(&rig.sim).remove(0).window;
+    let window: Vec<_> = rig.packets.flows(&rig.sim)[0].window.points().collect();
     assert!(window.len() <= 512);
     assert_eq!(window.last().unwrap().1, Bytes::new(18_000 * MSS));
 }

@@ -7,7 +7,7 @@ use super::attendant::News;
 use super::ledger::{MOST_WINDOWS, Tally};
 use super::sources::Fetch;
 use super::waiters::Interest;
-use super::window_log::WindowLog;
+use super::window_log::{WindowHistory, WindowLog};
 use super::{Alarm, Ctx, Host, Relay, Station};
 use crate::packet::layout::Way;
 use crate::packet::parcel::{Body, Circuit, EndKey, FRAMING, FlowKey, Heading, Purpose};
@@ -212,7 +212,7 @@ impl Host {
     }
 
     /// The windows of this node's longest transfers.
-    pub(crate) fn windows(&self, relay: &Relay, now: Time) -> Vec<(FlowKey, Vec<(Time, Bytes)>)> {
+    pub(crate) fn windows(&self, relay: &Relay, now: Time) -> Vec<(FlowKey, WindowHistory)> {
         let open = self.ends.values().filter_map(|end| {
             Some((end.packets, end.heading.flow, end.window_log.as_ref()?, true))
         });
@@ -223,7 +223,7 @@ impl Host {
         let longest = all.into_iter().take(MOST_WINDOWS);
         longest
             .map(|(_, flow, log, is_open)| {
-                (flow, if is_open { log.points_until(now) } else { log.points() })
+                (flow, if is_open { log.history_until(now) } else { log.history() })
             })
             .collect()
     }

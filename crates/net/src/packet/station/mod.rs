@@ -32,6 +32,7 @@ pub(super) use streams::{
 };
 pub(crate) use transfers::Cancel;
 pub(super) use waiters::{Interest, SocketReady};
+pub use window_log::WindowHistory;
 
 use super::layout::Layout;
 use super::parcel::{Body, EndKey, FlowKey, Parcel};
@@ -145,7 +146,6 @@ impl Host {
     }
 
     #[inline]
-    #[expect(clippy::boxed_local, reason = "moving a parcel out of its box would copy it")]
     fn take_in(&mut self, mut parcel: Box<Parcel>, relay: &mut Relay, ctx: &mut Ctx<'_>) {
         // A segment is read where it lies, since copying it is a good part of its cost.
         let Parcel { heading, deepest_queue, body, .. } = &mut *parcel;
@@ -153,7 +153,8 @@ impl Host {
             let (purpose, deepest_queue) = (purpose.as_deref(), *deepest_queue);
             let mut incoming =
                 ends::Incoming { circuit: *circuit, segment, purpose, deepest_queue };
-            return self.take_segment(heading, &mut incoming, relay, ctx);
+            self.take_segment(heading, &mut incoming, relay, ctx);
+            return parcel.recycle();
         }
         self.take_other(*parcel, relay, ctx);
     }

@@ -93,8 +93,8 @@ pub(crate) fn longest_windows(flows: &[FlowStats], names: &FlowNames<'_>) -> Vec
     let line = |flow: &FlowStats| {
         let FlowName { id, kind, src, dst } = names.of(flow);
         let title = if kind == "transfer" { id } else { format!("{kind} {id}") };
-        let points = (flow.window.iter())
-            .map(|&(time, window)| (seconds_since(names.plan.start, time), window.get() as f64));
+        let points = (flow.window.points())
+            .map(|(time, window)| (seconds_since(names.plan.start, time), window.get() as f64));
         Line {
             name: format!("{}: {src} → {dst}", title.trim_end()),
             points: held(&points.collect::<Vec<_>>()),
