@@ -13,6 +13,7 @@ use crate::{Note, Span, Time};
 pub(super) type Owner = u16;
 pub(super) const SOURCES: Owner = Owner::MAX - 1;
 pub(super) const OBSERVERS: Owner = Owner::MAX;
+const WORD: usize = u64::BITS as usize;
 
 /// An event's place in the order of the whole run.
 ///
@@ -59,7 +60,8 @@ pub(super) enum Rule {
 pub(crate) struct Border {
     /// By family.
     owners: Arc<[Owner]>,
-    own: Owner,
+    /// A bit for each family that is elsewhere. Unlike `owners`, it stays in the nearest cache.
+    foreign: Box<[u64]>,
     lookahead: Span,
     /// By partition.
     pub(super) outboxes: Vec<Vec<Event>>,
@@ -72,9 +74,12 @@ pub(crate) struct Border {
 
 impl Border {
     pub(super) fn new(owners: &Arc<[Owner]>, own: Owner, parts: usize, lookahead: Span) -> Self {
+        let bits = |owners: &[Owner]| {
+            owners.iter().rev().fold(0, |bits, &owner| bits << 1 | u64::from(owner != own))
+        };
         Self {
             owners: Arc::clone(owners),
-            own,
+            foreign: owners.chunks(WORD).map(bits).collect(),
             lookahead,
             outboxes: (0..parts).map(|_| Vec::new()).collect(),
             observed: Vec::new(),
@@ -87,7 +92,8 @@ impl Border {
     /// An address from another simulation stays here, to be reported when it is due.
     #[inline]
     pub(crate) fn holds(&self, target: EntityId) -> bool {
-        self.owners.get(target.family()).is_none_or(|&owner| owner == self.own)
+        let family = target.family();
+        self.foreign.get(family / WORD).is_none_or(|bits| bits >> (family % WORD) & 1 == 0)
     }
 
     #[inline]

@@ -41,3 +41,29 @@ impl Gear {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn after(legs: &[(u64, u64)]) -> Option<u64> {
+        let mut gear = Gear::new();
+        for &(took, busy) in legs {
+            gear.shift(Duration::from_millis(took), Duration::from_millis(busy));
+        }
+        gear.windows_apart()
+    }
+
+    #[test]
+    fn a_loss_keeps_one_thread_alone_for_ten_times_as_long() {
+        assert_eq!(after(&[(12, 10), (19, 19)]), None);
+        assert_eq!(after(&[(12, 10), (20, 20)]), Some(FIRST_TRY));
+    }
+
+    #[test]
+    fn earlier_gains_make_up_for_a_stall_but_not_for_ever() {
+        assert_eq!(after(&[(20, 40), (55, 40)]), Some(4 * FIRST_TRY));
+        assert_eq!(after(&[(20, 40), (55, 40), (55, 40)]), None);
+        assert_eq!(after(&[(1_000, 2_000), (400, 100)]), None);
+    }
+}

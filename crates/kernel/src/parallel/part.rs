@@ -47,7 +47,8 @@ impl Part {
 
     /// Works ahead of a window as the sources.
     pub(super) fn lead(&mut self, window: Option<Window>) -> Standing {
-        let limits = |it: Window| Limits { bound: it.bound_of_sources, alive_until: it.alive_until };
+        let limits =
+            |it: Window| Limits { bound: it.bound_of_sources, alive_until: it.alive_until };
         let standing = self.work_until(window.map(limits));
         Standing { next_of_sources: standing.next, reached: Time::ZERO, ..standing }
     }
