@@ -148,7 +148,7 @@ impl Queue {
             if next.len <= if is_busy { FEW } else { MOST_TO_SORT } || next.bits == 0 {
                 let bits = self.bits_of_group(&next);
                 self.horizon = ((next.start >> bits) + 1) << bits;
-                let fill = |events: &mut _| self.wheel.take(&next, (self.horizon, bits), events);
+                let fill = |events: &mut _| self.wheel.take(&next, bits, events);
                 self.front.load(next.start, bits, fill);
                 self.is_fresh = true;
                 return true;

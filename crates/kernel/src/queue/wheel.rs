@@ -111,18 +111,14 @@ impl Wheel {
     }
 
     /// Moves the events of the first bucket to `events`, and if `bits` is more than its width, those
-    /// of its neighbours before `end`.
+    /// of its neighbours in a group of that width.
     #[inline]
-    pub(super) fn take(
-        &mut self,
-        first: &BucketInfo,
-        (end, bits): (u128, u32),
-        events: &mut Vec<Event>,
-    ) {
+    pub(super) fn take(&mut self, first: &BucketInfo, bits: u32, events: &mut Vec<Event>) {
         self.base = first.start;
         self.empty(first.index, |_, chunk| events.append(chunk));
         while bits > first.bits
-            && let Some(next) = self.first_bucket().filter(|next| next.start < end)
+            && let Some(next) =
+                self.first_bucket().filter(|next| next.start >> bits == first.start >> bits)
         {
             self.empty(next.index, |_, chunk| events.append(chunk));
         }
