@@ -77,6 +77,9 @@ pub(crate) struct CheckArguments {
     /// Scenarios, workloads, workflows, platforms, transfers or event logs, recognised by their content
     #[arg(required = true, value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
+    /// Change a key of each scenario, as `run` would; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub(crate) set: Vec<(String, String)>,
     /// Print one JSON object
     #[arg(long)]
     pub(crate) json: bool,

@@ -74,7 +74,7 @@ fn is_launched() -> bool {
 
 #[cfg(feature = "mpi")]
 fn among_ranks(work: impl FnOnce(&Job) -> Result<(), Failure>) -> Result<(), Failure> {
-    let stop = crate::run::catch_interrupts()?;
+    let stop = crate::interrupt::catch_interrupts()?;
     let mpi = gridweave::parallel::Mpi::join(stop).map_err(Failure::other)?;
     let job = Job { ranks: Some(mpi.ranks()), ..Job::alone() };
     let outcome = work(&job);

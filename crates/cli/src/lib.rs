@@ -29,9 +29,12 @@ mod events;
 mod examples;
 mod failure;
 mod generate;
+mod interrupt;
 mod job;
 mod live;
+mod loading;
 mod new;
+mod results;
 mod route;
 mod run;
 mod schema;
@@ -76,7 +79,7 @@ fn execute(command: Command, registry: Registry) -> ExitCode {
         Command::Compare(arguments) => {
             job::refuse_ranks(UNSHARED).and_then(|()| study::compare(&arguments, registry))
         }
-        Command::Check(arguments) => check::check(&arguments, &registry),
+        Command::Check(arguments) => check::check(&arguments, registry),
         Command::Route(arguments) => route::route(&arguments, registry),
         Command::Generate(arguments) => generate::generate(&arguments),
         Command::New(arguments) => {

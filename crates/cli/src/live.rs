@@ -1,8 +1,6 @@
 //! `gridweave live`.
 
-use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -13,7 +11,9 @@ use gridweave::scenario::{Registry, Scenario};
 use crate::arguments::key_and_value;
 use crate::console;
 use crate::failure::Failure;
-use crate::run::{begin_folder, catch_interrupts, conclude, not_loaded};
+use crate::interrupt::until_interrupted;
+use crate::loading::{loader, not_loaded};
+use crate::results::{begin_folder, conclude};
 
 /// The least time between two warnings that the simulator is behind.
 const QUIET: Duration = Duration::from_secs(5);
@@ -48,27 +48,21 @@ pub(crate) fn live(arguments: &LiveArguments, registry: Registry) -> Result<(), 
         ));
     }
 
-    let interrupted = catch_interrupts()?;
+    let go_on = until_interrupted()?;
     let mut folder = begin_folder(&arguments.out, &scenario)?;
     let mut herald = Herald::default();
     let summary = scenario.run_live(&mut folder, |progress| {
         progress.last_delay.inspect(|delay| herald.announce(delay));
-        if interrupted.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+        go_on()
     })?;
     conclude(folder, &arguments.out, &scenario, &summary)
 }
 
 fn load(arguments: &LiveArguments, registry: Registry) -> Result<Scenario, Failure> {
-    let rate =
-        arguments.rate.map(|rate| ("live.rate".to_owned(), format!("{rate:?}").to_lowercase()));
-    let keys = arguments.set.iter().cloned().chain(rate);
-    let loader =
-        keys.fold(Scenario::loader().registry(registry), |it, (key, value)| it.set(key, value));
-    let loader = arguments.seed.into_iter().fold(loader, gridweave::scenario::Loader::seed);
+    let mut loader = loader(registry, &arguments.set, arguments.seed);
+    if let Some(rate) = arguments.rate {
+        loader = loader.set("live.rate", format!("{rate:?}").to_lowercase());
+    }
     loader.load(&arguments.scenario).map_err(|error| not_loaded(&arguments.scenario, error))
 }
 

@@ -6,7 +6,7 @@ use gridweave::kernel::units::Bytes;
 use gridweave::net::Transfer;
 use gridweave::net::topology::{Direction, Hop, NodeId, Route, Topology};
 use gridweave::report;
-use gridweave::scenario::{NetworkSetup, Registry, Scenario};
+use gridweave::scenario::{NetworkSetup, Registry};
 use serde_json::{Value, json};
 
 use crate::alone::{self, Alone};
@@ -14,6 +14,7 @@ use crate::arguments::RouteArguments;
 use crate::check::is_scenario;
 use crate::console;
 use crate::failure::Failure;
+use crate::loading::loader;
 use crate::starter::platform_files;
 
 pub(crate) fn route(arguments: &RouteArguments, registry: Registry) -> Result<(), Failure> {
@@ -62,9 +63,8 @@ fn ases_and_addresses(internet: &Internet, (src, dst): (NodeId, NodeId), route: 
 
 /// A platform file stands for a scenario that names only it.
 fn load(arguments: &RouteArguments, registry: Registry) -> Result<NetworkSetup, Failure> {
-    let loader = Scenario::loader().registry(registry);
-    let loader = arguments.set.iter().fold(loader, |loader, (key, value)| loader.set(key, value));
-    let (path, text) = (&arguments.file, formats::read_text(&arguments.file)?);
+    let loader = loader(registry, &arguments.set, None);
+    let (path, text) = (&arguments.file, formats::read_text(&arguments.file)?.text);
     if is_scenario(path, &text) {
         return Ok(loader.parse_network(text, path)?);
     }

@@ -94,10 +94,9 @@ impl Problem {
 pub(crate) fn word_warnings(
     file: &str,
     warnings: Vec<Problem>,
-    guess_for_names: Option<&str>,
+    guess_for_names: Option<String>,
 ) -> Vec<String> {
     let guess = guess_for_names.map(|encoding| {
-        let encoding = encoding.replace("windows", "Windows");
         Problem::new(format_args!(
             "is not UTF-8, and was read as {encoding}; if names look wrong, save it as UTF-8"
         ))

@@ -72,12 +72,25 @@ pub use transfers::{TransferRecord, Transfers};
 pub use workflow::{WorkflowFile, WorkflowFormat};
 pub use workload::{Record, SkipReason, Workload, WorkloadFormat};
 
+/// What [`read_text`] found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DecodedText {
+    /// All of the file.
+    pub text: String,
+    /// The code page that it was taken to be in, unless it is Unicode or declares one.
+    pub guessed_encoding: Option<String>,
+}
+
 /// Reads a whole text file, gunzipped and decoded, with every line end turned into `\n`.
 ///
 /// # Errors
 /// If the file cannot be read, is not text, holds more than 1 GiB of it, or is a gzip bomb.
-pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
+pub fn read_text(path: impl AsRef<Path>) -> Result<DecodedText, Error> {
     let path = path.as_ref();
-    let text = Text::open(path).and_then(|mut text| text.read_to_end());
-    text.map_err(|problem| problem.in_file(path.display()))
+    let decode = |mut stream: Text<'_>| {
+        let text = stream.read_to_end()?;
+        Ok(DecodedText { text, guessed_encoding: stream.guessed_encoding() })
+    };
+    Text::open(path).and_then(decode).map_err(|problem| problem.in_file(path.display()))
 }

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use gridweave_formats::DecodedText;
 use gridweave_live::Live;
 use gridweave_parallel::Ranks;
 
@@ -34,6 +35,8 @@ pub struct Loader {
     registry: Registry,
     pub(crate) overrides: Vec<(String, String)>,
     pub(crate) seed: Option<u64>,
+    /// About the file that it has read.
+    warning: Option<String>,
 }
 
 impl Loader {
@@ -46,7 +49,7 @@ impl Loader {
     ///
     /// `key` is dotted. An entry of a list is chosen by its name, by its number from 0 or by `*`,
     /// which may be left out if there is only one: `resource.policy`, `resource.east.pes`.
-    /// `value` is TOML, or else a string.
+    /// `resource.+` adds an entry. `value` is TOML, or else a string.
     pub fn set(mut self, key: impl Into<String>, value: impl Into<String>) -> Self {
         self.overrides.push((key.into(), value.into()));
         self
@@ -61,8 +64,8 @@ impl Loader {
     ///
     /// # Errors
     /// If any of them is at fault. The error names the file and the line.
-    pub fn load(self, path: impl AsRef<Path>) -> Result<Scenario, Error> {
-        let text = gridweave_formats::read_text(&path)?;
+    pub fn load(mut self, path: impl AsRef<Path>) -> Result<Scenario, Error> {
+        let text = self.read(path.as_ref())?;
         self.parse(text, path)
     }
 
@@ -72,8 +75,9 @@ impl Loader {
     /// Likewise.
     pub fn parse(self, text: impl Into<String>, path: impl AsRef<Path>) -> Result<Scenario, Error> {
         let source = Source::new(path.as_ref(), text.into(), self.overrides)?;
-        let plan = Plan::new(&source, &self.registry, self.seed)
+        let mut plan = Plan::new(&source, &self.registry, self.seed)
             .map_err(|problem| source.explain(problem))?;
+        plan.warnings.extend(self.warning);
         let (seed, workers) = (plan.default_seed, Workers::Threads(plan.parallel.threads));
         Ok(Scenario { source: Arc::new(source), seed, workers, plan: Arc::new(plan) })
     }
@@ -94,6 +98,23 @@ impl Loader {
         let mut network = network.map_err(|problem| source.explain(problem))?;
         network.warnings.extend(network.ignoring(&[]));
         Ok(NetworkSetup(network))
+    }
+
+    pub(crate) fn read(&mut self, path: &Path) -> Result<String, Error> {
+        let DecodedText { text, guessed_encoding, .. } = gridweave_formats::read_text(path)?;
+        // A wrong guess does no harm in comments.
+        let matters = |line: &str| {
+            let is_comment = |before: &str| before.matches(['"', '\'']).count().is_multiple_of(2);
+            let comment = line.match_indices('#').find(|&(at, _)| is_comment(&line[..at]));
+            !line[..comment.map_or(line.len(), |(at, _)| at)].is_ascii()
+        };
+        self.warning = guessed_encoding.filter(|_| text.lines().any(matters)).map(|encoding| {
+            format!(
+                "the scenario is not UTF-8, and was read as {encoding}; \
+                 if names look wrong, save it as UTF-8"
+            )
+        });
+        Ok(text)
     }
 }
 

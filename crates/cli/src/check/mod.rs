@@ -7,7 +7,7 @@ use std::path::Path;
 use gridweave::formats::{self, Input, InternetFile, InternetFormat};
 use gridweave::scenario::events::EventLog;
 use gridweave::scenario::study::{Study, Sweep};
-use gridweave::scenario::{Registry, Scenario};
+use gridweave::scenario::{Loader, Registry, Scenario};
 use inputs::{
     of_internet, of_load, of_platform, of_stages, of_transfers, of_workflow, of_workload,
 };
@@ -17,6 +17,9 @@ use crate::arguments::CheckArguments;
 use crate::console;
 use crate::events::Census;
 use crate::failure::Failure;
+use crate::loading::loader;
+
+const SCENARIO: &str = "scenario";
 
 /// What a file holds, for people and for programs.
 struct Finding {
@@ -33,7 +36,8 @@ enum Examined {
     Part(InternetFile),
 }
 
-pub(crate) fn check(arguments: &CheckArguments, registry: &Registry) -> Result<(), Failure> {
+pub(crate) fn check(arguments: &CheckArguments, registry: Registry) -> Result<(), Failure> {
+    let loader = loader(registry, &arguments.set, None);
     let (mut findings, mut failures) = (Vec::new(), Vec::new());
     let mut note = |path, outcome: Result<Finding, Failure>| {
         match outcome {
@@ -50,7 +54,7 @@ pub(crate) fn check(arguments: &CheckArguments, registry: &Registry) -> Result<(
     };
     let (mut paths, mut parts) = (Vec::new(), Vec::new());
     for path in &arguments.files {
-        match examine(path, registry) {
+        match examine(path, &loader) {
             Ok(Examined::Whole(finding)) => note(path.as_path(), Ok(finding))?,
             Ok(Examined::Part(file)) => {
                 paths.push(path.as_path());
@@ -68,15 +72,19 @@ pub(crate) fn check(arguments: &CheckArguments, registry: &Registry) -> Result<(
         }
         return Err(last);
     }
+    if !arguments.set.is_empty() && findings.iter().all(|(_, it)| it.details["format"] != SCENARIO)
+    {
+        return Err(Failure::input("--set changes a scenario, and none of the files is one"));
+    }
     if arguments.json { console::print(&format!("{:#}", as_json(&findings))) } else { Ok(()) }
 }
 
-fn examine(path: &Path, registry: &Registry) -> Result<Examined, Failure> {
+fn examine(path: &Path, loader: &Loader) -> Result<Examined, Failure> {
     if EventLog::is_at(path) {
         return Ok(Examined::Whole(of_log(&Census::of(path)?)));
     }
     // A pipe can be read only once.
-    let piped = (!path.is_file()).then(|| formats::read_text(path)).transpose()?;
+    let piped = (!path.is_file()).then(|| formats::read_text(path)).transpose()?.map(|it| it.text);
     let input = match &piped {
         Some(text) => Input::from_bytes(&path.display().to_string(), text.as_bytes()),
         None => formats::read(path),
@@ -97,13 +105,17 @@ fn examine(path: &Path, registry: &Registry) -> Result<Examined, Failure> {
             path.display()
         ))),
         Err(error) if error.is_unrecognised() || is_named_toml(path) => {
-            let text = piped.map_or_else(|| formats::read_text(path), Ok)?;
+            let text = piped.map_or_else(|| formats::read_text(path).map(|it| it.text), Ok)?;
             if !is_scenario(path, &text) {
                 return Err(error.into());
             }
-            let loader = Scenario::loader().registry(registry.clone());
-            let finding = of_scenario(&loader.clone().parse(text.as_str(), path)?);
-            let study = Study::parse(loader, text, path)?;
+            // Only loading tells of a guessed code page.
+            let finding = of_scenario(&if path.is_file() {
+                loader.clone().load(path)?
+            } else {
+                loader.clone().parse(text.as_str(), path)?
+            });
+            let study = Study::parse(loader.clone(), text, path)?;
             Ok(if study.has_sweep() { with_sweep(finding, &study.sweep()?) } else { finding })
         }
         Err(error) => Err(error.into()),
@@ -151,7 +163,7 @@ fn of_scenario(scenario: &Scenario) -> Finding {
     Finding {
         words: format!("scenario, valid\n  {}", words.join(", ")),
         counts,
-        details: json!({ "format": "scenario" }),
+        details: json!({ "format": SCENARIO }),
         warnings: scenario.warnings().to_vec(),
     }
 }

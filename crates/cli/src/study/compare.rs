@@ -6,11 +6,12 @@ use clap::Args;
 use gridweave::report;
 use gridweave::scenario::Registry;
 
+use super::StudyArguments;
 use super::progress::Meter;
-use super::{StudyArguments, until_interrupted};
 use crate::console;
 use crate::failure::Failure;
-use crate::run::REPORT;
+use crate::interrupt::until_interrupted;
+use crate::results::{REPORT, reserve_report};
 
 #[derive(Args)]
 pub(crate) struct CompareArguments {
@@ -27,9 +28,7 @@ pub(crate) fn compare(arguments: &CompareArguments, registry: Registry) -> Resul
     console::warn(comparison.warnings());
 
     let go_on = until_interrupted()?;
-    let mut folder = comparison.begin(out)?;
-    // Takes the name now, so that a file in the way is found before the runs.
-    folder.write(REPORT, b"")?;
+    let mut folder = reserve_report(comparison.begin(out)?)?;
     let meter_of = |variant: usize| Meter::new(format!("items of variant {}", variant + 1));
     let (mut shown, mut meter) = (0, meter_of(0));
     let summary = comparison.run_into(&mut folder, move |variant, progress| {

@@ -7,7 +7,7 @@ use gridweave::scenario::study::Shards;
 
 use super::sweep::{DEFAULT_OUT, finish};
 use crate::failure::Failure;
-use crate::run::REPORT;
+use crate::results::reserve_report;
 
 #[derive(Args)]
 pub(crate) struct MergeArguments {
@@ -25,9 +25,7 @@ pub(crate) fn merge(MergeArguments { folders, out }: &MergeArguments) -> Result<
         _ => Path::new(DEFAULT_OUT),
     };
     let shards = Shards::read(folders)?;
-    let mut folder = shards.begin(out)?;
-    // Takes the name now, so that a file in the way is found before the journals are touched.
-    folder.write(REPORT, b"")?;
+    let mut folder = reserve_report(shards.begin(out)?)?;
     let summary = shards.merge_into(&mut folder)?;
     finish(folder, &summary, out, &[])
 }

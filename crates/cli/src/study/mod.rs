@@ -6,20 +6,18 @@ mod progress;
 mod sweep;
 
 use std::num::NonZeroUsize;
-use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
 
 use clap::Args;
 pub(crate) use compare::{CompareArguments, compare};
+use gridweave::scenario::Registry;
 use gridweave::scenario::study::Study;
-use gridweave::scenario::{Registry, Scenario};
 pub(crate) use merge::{MergeArguments, merge};
 pub(crate) use sweep::{SweepArguments, sweep};
 
 use crate::arguments::key_and_value;
 use crate::failure::Failure;
-use crate::run::{catch_interrupts, not_loaded};
+use crate::loading::{loader, not_loaded};
 
 #[derive(Args)]
 struct StudyArguments {
@@ -45,14 +43,7 @@ struct StudyArguments {
 
 impl StudyArguments {
     fn study(&self, registry: Registry) -> Result<Study, Failure> {
-        let mut loader = Scenario::loader().registry(registry);
-        for (key, value) in &self.set {
-            loader = loader.set(key, value);
-        }
-        if let Some(seed) = self.seed {
-            loader = loader.seed(seed);
-        }
-        let mut study = Study::load(loader, &self.scenario)
+        let mut study = Study::load(loader(registry, &self.set, self.seed), &self.scenario)
             .map_err(|error| not_loaded(&self.scenario, error))?;
         for text in &self.vary {
             let refused = |error| Failure::input(format_args!("--vary {text}: {error}"));
@@ -65,16 +56,4 @@ impl StudyArguments {
 
 fn key_and_label(text: &str) -> Result<(String, String), &'static str> {
     key_and_value(text).map_err(|_| "expected KEY=TEXT, such as broker.deadline=Deadline")
-}
-
-/// Gives a function that breaks once the user has asked to stop.
-fn until_interrupted() -> Result<impl Fn() -> ControlFlow<()>, Failure> {
-    let interrupted = catch_interrupts()?;
-    Ok(move || {
-        if interrupted.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
-    })
 }

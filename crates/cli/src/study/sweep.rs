@@ -8,12 +8,13 @@ use gridweave::report;
 use gridweave::scenario::study::{Shard, Study, SweepProgress, SweepSummary};
 use gridweave::scenario::{self, ErrorKind, Registry, ResultsFolder};
 
+use super::StudyArguments;
 use super::progress::Meter;
-use super::{StudyArguments, until_interrupted};
 use crate::console::{self, shell_word};
 use crate::failure::Failure;
+use crate::interrupt::until_interrupted;
 use crate::job::Job;
-use crate::run::REPORT;
+use crate::results::{REPORT, reserve_report};
 
 pub(super) const DEFAULT_OUT: &str = "sweep";
 
@@ -77,9 +78,7 @@ pub(crate) fn sweep(
     if let Some(shard) = *shard {
         return finish_shard(shard, sweep.run_shard(shard, out, watch).map_err(stopped)?, out);
     }
-    let mut folder = sweep.begin(out)?;
-    // Takes the name now, so that a file in the way is found before the runs.
-    folder.write(REPORT, b"")?;
+    let mut folder = reserve_report(sweep.begin(out)?)?;
     let summary = sweep.run_into(&mut folder, watch).map_err(stopped)?;
     finish(folder, &summary, out, sweep.warnings())
 }

@@ -33,6 +33,28 @@ fn files_are_known_by_their_content_and_added_up() {
 }
 
 #[test]
+fn it_checks_a_scenario_with_changed_keys() {
+    let desk = Desk::new();
+    assert_eq!(findings(&desk, "s.toml log.swf --set jobs.generate.count=7")["jobs"], 10);
+    assert_says(&desk.refuses("check s.toml --set resource.pez=2"), "did you mean `pes`");
+    assert_says(&desk.refuses("check log.swf --set seed=2"), "none of the files is one");
+}
+
+#[test]
+fn a_scenarios_guessed_code_page_is_told_unless_only_comments_need_it() {
+    let desk = Desk::new();
+    for (name, is_told) in [("'Zürich'", true), ("'#1 Zürich'", true), ("'a' # Zürich", false)] {
+        let latin = SCENARIO.replace("'cluster'", name);
+        let latin: Vec<_> = latin.chars().map(|it| u8::try_from(it).unwrap()).collect();
+        std::fs::write(desk.path("s.toml"), latin).unwrap();
+        for command in ["check s.toml", "run s.toml", "sweep s.toml --runs 2 --fresh"] {
+            let told = desk.succeeds(command).err;
+            assert_eq!(told.contains("read as Windows-1252"), is_told, "{command}: {told}");
+        }
+    }
+}
+
+#[test]
 fn it_counts_platforms_and_transfers() {
     let desk = Desk::new().with("t.csv", "id,start,src,dst,bytes\n1,0,a,b,1kB\n2,0,a,c,24");
     let found = findings(&desk, "links.csv t.csv");

@@ -57,7 +57,7 @@ pub struct InternetFile {
     name: String,
     format: InternetFormat,
     text: String,
-    guessed_encoding: Option<&'static str>,
+    guessed_encoding: Option<String>,
 }
 
 impl InternetFile {

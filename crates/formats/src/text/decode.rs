@@ -70,8 +70,8 @@ impl<'a> Decoder<'a> {
         self.read_everything && self.undecoded.is_empty()
     }
 
-    pub(super) fn guessed(&self) -> Option<&'static str> {
-        self.guessed.map(Encoding::name)
+    pub(super) fn guessed(&self) -> Option<String> {
+        self.guessed.map(|encoding| encoding.name().replace("windows", "Windows"))
     }
 
     /// Appends the next chunk to `text`. On failure, appends as much of it as was sound.

@@ -77,7 +77,7 @@ impl<'a> Text<'a> {
     }
 
     /// The code page that was guessed, if any bytes so far were not UTF-8.
-    pub(crate) fn guessed_encoding(&self) -> Option<&'static str> {
+    pub(crate) fn guessed_encoding(&self) -> Option<String> {
         self.decoder.guessed()
     }
 

@@ -83,7 +83,7 @@ impl Builder {
     pub(super) fn finish(
         mut self,
         file: &str,
-        guessed_encoding: Option<&str>,
+        guessed_encoding: Option<String>,
     ) -> Result<Workload, Problem> {
         self.make_ids_unique()?;
         let Self { format, store, skipped, warnings, pes, epoch } = self;

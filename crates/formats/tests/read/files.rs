@@ -57,7 +57,7 @@ fn characters_and_line_ends_survive_being_split_between_reads() {
         let text = "ab".to_owned() + &"x".repeat(shift) + &"€😀é\n\n".repeat(25_000);
         for saved in savings(&text) {
             std::fs::write(&path, saved).unwrap();
-            assert!(read_text(&path).unwrap() == text);
+            assert!(read_text(&path).unwrap().text == text);
         }
     }
 }

@@ -55,7 +55,7 @@ pub(crate) fn profile_text(profile: Profile) -> String {
 }
 
 pub(crate) fn read_profile(path: &Path) -> Result<Profile, String> {
-    let text = gridweave_formats::read_text(path).map_err(|error| error.to_string())?;
+    let text = gridweave_formats::read_text(path).map_err(|error| error.to_string())?.text;
     let explain = |error: serde_json::Error| {
         let (path, line) = (path.display(), error.line());
         format!("{path}:{line}: expected the {PROFILE_FILE} of a run, but found {error}")

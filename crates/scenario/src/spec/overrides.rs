@@ -3,9 +3,12 @@
 use std::ops::Range;
 
 use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::{DeArray, DeTable, DeValue};
 
 use crate::source::{Problem, unknown};
+
+/// As the last step of a key, it adds an entry to a list.
+const ADD: &str = "+";
 
 /// Sets the dotted `key`. Whatever goes wrong with the value later is blamed on `span`.
 pub(super) fn apply<'i>(
@@ -43,8 +46,20 @@ fn set<'i>(
         set(child.get_mut(), rest, value)
     };
     match node {
+        DeValue::Array(items) if path == [ADD] => {
+            items.push(value.clone());
+            Ok(())
+        }
+        other if path == [ADD] => {
+            Err(format!("`{ADD}` adds to a list, but this is of type {}", other.type_str()))
+        }
         DeValue::Table(table) => {
-            let empty = Spanned::new(value.span(), DeValue::Table(DeTable::new()));
+            let empty = if rest == [ADD] {
+                DeValue::Array(DeArray::new())
+            } else {
+                DeValue::Table(DeTable::new())
+            };
+            let empty = Spanned::new(value.span(), empty);
             descend(table.entry(Spanned::new(value.span(), (*step).into())).or_insert(empty))
         }
         DeValue::Array(items) if items.is_empty() => Err("the list has no entries".to_owned()),

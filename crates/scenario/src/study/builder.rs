@@ -32,8 +32,9 @@ impl Study {
     ///
     /// # Errors
     /// If it cannot be read, is not TOML, or has a faulty `[sweep]`.
-    pub fn load(loader: Loader, path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::parse(loader, gridweave_formats::read_text(&path)?, path)
+    pub fn load(mut loader: Loader, path: impl AsRef<Path>) -> Result<Self, Error> {
+        let text = loader.read(path.as_ref())?;
+        Self::parse(loader, text, path)
     }
 
     /// As [`load`](Self::load), with `text` standing for the file at `path`.

@@ -25,6 +25,21 @@ fn an_entry_is_chosen_by_name_by_number_or_all_at_once() {
 }
 
 #[test]
+fn a_plus_adds_an_entry_even_to_a_list_that_is_missing() {
+    let resources = two_resources().run_with("resource.+", "{ name = 'north', pes = 5 }");
+    let pes: Vec<_> = resources.summary.resources.iter().map(|it| it.pes).collect();
+    assert_eq!(pes, [1, 2, 5]);
+
+    let jobs = "{ generate = { count = 1, interval = 0, runtime = 10 } }";
+    let loader = Scenario::loader().set("jobs.+", jobs).set("jobs.+", jobs);
+    let scenario = loader.parse("resource = [{ name = 'east', pes = 1 }]", "s.toml").unwrap();
+    assert_eq!(scenario.run().unwrap().makespan, 20.0);
+
+    let error = two_resources().load(Scenario::loader().set("resource.0.+", "1")).unwrap_err();
+    assert!(error.to_string().contains("adds to a list, but this is of type table"), "{error}");
+}
+
+#[test]
 fn a_value_is_toml_or_else_a_string() {
     for (value, makespan) in [
         ("2.5", 2.5),

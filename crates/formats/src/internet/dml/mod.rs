@@ -87,7 +87,7 @@ fn assemble(sources: &Sources<'_>, defaults: LinkDefaults) -> Result<InternetMod
         warnings.extend(word_warnings(
             &file.name,
             Vec::new(),
-            file.guessed_encoding.filter(|_| !is_ascii),
+            file.guessed_encoding.clone().filter(|_| !is_ascii),
         ));
     }
     let nodes = || layout.nodes.iter().map(|node| node.design);
