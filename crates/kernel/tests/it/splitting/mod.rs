@@ -2,6 +2,7 @@
 
 mod faults;
 mod model;
+mod overlap;
 
 use std::thread;
 
