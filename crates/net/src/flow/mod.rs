@@ -17,7 +17,7 @@ use std::mem;
 use channels::Channels;
 use conditions::Watchlist;
 use gates::Gates;
-use gridweave_kernel::{Context, Entity, Handle, Reply, Span, Time, Timer};
+use gridweave_kernel::{Context, Entity, Handle, Reply, Span, Time, Timer, prefetch};
 use rustc_hash::FxHashMap;
 use slab::Slab;
 
@@ -198,6 +198,7 @@ impl Handle<Settle> for FlowNetwork {
         }
         self.is_round_open = false;
         self.next_end = self.sharing.settle().max(ctx.now());
+        self.sharing.next_to_end().and_then(|flow| self.flows.get(flow.0 as usize)).map(prefetch);
         self.set_alarm(ctx);
     }
 }

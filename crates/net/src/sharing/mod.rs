@@ -145,4 +145,10 @@ pub trait Sharing: Send + 'static {
 
     /// A flow's rate, after `settle`.
     fn rate(&self, id: FlowId) -> Bandwidth;
+
+    /// A guess at the flow that ends next, after `settle`. The network only loads it into the
+    /// processor's cache, so a wrong guess changes no result.
+    fn next_to_end(&self) -> Option<FlowId> {
+        None
+    }
 }

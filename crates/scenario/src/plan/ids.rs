@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use gridweave_cloud::VmId;
+use gridweave_kernel::prefetch;
 use gridweave_net::TransferId;
 use gridweave_resource::JobId;
 use rustc_hash::FxHashMap;
@@ -86,6 +87,13 @@ pub(crate) trait Named {
             Some(id) => name.push_str(id),
             None => name.push_str(itoa::Buffer::new().format(index + 1)),
         }
+    }
+
+    /// Starts loading an item's name. Items end in no order, so each name is a cache miss, and a
+    /// pass of this over many lets those overlap.
+    #[inline]
+    fn prefetch_name(&self, index: u64) {
+        self.listed_id(index as usize).and_then(|id| id.as_bytes().first()).map(prefetch);
     }
 
     fn name(&self, index: u64) -> String {

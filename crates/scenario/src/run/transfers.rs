@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use gridweave_cloud::Cloud;
 use gridweave_grid::Grid;
 use gridweave_kernel::units::Bytes;
-use gridweave_kernel::{Status, Time};
-use gridweave_net::{LinkUsage, Network, TransferReport};
+use gridweave_kernel::{Status, Time, prefetch};
+use gridweave_net::{LinkUsage, Network, Transfer, TransferReport};
 use gridweave_resource::JobId;
 
 use crate::model::Model;
-use crate::plan::{Key, NetworkPlan, Plan};
+use crate::plan::{Key, Named, NetworkPlan, Plan};
 use crate::results::details::TransferCollector;
 use crate::results::{
     self, LinkSummary, NetworkSummary, Series, Setbacks, Summary, Table, TransferRow,
@@ -80,9 +80,22 @@ impl<'a> TransferRows<'a> {
     }
 
     pub(super) fn add_all(&mut self, reports: &[TransferReport]) -> Result<(), Error> {
+        for report in reports.iter().filter(|_| self.table.is_some()) {
+            self.prefetch_names(&report.transfer);
+        }
         reports
             .iter()
             .try_for_each(|report| self.add(TransferRow::new(report, &self.network.topology)))
+    }
+
+    #[inline]
+    fn prefetch_names(&self, transfer: &Transfer) {
+        let Some(Key { stream, index }) = transfer.id().map(Key::from) else { return };
+        let Some(stream) = self.plan.transfers.get(stream) else { return };
+        stream.prefetch_name(index);
+        for node in [transfer.src(), transfer.dst()] {
+            self.network.topology.name(node).as_bytes().first().map(prefetch);
+        }
     }
 
     #[inline]

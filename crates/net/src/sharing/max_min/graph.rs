@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
+use gridweave_kernel::prefetch;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -102,7 +103,7 @@ impl Edge {
 /// A flow's limits, with its cap last.
 #[derive(Debug, Default)]
 pub(super) struct Route {
-    pub(super) hops: Vec<Hop>,
+    pub(super) hops: SmallVec<[Hop; 3]>,
     /// The one that holds it back, while it is under way.
     pub(super) group: Option<LimitId>,
 }
@@ -170,6 +171,16 @@ impl Graph {
             } else {
                 self.drop_from_edge(hop);
             }
+        }
+    }
+
+    /// Starts loading what [`leave`](Self::leave) will change.
+    #[inline]
+    pub(super) fn prefetch_edges(&self, flow: FlowId) {
+        let route = &self.routes[flow];
+        for hop in route.hops.iter().filter(|hop| Some(hop.limit) != route.group) {
+            prefetch(&self.edges[hop.edge]);
+            prefetch(&self.limits[hop.limit]);
         }
     }
 

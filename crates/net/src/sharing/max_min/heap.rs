@@ -1,5 +1,7 @@
 //! A min-heap whose entries can be changed or removed by their id.
 
+use gridweave_kernel::prefetch;
+
 use super::table::{Id, Table};
 
 /// Children to a parent. Four make half the moves of two, each of which writes to a distant place.
@@ -37,6 +39,11 @@ impl<I: Id, K: Copy + PartialOrd> Heap<I, K> {
     /// The entry with the lowest key.
     pub(super) fn first(&self) -> Option<(I, K)> {
         self.entries.first().copied()
+    }
+
+    #[inline]
+    pub(super) fn prefetch_first(&self) {
+        self.entries.first().map(prefetch);
     }
 
     /// Inserts `id`, or changes its key.

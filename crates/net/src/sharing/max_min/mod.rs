@@ -44,8 +44,8 @@ mod progress;
 mod sweep;
 mod table;
 
-use gridweave_kernel::Time;
 use gridweave_kernel::units::Bandwidth;
+use gridweave_kernel::{Time, prefetch};
 
 use self::caps::Caps;
 use self::graph::{Graph, Limit};
@@ -83,12 +83,30 @@ pub struct MaxMin {
     placement: Placement,
     sweep: Sweep,
     progress: Progress,
+    next_to_end: Option<FlowId>,
 }
 
 impl MaxMin {
     /// A network with no channels and no flows.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Starts loading what the next end will touch, most of which has long left the cache. While
+    /// that end stays the next, the addresses come in, and it can look one step further.
+    #[inline]
+    fn prefetch_next_end(&mut self) {
+        let next = self.progress.next_to_end();
+        let before = std::mem::replace(&mut self.next_to_end, next.map(|(flow, _)| flow));
+        let Some((flow, group)) = next else { return };
+        if before == Some(flow) {
+            self.progress.prefetch_members(group);
+            self.graph.prefetch_edges(flow);
+        } else {
+            self.progress.prefetch_clock(group);
+            prefetch(&self.graph.routes[flow]);
+            prefetch(&self.graph.limits[group]);
+        }
     }
 
     fn release(&mut self, id: FlowId) {
@@ -149,7 +167,9 @@ impl Sharing for MaxMin {
 
     fn settle(&mut self) -> Time {
         self.sweep.run(&mut self.graph, &mut self.progress);
-        self.progress.next_end()
+        let next_end = self.progress.next_end();
+        self.prefetch_next_end();
+        next_end
     }
 
     fn sent(&self, id: FlowId, time: Time) -> f64 {
@@ -158,5 +178,9 @@ impl Sharing for MaxMin {
 
     fn rate(&self, id: FlowId) -> Bandwidth {
         Bandwidth::from_bytes_per_sec(self.progress.rate(id))
+    }
+
+    fn next_to_end(&self) -> Option<FlowId> {
+        self.next_to_end
     }
 }

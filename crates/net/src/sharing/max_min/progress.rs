@@ -4,8 +4,7 @@
 //! member of weight 1 would have sent. A member ends at a reading that is known when it joins,
 //! whatever the level does afterwards.
 
-use gridweave_kernel::Time;
-use gridweave_kernel::units::Span;
+use gridweave_kernel::{Span, Time, prefetch};
 
 use super::heap::{Heap, Places, Queue};
 use super::numbers::Sum;
@@ -24,6 +23,8 @@ pub(super) struct Progress {
     member_places: Places<FlowId>,
     /// The groups that have an end ahead, by the first.
     ends: Queue<LimitId, Time>,
+    /// The flow of each such end. It is kept apart from the clocks, to stay in the cache.
+    enders: Table<LimitId, Option<FlowId>>,
     /// The groups whose entry in `ends` is out of date.
     changed: Vec<LimitId>,
 }
@@ -117,11 +118,31 @@ impl Progress {
             let clock = &mut self.clocks[group];
             clock.changed = false;
             match clock.first_end() {
-                Some((_, end)) if end < Time::NEVER => self.ends.set(group, end),
+                Some((flow, end)) if end < Time::NEVER => {
+                    *self.enders.reach(group) = Some(flow);
+                    self.ends.set(group, end);
+                }
                 _ => self.ends.remove(group),
             }
         }
         self.ends.first().map_or(Time::NEVER, |(_, end)| end)
+    }
+
+    /// After [`next_end`](Self::next_end), the flow that ends then, and its group.
+    #[inline]
+    pub(super) fn next_to_end(&self) -> Option<(FlowId, LimitId)> {
+        let (group, _) = self.ends.first()?;
+        Some((self.enders[group]?, group))
+    }
+
+    #[inline]
+    pub(super) fn prefetch_clock(&self, group: LimitId) {
+        prefetch(&self.clocks[group]);
+    }
+
+    #[inline]
+    pub(super) fn prefetch_members(&self, group: LimitId) {
+        self.clocks[group].members.prefetch_first();
     }
 
     pub(super) fn set_level(&mut self, group: LimitId, level: f64) {
