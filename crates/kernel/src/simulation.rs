@@ -153,6 +153,8 @@ impl Simulation {
     /// Runs until `time`, for `events` events, or to the end, whichever comes first.
     ///
     /// Use it to report progress or write results as a long run goes. Pauses change no result.
+    /// A split run passes `events` by up to two windows, and not always by the same, so act on it
+    /// only at pauses by time.
     /// A [split](crate::parallel) run pauses only between windows, so it may deliver more events.
     ///
     /// # Errors

@@ -1,5 +1,5 @@
-//! Threads that last as long as a split run. A partition keeps its thread from leg to leg, and with
-//! it what the allocator and the model have cached there.
+//! Threads that last as long as a split run. Each gets the same partition in every leg, and so keeps
+//! what the allocator and the model have cached for it.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::thread::{self, JoinHandle};
@@ -47,7 +47,7 @@ impl Crew {
         self.workers.iter().fold(outcome, |outcome, worker| {
             let (part, panic) = receive(&worker.done, threads).expect(LASTS);
             parts.push(part);
-            panic.map_or(outcome, Err)
+            outcome.and_then(|value| panic.map_or(Ok(value), Err))
         })
     }
 }

@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use super::window::WINDOWS_OF_LEG;
 
-/// Threads are tried for this many windows, and for twice as many after each success.
+/// Threads are tried for this many windows, and for twice as many after each leg that pays.
 const FIRST_TRY: u64 = 16;
 /// After a loss, one thread works this many times as long as was lost before they are tried again.
 const CAUTION: u32 = 10;
-/// So much of what threads have gained makes up for later losses, since most are passing stalls.
+/// Up to so much of what threads have gained makes up for later losses, since most are passing stalls.
 const MOST_CREDIT: Duration = Duration::from_millis(250);
 
 pub(super) struct Gear {

@@ -96,7 +96,7 @@ impl Part {
             reached,
             events: mem::take(&mut self.uncounted),
             has_failed: self.fault.is_some(),
-            is_overtaken: false,
+            may_have_gone_on: false,
         }
     }
 

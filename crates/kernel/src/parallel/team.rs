@@ -140,9 +140,10 @@ impl Team {
         let owner = usize::from(self.owner_of(target));
         let is_remote = self.remote.is_some() && (1..usize::from(SOURCES)).contains(&owner);
         let sender = if owner < self.parts.len() { owner } else { 0 };
+        // What the letter sets off can reach any of them.
+        self.parts.iter_mut().for_each(|part| part.executor.world.agenda.reopen());
         let agenda = &mut self.parts[sender].executor.world.agenda;
         if !is_remote {
-            agenda.reopen();
             agenda.post(serial, target, || letter, delay);
         } else if now + delay != Time::NEVER {
             let (due, handle) = (Moment::opening(now + delay), target.to_bits());

@@ -71,7 +71,7 @@ fn round(
     if !halfway.has_failed {
         part.deliver(overlap.beyond(&halfway));
     }
-    Standing { is_overtaken: true, ..halfway.then(lines.hear(own, part)) }
+    Standing { may_have_gone_on: true, ..halfway.then(lines.hear(own, part)) }
 }
 
 /// Has the sources work ahead, and hands their letters to the first partition, to pass on.

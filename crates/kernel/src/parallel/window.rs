@@ -45,6 +45,27 @@ impl Order {
     pub(super) fn within(self, most_windows: u64) -> Self {
         Self { most_windows, ..self }
     }
+
+    /// The next window is taken to have as many events as the last.
+    fn pause_of(&self, leg: &Leg, events_of_last: u64) -> Pause {
+        let is_due = |events, windows| {
+            events >= self.most_events.min(EVENTS_OF_LEG) || windows >= self.most_windows
+        };
+        if is_due(leg.events, leg.windows) {
+            Pause::Due
+        } else if is_due(leg.events + events_of_last.max(1), leg.windows + 1) {
+            Pause::AfterNextWindow
+        } else {
+            Pause::Later
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pause {
+    Due,
+    AfterNextWindow,
+    Later,
 }
 
 /// Where some partitions stand between two windows, with the letters that they have just sent.
@@ -63,8 +84,8 @@ pub(super) struct Standing {
     /// Those of the last window.
     pub(super) events: u64,
     pub(super) has_failed: bool,
-    /// Some have worked on into the next window, so the run cannot pause here.
-    pub(super) is_overtaken: bool,
+    /// Some may have begun the next window since, which then has to be finished before a pause.
+    pub(super) may_have_gone_on: bool,
 }
 
 impl Standing {
@@ -77,7 +98,7 @@ impl Standing {
         reached: Time::ZERO,
         events: 0,
         has_failed: false,
-        is_overtaken: false,
+        may_have_gone_on: false,
     };
     pub(super) const FAILED: Self = Self { has_failed: true, ..Self::IDLE };
 
@@ -91,7 +112,7 @@ impl Standing {
             reached: self.reached.max(other.reached),
             events: self.events + other.events,
             has_failed: self.has_failed || other.has_failed,
-            is_overtaken: self.is_overtaken || other.is_overtaken,
+            may_have_gone_on: self.may_have_gone_on || other.may_have_gone_on,
         }
     }
 
@@ -132,7 +153,7 @@ pub(super) struct Limits {
 pub(super) struct Overlap {
     pub(super) first_half: Limits,
     /// The most that is allowed beyond the window.
-    beyond: Limits,
+    furthest: Limits,
     width: Span,
 }
 
@@ -140,8 +161,8 @@ impl Overlap {
     /// How far all may go, once they have stood so after the first half.
     pub(super) fn beyond(self, halfway: &Standing) -> Limits {
         // One with only background events may have stopped short.
-        let bound = self.beyond.bound.min(just_before(halfway.next + self.width));
-        Limits { bound, ..self.beyond }
+        let bound = self.furthest.bound.min(just_before(halfway.next + self.width));
+        Limits { bound, ..self.furthest }
     }
 }
 
@@ -180,9 +201,7 @@ impl Pace {
         let mut leg = Leg { progress: None, time: order.now, windows: 0, events: 0 };
         let mut standing = round(None);
         while !standing.has_failed {
-            let is_due = leg.events >= order.most_events.min(EVENTS_OF_LEG)
-                || leg.windows >= order.most_windows;
-            match self.next(order, &standing, is_due) {
+            match self.next(order, &standing, order.pause_of(&leg, standing.events)) {
                 Ok(window) => standing = round(Some(window)),
                 Err((progress, time)) => {
                     return Leg { progress: Some(progress), time: time.max(order.now), ..leg };
@@ -200,14 +219,16 @@ impl Pace {
         &self,
         order: &Order,
         standing: &Standing,
-        is_pause_due: bool,
+        pause: Pause,
     ) -> Result<Window, (Progress, Time)> {
         let start = standing.next.min(standing.earliest_sent);
         let sure_until = standing.sure_until.max(order.alive_until);
         let is_held = standing.held_until.is_some() || sure_until > order.until.max(order.now);
         let is_over = start == Time::NEVER || standing.held_until.is_none() && start > sure_until;
-        let is_level = start > standing.reached && !standing.is_overtaken;
-        if is_pause_due && is_level && (start <= order.until || !is_held) {
+        // Where there is no next window, none can have begun it.
+        let is_begun = standing.may_have_gone_on && !is_over && start <= order.until;
+        let is_pause_due = pause == Pause::Due && !is_begun;
+        if is_pause_due && start > standing.reached && (start <= order.until || !is_held) {
             return Err((Progress::EventsReached, standing.reached));
         } else if is_held && (start > order.until || is_over) {
             return Err((Progress::TimeReached, order.until));
@@ -221,12 +242,15 @@ impl Pace {
         let lead = Span::from_picos(self.width.as_picos() * LEAD);
         let alive_until = held_until.map_or(sure_until, |held| held.max(sure_until));
         let halfway = start + self.width / 2;
-        let is_open = !is_pause_due && end < standing.next_of_sources && end <= order.until;
+        let is_open = pause == Pause::Later && end < standing.next_of_sources && end <= order.until;
         let overlap = is_open.then(|| {
             let bound = order.until.min(just_before(standing.next_of_sources));
             Overlap {
                 first_half: Limits { bound: halfway, alive_until },
-                beyond: Limits { bound: bound.min(halfway + self.width), alive_until: sure_until },
+                furthest: Limits {
+                    bound: bound.min(halfway + self.width),
+                    alive_until: sure_until,
+                },
                 width: self.width,
             }
         });

@@ -83,6 +83,66 @@ fn no_worker_goes_past_a_letter_that_is_yet_to_come() {
 }
 
 #[test]
+fn a_step_tells_whether_it_delivered_anything() {
+    for seed in 0..50 {
+        let (mut sim, _) = game(seed);
+        sim.split(&[0, 1, 0]).unwrap();
+        loop {
+            let before = sim.delivered_events();
+            let has_stepped = sim.step().unwrap();
+            assert_eq!(has_stepped, sim.delivered_events() > before, "seed {seed}");
+            if !has_stepped {
+                break;
+            }
+        }
+    }
+}
+
+/// Has a timer that is cancelled and a later one, so that its queue looks ahead in vain.
+struct Sleeper(Vec<u32>);
+
+impl Entity for Sleeper {
+    fn start(&mut self, ctx: &mut Context<'_, Self>) {
+        let timer = ctx.set_timer(0, LATENCY / 10 * 14);
+        ctx.cancel(timer);
+        ctx.set_timer(u32::MAX, LATENCY * 10);
+    }
+}
+
+impl Handle<u32> for Sleeper {
+    fn handle(&mut self, number: u32, _: &mut Context<'_, Self>) {
+        self.0.push(number);
+    }
+}
+
+struct Crier(EntityRef<Sleeper>);
+
+impl Entity for Crier {}
+
+impl Handle<u32> for Crier {
+    fn handle(&mut self, count: u32, ctx: &mut Context<'_, Self>) {
+        for number in 0..count {
+            ctx.send(self.0, number, LATENCY + Span::from_nanos(number.into()));
+        }
+    }
+}
+
+#[test]
+fn a_letter_from_outside_can_reach_a_partition_that_has_looked_further() {
+    for events in 1..=3 {
+        let mut sim = Simulation::new(1);
+        let sleeper = sim.add("sleeper", Sleeper(Vec::new()));
+        let crier = sim.add("crier", Crier(sleeper));
+        sim.link(sleeper, crier, LATENCY);
+        sim.split(&[1, 0]).unwrap();
+        sim.advance(Time::NEVER, events).unwrap();
+        sim.send(crier, 200, Span::ZERO);
+        sim.run().unwrap();
+        assert_eq!(sim[sleeper].0, (0..200).chain([u32::MAX]).collect::<Vec<_>>());
+    }
+}
+
+#[test]
 fn no_worker_is_past_the_time_of_a_pause() {
     for seed in 0..300 {
         let ((mut whole, players), (mut split, _)) = (game(seed), game(seed));
