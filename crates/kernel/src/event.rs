@@ -64,6 +64,12 @@ impl Event {
         (self.due, self.serial)
     }
 
+    /// By [`key`](Self::key). Comparing the pairs themselves takes three times the instructions.
+    #[inline]
+    pub(crate) fn is_after(&self, (due, serial): (Moment, Serial)) -> bool {
+        if self.due == due { self.serial > serial } else { self.due > due }
+    }
+
     #[inline]
     pub(crate) fn take(&mut self) -> Self {
         Self { letter: self.letter.take(), ..*self }

@@ -281,8 +281,10 @@ impl Pool {
 
     #[inline]
     fn read_clock(&mut self, now: Time) {
-        (self.busy_time, self.down_time) = self.pe_picos_by(now);
-        self.read_at = self.read_at.max(now);
+        if now > self.read_at {
+            (self.busy_time, self.down_time) = self.pe_picos_by(now);
+            self.read_at = now;
+        }
     }
 
     #[inline]

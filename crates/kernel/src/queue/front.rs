@@ -52,7 +52,7 @@ impl Front {
     #[inline]
     fn rank(&mut self, entry: u64, key: (Moment, Serial)) {
         let Self { events, order, .. } = self;
-        let is_later = |&other: &u64| events[index(other)].key() > key;
+        let is_later = |&other: &u64| events[index(other)].is_after(key);
         if order.iter().nth_back(NEAR).is_some_and(|other| !is_later(other)) {
             self.far_insertions += 1;
             return order.insert(order.partition_point(is_later), entry);

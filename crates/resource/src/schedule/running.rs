@@ -30,8 +30,12 @@ impl Running {
     }
 
     #[inline]
-    fn key(&self) -> (Time, u64) {
-        (self.expected_end, self.ticket)
+    fn is_before(&self, other: &Self) -> bool {
+        if self.expected_end == other.expected_end {
+            self.ticket < other.ticket
+        } else {
+            self.expected_end < other.expected_end
+        }
     }
 }
 
@@ -70,11 +74,8 @@ impl RunningSet {
         }
         let index = self.run_of(&job);
         let run = &mut self.runs[index];
-        let position = run
-            .jobs
-            .iter()
-            .rposition(|other| other.key() < job.key())
-            .map_or(0, |before| before + 1);
+        let position =
+            run.jobs.iter().rposition(|other| other.is_before(&job)).map_or(0, |before| before + 1);
         run.jobs.insert(position, job);
         run.pes += job.pes;
         self.pes += job.pes;
@@ -129,6 +130,6 @@ impl RunningSet {
     /// Within a run, stepping is quicker than a search, and no dearer than the shift that follows.
     #[inline]
     fn run_of(&self, job: &Running) -> usize {
-        self.runs[1..].partition_point(|run| run.jobs[0].key() <= job.key())
+        self.runs[1..].partition_point(|run| !job.is_before(&run.jobs[0]))
     }
 }

@@ -4,6 +4,16 @@ use std::io::Write;
 
 use gridweave_kernel::{Span, Time};
 
+/// The bytes that never call for quotes.
+static IS_PLAIN: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0_u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-'..=b'/');
+        byte += 1;
+    }
+    table
+};
+
 #[derive(Default)]
 pub(crate) struct Csv {
     pub(crate) bytes: Vec<u8>,
@@ -18,18 +28,25 @@ impl Csv {
     /// Our own words, which need no quotes.
     #[inline]
     pub(crate) fn word(&mut self, word: &str) -> &mut Self {
-        self.bytes.extend_from_slice(word.as_bytes());
+        // Copying nothing would still be a call.
+        if !word.is_empty() {
+            self.bytes.extend_from_slice(word.as_bytes());
+        }
         self.end_cell()
     }
 
     /// A user's text. What a spreadsheet would take for a formula gets an apostrophe in front.
     #[inline]
     pub(crate) fn text(&mut self, text: &str) -> &mut Self {
-        let is_plain =
-            |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-'..=b'/');
-        if text.bytes().all(is_plain) && !text.starts_with('-') {
-            return self.word(text);
+        if text.bytes().all(|byte| IS_PLAIN[usize::from(byte)]) && !text.starts_with('-') {
+            self.word(text)
+        } else {
+            self.guarded(text)
         }
+    }
+
+    #[inline(never)]
+    fn guarded(&mut self, text: &str) -> &mut Self {
         let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r'])
             && !is_number(text);
         let quote = if text.contains([',', ';', '"', '\t', '\n', '\r']) || text.trim() != text {

@@ -48,9 +48,13 @@ impl Table {
         index: u64,
         rest: impl FnOnce(&mut Csv),
     ) -> Result<(), Error> {
-        self.name.clear();
-        stream.append_name(index, &mut self.name);
-        rest(self.csv.text(&self.name));
+        let listed = stream.listed_id(index as usize).filter(|_| stream.prefix().is_empty());
+        let name = listed.unwrap_or_else(|| {
+            self.name.clear();
+            stream.append_name(index, &mut self.name);
+            &self.name
+        });
+        rest(self.csv.text(name));
         self.end_row()
     }
 
