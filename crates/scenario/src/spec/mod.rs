@@ -42,6 +42,7 @@ use keys::keys;
 pub(crate) use live::{LiveHostSpec, LiveSpec, ProgramSpec};
 pub(crate) use network::{LinkSpec, NetworkSpec, PlatformSpec, Shape, ShapeSpec, TraceSpec};
 pub(crate) use output::OutputSpec;
+pub(crate) use overrides::ADD;
 pub(crate) use packets::{QueueSpec, TcpSpec};
 pub(crate) use parallel::{Mapping, ParallelSpec};
 pub(crate) use places::Places;

@@ -8,7 +8,7 @@ use toml::de::{DeArray, DeTable, DeValue};
 use crate::source::{Problem, unknown};
 
 /// As the last step of a key, it adds an entry to a list.
-const ADD: &str = "+";
+pub(crate) const ADD: &str = "+";
 
 /// Sets the dotted `key`. Whatever goes wrong with the value later is blamed on `span`.
 pub(super) fn apply<'i>(

@@ -2,7 +2,7 @@
 
 use super::{Axis, bad_input};
 use crate::source::{Problem, Source};
-use crate::spec::{Places, SweepSpec};
+use crate::spec::{ADD, Places, SweepSpec};
 use crate::{Error, Loader, Registry, Schema};
 
 pub(super) struct Keys<'a> {
@@ -22,7 +22,7 @@ impl<'a> Keys<'a> {
 
     pub(super) fn is_set(&self, key: &str) -> bool {
         let places = self.places(key);
-        self.loader.overrides.iter().any(|(set, _)| set == key)
+        self.loader.overrides.iter().any(|(set, _)| set == key && !key.ends_with(ADD))
             || self.set.iter().any(|set| set.are_same_as(&places))
             || (self.is_seed(key) && self.loader.seed.is_some())
     }

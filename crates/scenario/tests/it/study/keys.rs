@@ -30,6 +30,16 @@ fn a_key_is_known_by_any_spelling() {
 }
 
 #[test]
+fn an_entry_that_is_added_clashes_with_no_other() {
+    let jobs = |prefix| {
+        format!("{{ prefix = '{prefix}', generate = {{ count = 1, interval = 0, runtime = 1 }} }}")
+    };
+    let loader = Scenario::loader().set("jobs.+", jobs('a'));
+    let axis = format!("jobs.+={},{}", jobs('b'), jobs('c'));
+    assert_eq!(study_with(loader, &random(), &[&axis]).sweep().unwrap().variants(), 2);
+}
+
+#[test]
 fn a_narrow_key_may_follow_a_wide_one() {
     let case = random();
     let wide = "resource=[{ name = 'a', pes = 1 }],[{ name = 'b', pes = 1 }]";
