@@ -64,8 +64,8 @@ fn ases_and_addresses(internet: &Internet, (src, dst): (NodeId, NodeId), route: 
 /// A platform file stands for a scenario that names only it.
 fn load(arguments: &RouteArguments, registry: Registry) -> Result<NetworkSetup, Failure> {
     let loader = loader(registry, &arguments.set, None);
-    let (path, text) = (&arguments.file, formats::read_text(&arguments.file)?.text);
-    if is_scenario(path, &text) {
+    let (path, text) = (&arguments.file, formats::read_text(&arguments.file)?);
+    if is_scenario(path, &text.text) {
         return Ok(loader.parse_network(text, path)?);
     }
     if !path.is_file() {

@@ -72,7 +72,7 @@ pub use transfers::{TransferRecord, Transfers};
 pub use workflow::{WorkflowFile, WorkflowFormat};
 pub use workload::{Record, SkipReason, Workload, WorkloadFormat};
 
-/// What [`read_text`] found.
+/// What [`read_text`] found. Any string converts to it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct DecodedText {
@@ -80,6 +80,12 @@ pub struct DecodedText {
     pub text: String,
     /// The code page that it was taken to be in, unless it is Unicode or declares one.
     pub guessed_encoding: Option<String>,
+}
+
+impl<T: Into<String>> From<T> for DecodedText {
+    fn from(text: T) -> Self {
+        Self { text: text.into(), guessed_encoding: None }
+    }
 }
 
 /// Reads a whole text file, gunzipped and decoded, with every line end turned into `\n`.

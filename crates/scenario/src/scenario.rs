@@ -35,8 +35,6 @@ pub struct Loader {
     registry: Registry,
     pub(crate) overrides: Vec<(String, String)>,
     pub(crate) seed: Option<u64>,
-    /// About the file that it has read.
-    warning: Option<String>,
 }
 
 impl Loader {
@@ -64,8 +62,8 @@ impl Loader {
     ///
     /// # Errors
     /// If any of them is at fault. The error names the file and the line.
-    pub fn load(mut self, path: impl AsRef<Path>) -> Result<Scenario, Error> {
-        let text = self.read(path.as_ref())?;
+    pub fn load(self, path: impl AsRef<Path>) -> Result<Scenario, Error> {
+        let text = gridweave_formats::read_text(&path)?;
         self.parse(text, path)
     }
 
@@ -73,11 +71,15 @@ impl Loader {
     ///
     /// # Errors
     /// Likewise.
-    pub fn parse(self, text: impl Into<String>, path: impl AsRef<Path>) -> Result<Scenario, Error> {
+    pub fn parse(
+        self,
+        text: impl Into<DecodedText>,
+        path: impl AsRef<Path>,
+    ) -> Result<Scenario, Error> {
         let source = Source::new(path.as_ref(), text.into(), self.overrides)?;
         let mut plan = Plan::new(&source, &self.registry, self.seed)
             .map_err(|problem| source.explain(problem))?;
-        plan.warnings.extend(self.warning);
+        plan.warnings.extend(source.warning_of_encoding());
         let (seed, workers) = (plan.default_seed, Workers::Threads(plan.parallel.threads));
         Ok(Scenario { source: Arc::new(source), seed, workers, plan: Arc::new(plan) })
     }
@@ -88,7 +90,7 @@ impl Loader {
     /// As [`load`](Self::load), or if there is no platform.
     pub fn parse_network(
         self,
-        text: impl Into<String>,
+        text: impl Into<DecodedText>,
         path: impl AsRef<Path>,
     ) -> Result<NetworkSetup, Error> {
         let source = Source::new(path.as_ref(), text.into(), self.overrides)?;
@@ -97,24 +99,8 @@ impl Loader {
             .and_then(|spec| NetworkPlan::new(&spec, &source, &self.registry)?.ok_or_else(none));
         let mut network = network.map_err(|problem| source.explain(problem))?;
         network.warnings.extend(network.ignoring(&[]));
+        network.warnings.extend(source.warning_of_encoding());
         Ok(NetworkSetup(network))
-    }
-
-    pub(crate) fn read(&mut self, path: &Path) -> Result<String, Error> {
-        let DecodedText { text, guessed_encoding, .. } = gridweave_formats::read_text(path)?;
-        // A wrong guess does no harm in comments.
-        let matters = |line: &str| {
-            let is_comment = |before: &str| before.matches(['"', '\'']).count().is_multiple_of(2);
-            let comment = line.match_indices('#').find(|&(at, _)| is_comment(&line[..at]));
-            !line[..comment.map_or(line.len(), |(at, _)| at)].is_ascii()
-        };
-        self.warning = guessed_encoding.filter(|_| text.lines().any(matters)).map(|encoding| {
-            format!(
-                "the scenario is not UTF-8, and was read as {encoding}; \
-                 if names look wrong, save it as UTF-8"
-            )
-        });
-        Ok(text)
     }
 }
 

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use gridweave_formats::DecodedText;
 use toml::Spanned;
 
 use crate::{Error, ErrorKind};
@@ -67,6 +68,7 @@ impl InputFile {
 pub(crate) struct Source {
     pub(crate) path: PathBuf,
     pub(crate) text: String,
+    guessed_encoding: Option<String>,
     pub(crate) overrides: Vec<(String, String)>,
 }
 
@@ -76,7 +78,7 @@ const MOST_BYTES: usize = 8 << 20;
 impl Source {
     pub(crate) fn new(
         path: &Path,
-        text: String,
+        DecodedText { text, guessed_encoding, .. }: DecodedText,
         overrides: Vec<(String, String)>,
     ) -> Result<Self, Error> {
         if text.len() > MOST_BYTES {
@@ -85,7 +87,25 @@ impl Source {
                 format_args!("{}: a scenario has at most 8 MiB; {advice}", path.display());
             return Err(Error::new(ErrorKind::Input, message));
         }
-        Ok(Self { path: path.into(), text, overrides })
+        Ok(Self { path: path.into(), text, guessed_encoding, overrides })
+    }
+
+    pub(crate) fn decoded(&self) -> DecodedText {
+        let mut decoded = DecodedText::from(&self.text);
+        decoded.guessed_encoding.clone_from(&self.guessed_encoding);
+        decoded
+    }
+
+    /// Nothing, unless a key or a value depends on a guess. A wrong one does no harm in comments.
+    pub(crate) fn warning_of_encoding(&self) -> Option<String> {
+        let encoding = self.guessed_encoding.as_ref()?;
+        let is_ascii = self.text.parse().is_ok_and(|it: toml::Table| it.to_string().is_ascii());
+        (!is_ascii).then(|| {
+            format!(
+                "the scenario is not UTF-8, and was read as {encoding}; \
+                 if names look wrong, save it as UTF-8"
+            )
+        })
     }
 
     pub(crate) fn span_of_override(&self, index: usize) -> Range<usize> {
@@ -126,7 +146,11 @@ impl Source {
 
     pub(crate) fn explain(&self, problem: Problem) -> Error {
         let (span, message) = match problem {
-            Problem::At(span, message) => (span, message),
+            Problem::At(span, message) if message.is_ascii() => (span, message),
+            Problem::At(span, message) => match self.warning_of_encoding() {
+                Some(warning) => (span, format!("{message} ({warning})")),
+                None => (span, message),
+            },
             Problem::Elsewhere(error) => return error,
         };
         let error = Error::new(ErrorKind::Input, format_args!("{}: {message}", self.locate(&span)));

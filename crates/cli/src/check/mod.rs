@@ -84,9 +84,9 @@ fn examine(path: &Path, loader: &Loader) -> Result<Examined, Failure> {
         return Ok(Examined::Whole(of_log(&Census::of(path)?)));
     }
     // A pipe can be read only once.
-    let piped = (!path.is_file()).then(|| formats::read_text(path)).transpose()?.map(|it| it.text);
+    let piped = (!path.is_file()).then(|| formats::read_text(path)).transpose()?;
     let input = match &piped {
-        Some(text) => Input::from_bytes(&path.display().to_string(), text.as_bytes()),
+        Some(piped) => Input::from_bytes(&path.display().to_string(), piped.text.as_bytes()),
         None => formats::read(path),
     };
     let finding = match input {
@@ -105,16 +105,11 @@ fn examine(path: &Path, loader: &Loader) -> Result<Examined, Failure> {
             path.display()
         ))),
         Err(error) if error.is_unrecognised() || is_named_toml(path) => {
-            let text = piped.map_or_else(|| formats::read_text(path).map(|it| it.text), Ok)?;
-            if !is_scenario(path, &text) {
+            let text = piped.map_or_else(|| formats::read_text(path), Ok)?;
+            if !is_scenario(path, &text.text) {
                 return Err(error.into());
             }
-            // Only loading tells of a guessed code page.
-            let finding = of_scenario(&if path.is_file() {
-                loader.clone().load(path)?
-            } else {
-                loader.clone().parse(text.as_str(), path)?
-            });
+            let finding = of_scenario(&loader.clone().parse(text.clone(), path)?);
             let study = Study::parse(loader.clone(), text, path)?;
             Ok(if study.has_sweep() { with_sweep(finding, &study.sweep()?) } else { finding })
         }

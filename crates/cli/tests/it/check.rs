@@ -43,10 +43,14 @@ fn it_checks_a_scenario_with_changed_keys() {
 #[test]
 fn a_scenarios_guessed_code_page_is_told_unless_only_comments_need_it() {
     let desk = Desk::new();
-    for (name, is_told) in [("'Zürich'", true), ("'#1 Zürich'", true), ("'a' # Zürich", false)] {
-        let latin = SCENARIO.replace("'cluster'", name);
-        let latin: Vec<_> = latin.chars().map(|it| u8::try_from(it).unwrap()).collect();
+    let save = |text: &str| {
+        let latin: Vec<_> = text.chars().map(|it| u8::try_from(it).unwrap()).collect();
         std::fs::write(desk.path("s.toml"), latin).unwrap();
+    };
+    save("[[jobs]]\nfile = 'Zürich.swf'\n[[resource]]\nname = 'a'\npes = 1");
+    assert_says(&desk.refuses("run s.toml"), "read as Windows-1252");
+    for (name, is_told) in [("\"Bob's #1 Zürich\"", true), ("\"Bob's\" # Zürich", false)] {
+        save(&SCENARIO.replace("'cluster'", name));
         for command in ["check s.toml", "run s.toml", "sweep s.toml --runs 2 --fresh"] {
             let told = desk.succeeds(command).err;
             assert_eq!(told.contains("read as Windows-1252"), is_told, "{command}: {told}");

@@ -3,6 +3,8 @@
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::Path;
 
+use gridweave_formats::DecodedText;
+
 use super::design::Design;
 use super::keys::Keys;
 use super::variants::{Origin, Variants};
@@ -32,9 +34,8 @@ impl Study {
     ///
     /// # Errors
     /// If it cannot be read, is not TOML, or has a faulty `[sweep]`.
-    pub fn load(mut loader: Loader, path: impl AsRef<Path>) -> Result<Self, Error> {
-        let text = loader.read(path.as_ref())?;
-        Self::parse(loader, text, path)
+    pub fn load(loader: Loader, path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::parse(loader, gridweave_formats::read_text(&path)?, path)
     }
 
     /// As [`load`](Self::load), with `text` standing for the file at `path`.
@@ -43,7 +44,7 @@ impl Study {
     /// Likewise.
     pub fn parse(
         loader: Loader,
-        text: impl Into<String>,
+        text: impl Into<DecodedText>,
         path: impl AsRef<Path>,
     ) -> Result<Self, Error> {
         let source = Source::new(path.as_ref(), text.into(), Vec::new())?;

@@ -128,21 +128,19 @@ impl Origin {
         let pairs = || design.keys().zip(&values);
         let loader =
             pairs().fold(self.loader.clone(), |loader, (key, value)| loader.set(key, value));
-        pool::guarded(|| loader.parse(self.source.text.as_str(), &self.source.path)).map_err(
-            |error| {
-                let message = error.to_string();
-                for (axis, (key, value)) in pairs().enumerate() {
-                    if let Some(fault) = message.strip_prefix(&format!("--set {key}={value}: ")) {
-                        let place = self.places.get(axis).map_or("--vary", String::as_str);
-                        return Error::new(
-                            error.kind(),
-                            format_args!("{place} {key}={value}: {fault}"),
-                        );
-                    }
+        pool::guarded(|| loader.parse(self.source.decoded(), &self.source.path)).map_err(|error| {
+            let message = error.to_string();
+            for (axis, (key, value)) in pairs().enumerate() {
+                if let Some(fault) = message.strip_prefix(&format!("--set {key}={value}: ")) {
+                    let place = self.places.get(axis).map_or("--vary", String::as_str);
+                    return Error::new(
+                        error.kind(),
+                        format_args!("{place} {key}={value}: {fault}"),
+                    );
                 }
-                in_variant(error, &design.describe(&values))
-            },
-        )
+            }
+            in_variant(error, &design.describe(&values))
+        })
     }
 }
 
