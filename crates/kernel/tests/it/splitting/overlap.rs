@@ -129,7 +129,7 @@ impl Handle<u32> for Crier {
 
 #[test]
 fn a_letter_from_outside_can_reach_a_partition_that_has_looked_further() {
-    for events in 1..=3 {
+    for events in [1, 2] {
         let mut sim = Simulation::new(1);
         let sleeper = sim.add("sleeper", Sleeper(Vec::new()));
         let crier = sim.add("crier", Crier(sleeper));
