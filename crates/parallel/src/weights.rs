@@ -16,8 +16,8 @@ const BYTES_OF_ENTITY: f64 = 400.0;
 const BYTES_OF_LINK: f64 = 200.0;
 /// TCP acknowledges every second segment.
 const PACKETS_PER_SEGMENT: f64 = 1.5;
-/// What a packet costs its two ends, in hops.
-const WORK_OF_END: f64 = 1.5;
+/// What a packet costs each of its ends, in hops.
+const WORK_OF_END: f64 = 2.0;
 /// The share of the work that is spread by topology, for what no estimate foresees.
 const UNFORESEEN: f64 = 0.05;
 
