@@ -23,6 +23,11 @@ impl Agenda {
         self.border.as_mut().expect(WHOLE)
     }
 
+    /// The number of its partition.
+    pub(crate) fn owner(&self) -> usize {
+        self.border.as_ref().expect(WHOLE).own()
+    }
+
     pub(crate) fn pending_or_leaving(&self) -> usize {
         self.pending() + self.border.as_ref().map_or(0, |border| border.letters())
     }

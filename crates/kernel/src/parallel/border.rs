@@ -60,6 +60,7 @@ pub(super) enum Rule {
 pub(crate) struct Border {
     /// By family.
     owners: Arc<[Owner]>,
+    own: Owner,
     /// A bit for each family that is elsewhere. Unlike `owners`, it stays in the nearest cache.
     foreign: Box<[u64]>,
     lookahead: Span,
@@ -79,6 +80,7 @@ impl Border {
         };
         Self {
             owners: Arc::clone(owners),
+            own,
             foreign: owners.chunks(WORD).map(bits).collect(),
             lookahead,
             outboxes: (0..parts).map(|_| Vec::new()).collect(),
@@ -87,6 +89,10 @@ impl Border {
             breach: None,
             round: (Moment::default(), 0),
         }
+    }
+
+    pub(crate) fn own(&self) -> usize {
+        self.own.into()
     }
 
     /// An address from another simulation stays here, to be reported when it is due.

@@ -1,5 +1,5 @@
-//! Threads that last as long as a split run. Each gets the same partition in every leg, and so keeps
-//! what the allocator and the model have cached for it.
+//! Threads that last as long as a split run. Each keeps from leg to leg what the allocator and the
+//! model have cached for it.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::thread::{self, JoinHandle};

@@ -8,6 +8,7 @@ use std::{hint, mem, thread};
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
 
 use super::part::Part;
+use super::trade::{Lot, Stall};
 use super::window::Standing;
 use crate::event::Event;
 
@@ -21,25 +22,40 @@ static CORES: LazyLock<usize> =
     LazyLock::new(|| thread::available_parallelism().map_or(1, NonZeroUsize::get));
 
 /// What a worker tells another after some work.
-struct Batch(Standing, Vec<Event>);
+pub(super) enum Batch {
+    Letters(Standing, Vec<Event>),
+    /// The sender itself, in answer to an [offer](super::trade).
+    Lot(Box<Lot>),
+}
 
-/// A worker's lines to all others.
+/// A partition's lines to all others.
 pub(super) struct Lines {
+    own: usize,
     /// By partition.
     peers: Vec<Option<(Sender<Batch>, Receiver<Batch>)>>,
     /// Emptied batches, which become outboxes.
     spare: Vec<Vec<Event>>,
+    pub(super) stall: Stall,
 }
 
 impl Lines {
     pub(super) fn between(workers: usize) -> Vec<Self> {
-        let lines = |_| Self { peers: (0..workers).map(|_| None).collect(), spare: Vec::new() };
-        let mut all: Vec<_> = (0..workers).map(lines).collect();
+        let peers = || (0..workers).map(|_| None).collect();
+        let lines = |(own, stall)| Self { own, peers: peers(), spare: Vec::new(), stall };
+        let mut all: Vec<_> = Stall::for_each_of(workers).enumerate().map(lines).collect();
         for (a, b) in (0..workers).flat_map(|a| (0..a).map(move |b| (a, b))) {
             let ((to_b, from_a), (to_a, from_b)) = (bounded(MOST_BATCHES), bounded(MOST_BATCHES));
             (all[a].peers[b], all[b].peers[a]) = (Some((to_b, from_b)), Some((to_a, from_a)));
         }
         all
+    }
+
+    pub(super) fn own(&self) -> usize {
+        self.own
+    }
+
+    pub(super) fn partitions(&self) -> usize {
+        self.peers.len()
     }
 
     /// Sends each peer a batch.
@@ -48,27 +64,55 @@ impl Lines {
             let Some((sender, _)) = peer else { continue };
             let events = mem::replace(outbox, self.spare.pop().unwrap_or_default());
             // The loss of a peer shows on hearing.
-            let _ = sender.send(Batch(own, events));
+            let _ = sender.send(Batch::Letters(own, events));
         }
     }
 
     /// Takes in the next batch of each peer, and returns where all stood when those were sent.
     pub(super) fn hear(&mut self, own: Standing, part: &mut Part) -> Standing {
-        self.peers.iter().flatten().fold(own, |standing, (_, receiver)| {
-            let Some(Batch(theirs, mut events)) = receive(receiver, self.peers.len()) else {
-                return Standing::FAILED;
-            };
-            part.admit(&mut events);
-            self.spare.push(events);
-            standing.and(theirs)
-        })
+        self.hear_all_but(self.own, own, part)
+    }
+
+    pub(super) fn hear_all_but(
+        &mut self,
+        heard: usize,
+        so_far: Standing,
+        part: &mut Part,
+    ) -> Standing {
+        let own = self.own;
+        let peers = (0..self.partitions()).filter(|&peer| peer != own && peer != heard);
+        peers.fold(so_far, |all, peer| all.and(self.take_in(self.next_of(peer), part)))
+    }
+
+    /// Waits for a peer's next batch. Nothing, if the peer is lost.
+    pub(super) fn next_of(&self, peer: usize) -> Option<Batch> {
+        receive(&self.peers[peer].as_ref()?.1, self.partitions())
+    }
+
+    /// Admits the letters of a batch, and returns where its sender stood.
+    pub(super) fn take_in(&mut self, batch: Option<Batch>, part: &mut Part) -> Standing {
+        let Some(Batch::Letters(theirs, mut events)) = batch else { return Standing::FAILED };
+        part.admit(&mut events);
+        self.spare.push(events);
+        theirs
+    }
+
+    /// A peer whose next batch has not come. With too few cores, that says nothing of its own.
+    pub(super) fn laggard(&self) -> Option<usize> {
+        let is_awaited =
+            |peer: &Option<(_, Receiver<_>)>| peer.as_ref().is_some_and(|it| it.1.is_empty());
+        self.peers.iter().position(is_awaited).filter(|_| self.partitions() <= *CORES)
+    }
+
+    pub(super) fn sender_to(&self, peer: usize) -> Sender<Batch> {
+        self.peers[peer].as_ref().expect("no partition trades with itself").0.clone()
     }
 
     /// Exchanges empty batches, and returns how long that took.
     fn meet(&self) -> Duration {
         let began = Instant::now();
         for (sender, _) in self.peers.iter().flatten() {
-            let _ = sender.send(Batch(Standing::IDLE, Vec::new()));
+            let _ = sender.send(Batch::Letters(Standing::IDLE, Vec::new()));
         }
         for (_, receiver) in self.peers.iter().flatten() {
             receive(receiver, self.peers.len());

@@ -54,6 +54,7 @@ mod remote;
 mod split;
 mod team;
 mod threads;
+mod trade;
 mod window;
 mod wire;
 

@@ -35,6 +35,10 @@ impl Part {
         self.executor.world.agenda.border()
     }
 
+    pub(super) fn number(&self) -> usize {
+        self.executor.world.agenda.owner()
+    }
+
     pub(super) fn obey(&mut self, order: &Order) {
         self.executor.zero_delay_limit = order.zero_delay_limit;
         self.executor.world.notes = order.keeps_notes.then(Vec::new);

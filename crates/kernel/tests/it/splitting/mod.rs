@@ -3,6 +3,7 @@
 mod faults;
 mod model;
 mod overlap;
+mod trading;
 
 use std::thread;
 
