@@ -64,7 +64,7 @@ impl Event {
         (self.due, self.serial)
     }
 
-    /// By [`key`](Self::key). Comparing the pairs themselves takes three times the instructions.
+    /// By [`key`](Self::key). Comparing the pairs themselves compiles to far more instructions.
     #[inline]
     pub(crate) fn is_after(&self, (due, serial): (Moment, Serial)) -> bool {
         if self.due == due { self.serial > serial } else { self.due > due }

@@ -9,7 +9,7 @@ use super::window::WINDOWS_OF_LEG;
 const FIRST_TRY: u64 = 16;
 /// After a loss, one thread works this many times as long as was lost before they are tried again.
 const CAUTION: u32 = 10;
-/// Up to so much of what threads have gained makes up for later losses, since most are passing stalls.
+/// Up to this much of what threads have gained covers later losses, which are mostly brief stalls.
 const MOST_CREDIT: Duration = Duration::from_millis(250);
 
 pub(super) struct Gear {

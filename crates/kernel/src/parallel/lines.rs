@@ -97,7 +97,7 @@ impl Lines {
         theirs
     }
 
-    /// A peer whose next batch has not come. With too few cores, that says nothing of its own.
+    /// A peer whose next batch has not come. None counts where threads share cores.
     pub(super) fn laggard(&self) -> Option<usize> {
         let is_awaited =
             |peer: &Option<(_, Receiver<_>)>| peer.as_ref().is_some_and(|it| it.1.is_empty());

@@ -32,6 +32,7 @@ fn a_plus_adds_an_entry_even_to_a_list_that_is_missing() {
 
     let jobs = "{ generate = { count = 1, interval = 0, runtime = 10 } }";
     let loader = Scenario::loader().set("jobs.+", jobs).set("jobs.+", jobs);
+    let loader = loader.set("jobs.1.prefix", "b");
     let scenario = loader.parse("resource = [{ name = 'east', pes = 1 }]", "s.toml").unwrap();
     assert_eq!(scenario.run().unwrap().makespan, 20.0);
 
